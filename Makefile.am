@@ -1,0 +1,25 @@
+# Each folder lists its own files in a local.mk.
+
+AM_CPPFLAGS = -I$(srcdir) -D_GNU_SOURCE $(RUNTIME_CFLAGS) $(EDIT_CFLAGS) $(CUNIT_CFLAGS)
+# Cells are read as words, doubles and structures, so aliasing is not strict. Contraction is off
+# because exact predicates, and equal results in both back ends, rely on plain IEEE rounding.
+AM_CFLAGS = -std=gnu11 -pthread -fPIC -fvisibility=hidden -fno-strict-aliasing -ffp-contract=off \
+	-fno-math-errno -Wall -Wextra -Wstrict-prototypes -Wmissing-prototypes $(WERROR)
+ARFLAGS = cr
+SYSTEM_LIBS = $(RUNTIME_LIBS) -ldl -lm
+
+# Every object of the runtime. Unit tests link what they need of it.
+noinst_LIBRARIES = libinternal.a
+libinternal_a_SOURCES =
+UNIT_LIBS = libinternal.a $(CUNIT_LIBS) $(SYSTEM_LIBS)
+
+bin_PROGRAMS =
+check_PROGRAMS =
+TESTS = $(check_PROGRAMS)
+LISP_SOURCES =
+EXTRA_DIST = $(LISP_SOURCES)
+CLEANFILES =
+
+include thread/local.mk
+include mem/local.mk
+include geo/local.mk

@@ -1,0 +1,18 @@
+AC_INIT([Nereus], [0.1.0], [], [nereus])
+AC_CONFIG_SRCDIR([mem/heap.h])
+AC_CONFIG_AUX_DIR([build-aux])
+AM_INIT_AUTOMAKE([foreign subdir-objects tar-ustar -Wall -Wno-portability])
+AM_SILENT_RULES([yes])
+
+AC_PROG_CC
+AC_PROG_RANLIB
+
+PKG_CHECK_MODULES([RUNTIME], [gmp libffi lmdb qhull_r])
+PKG_CHECK_MODULES([EDIT], [libedit])
+PKG_CHECK_MODULES([CUNIT], [cunit], [], [AC_MSG_WARN([without CUnit, "make check" cannot build])])
+
+AC_ARG_ENABLE([werror], AS_HELP_STRING([--enable-werror], [treat warnings as errors]))
+AS_IF([test "$enable_werror" = yes], [AC_SUBST([WERROR], [-Werror])])
+
+AC_CONFIG_FILES([Makefile])
+AC_OUTPUT

@@ -1,0 +1,1 @@
+libinternal_a_SOURCES += mem/cell.h mem/heap.h

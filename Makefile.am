@@ -23,3 +23,24 @@ CLEANFILES =
 include thread/local.mk
 include mem/local.mk
 include geo/local.mk
+include eus/core/local.mk
+include eus/syntax/local.mk
+include eus/compile/local.mk
+include eus/vm/local.mk
+include eus/builtin/local.mk
+include eus/system/local.mk
+include eus/embed/local.mk
+include eus/cli/local.mk
+include lib/core/local.mk
+include lib/data/local.mk
+include lib/io/local.mk
+include lib/system/local.mk
+include lib/geo/local.mk
+
+libinternal_a_SOURCES += modules.c
+nodist_libinternal_a_SOURCES = embedded.c
+CLEANFILES += embedded.c
+EXTRA_DIST += build-aux/embed
+
+embedded.c: $(LISP_SOURCES) build-aux/embed Makefile
+	$(AM_V_GEN)$(SHELL) $(srcdir)/build-aux/embed $(srcdir) $(LISP_SOURCES) >$@.new && mv $@.new $@

@@ -1,0 +1,35 @@
+/* Arithmetic on numbers of every type. The machine does fixnums and floats itself and comes here
+ * for the rest; anything that is not a number gets its error here. */
+#ifndef EUS_BUILTIN_NUMBER_H
+#define EUS_BUILTIN_NUMBER_H
+
+#include "eus/core/cell.h"
+
+bool eus_is_number(eus_value value);
+/* `value` is a number. */
+double eus_to_double(eus_context *ctx, eus_value value);
+
+/* A fixnum if it fits, or else a bignum. */
+eus_value eus_integer(eus_context *ctx, int64_t number);
+eus_value eus_unsigned(eus_context *ctx, uint64_t number);
+/* The 64 bits of a fixnum, or of a bignum from -2^63 to 2^64 - 1. False for anything else. */
+bool eus_to_int64(eus_value value, int64_t *result);
+
+eus_value eus_add(eus_context *ctx, eus_value a, eus_value b);
+eus_value eus_subtract(eus_context *ctx, eus_value a, eus_value b);
+eus_value eus_multiply(eus_context *ctx, eus_value a, eus_value b);
+eus_value eus_divide(eus_context *ctx, eus_value a, eus_value b);
+eus_value eus_modulo(eus_context *ctx, eus_value a, eus_value b);
+
+typedef enum { EUS_LESS = 1, EUS_EQUAL = 2, EUS_GREATER = 4, EUS_UNORDERED = 8 } eus_order;
+/* `who` names the operator in an error. */
+eus_order eus_compare(eus_context *ctx, eus_value a, eus_value b, const char *who);
+
+/* The integer that digits spell, after an optional sign; EUS_ABSENT if they spell none. */
+eus_value eus_parse_integer(eus_context *ctx, const char *text, size_t length, int base);
+/* Of two integers, in lowest terms; an integer if it is one. */
+eus_value eus_make_ratio(eus_context *ctx, eus_value numerator, eus_value denominator);
+/* The digits of a fixnum or a bignum as a string, in lower case. */
+eus_value eus_integer_text(eus_context *ctx, eus_value integer, int base);
+
+#endif

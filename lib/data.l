@@ -1,0 +1,1 @@
+;;; Numbers, symbols, packages, lists, sequences, arrays, strings and hash tables.

@@ -1,0 +1,3 @@
+;;; Geometry.
+
+(in-package "GEOMETRY")

@@ -1,0 +1,1 @@
+;;; Streams, files, the reader and the printer.

@@ -1,0 +1,1 @@
+;;; Threads, memory, the operating system and foreign calls.

@@ -1,0 +1,1 @@
+LISP_SOURCES += lib/system.l

@@ -1,0 +1,8 @@
+/* The one place where the core learns of the layers above it. */
+#include "eus/core/registry.h"
+
+const eus_module eus_modules[] = {
+    {.name = "core", .at_start = true, .source = "lib/core.l"},
+    {.name = "geo", .at_start = true, .source = "lib/geo.l"},
+    {.name = NULL},
+};

@@ -1,0 +1,1 @@
+include geo/solid/local.mk

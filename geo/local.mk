@@ -1,1 +1,3 @@
+include geo/algebra/local.mk
 include geo/solid/local.mk
+include geo/binding/local.mk

@@ -1,0 +1,34 @@
+/* Dense vectors and matrices that lie in somebody else's memory. */
+#ifndef GEO_ALGEBRA_MATRIX_H
+#define GEO_ALGEBRA_MATRIX_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+typedef struct {
+    double *at;
+    size_t length;
+} geo_span;
+
+/* Row after row, with no gaps. */
+typedef struct {
+    double *at;
+    size_t rows, columns;
+} geo_matrix;
+
+static inline double *geo_matrix_row(geo_matrix matrix, size_t row)
+{
+    return matrix.at + row * matrix.columns;
+}
+
+static inline geo_span geo_matrix_elements(geo_matrix matrix)
+{
+    return (geo_span){matrix.at, matrix.rows * matrix.columns};
+}
+
+static inline bool geo_spans_overlap(geo_span a, geo_span b)
+{
+    return a.at < b.at + b.length && b.at < a.at + a.length;
+}
+
+#endif

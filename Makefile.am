@@ -13,7 +13,13 @@ noinst_LIBRARIES = libinternal.a
 libinternal_a_SOURCES =
 UNIT_LIBS = libinternal.a $(CUNIT_LIBS) $(SYSTEM_LIBS)
 
+# Primitives register themselves through linker sections, so whatever runs Lisp links every object:
+# give it these as its _LDADD and its _DEPENDENCIES.
+RUNTIME_OBJECTS = $(libinternal_a_OBJECTS)
+LISP_LIBS = $(RUNTIME_OBJECTS) $(SYSTEM_LIBS)
+
 bin_PROGRAMS =
+EXTRA_PROGRAMS =
 check_PROGRAMS =
 TESTS = $(check_PROGRAMS)
 LISP_SOURCES =

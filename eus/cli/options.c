@@ -1,0 +1,162 @@
+/* The table of options, from which parsing and --help both come. */
+#include "eus/cli/options.h"
+
+#include <errno.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct option option;
+
+struct option {
+    const char *name;
+    char letter;
+    const char *value; /* what --help calls it; NULL if the option takes none */
+    const char *help;
+    /* False refuses the value. */
+    bool (*apply)(cli_options *options, const option *self, const char *value);
+    size_t detail; /* a field's offset, or a flag */
+};
+
+static bool set_field(cli_options *options, const option *self, const char *value)
+{
+    char *field = (char *)options + self->detail;
+    if (self->value)
+        *(const char **)field = value;
+    else
+        *(bool *)field = true;
+    return true;
+}
+
+/* Sets a bool, or a string if the option takes a value. */
+#define FIELD(name) set_field, offsetof(cli_options, name)
+
+static bool set_flag(cli_options *options, const option *self, const char *value)
+{
+    (void)value;
+    options->runtime.flags |= self->detail;
+    return true;
+}
+
+/* The position of a word in "one|two|three", or -1. */
+static int choice(const char *choices, const char *word)
+{
+    for (int position = 0; *choices; position++) {
+        size_t length = strcspn(choices, "|");
+        if (length == strlen(word) && !strncmp(choices, word, length))
+            return position;
+        choices += length + (choices[length] == '|');
+    }
+    return -1;
+}
+
+static bool set_collector(cli_options *options, const option *self, const char *value)
+{
+    int position = choice(self->value, value);
+    options->runtime.collector = EUS_GC_STOP + position;
+    return position >= 0;
+}
+
+static bool set_allocation(cli_options *options, const option *self, const char *value)
+{
+    int position = choice(self->value, value);
+    options->runtime.flags &= ~EUS_ALLOC_GLOBAL;
+    options->runtime.flags |= position ? EUS_ALLOC_GLOBAL : 0;
+    return position >= 0;
+}
+
+static bool set_heap_limit(cli_options *options, const option *self, const char *value)
+{
+    (void)self;
+    static const char units[] = "KkMmGg";
+    if (*value < '0' || *value > '9')
+        return false;
+    char *end;
+    errno = 0;
+    size_t number = strtoull(value, &end, 10);
+    const char *unit = *end ? strchr(units, *end) : NULL;
+    int shift = unit ? 10 + 10 * (int)((unit - units) / 2) : 0;
+    options->runtime.heap_limit = number << shift;
+    return !errno && number && number <= SIZE_MAX >> shift && !end[unit ? 1 : 0];
+}
+
+static const option table[] = {
+    {"interactive", 'i', NULL, "start the REPL after the files and forms", FIELD(interactive)},
+    {"heap-limit", 0, "SIZE", "keep the heap within SIZE, such as 64M or 2G", set_heap_limit, 0},
+    {"gc", 0, "stop|new-area|concurrent", "choose the collector", set_collector, 0},
+    {"alloc", 0, "local|global", "allocate by thread, or under one mutex", set_allocation, 0},
+    {"gc-log", 0, NULL, "write a line for each collection", set_flag, EUS_GC_LOG},
+    {"gc-stress", 0, NULL, "collect at every allocation", set_flag, EUS_GC_STRESS},
+    {"gc-verify", 0, NULL, "check the heap at every collection", set_flag, EUS_GC_VERIFY},
+    {"help", 'h', NULL, "show this text", FIELD(help)},
+    {"version", 0, NULL, "show the version", FIELD(version)},
+};
+
+static const option *const table_end = table + sizeof table / sizeof *table;
+
+void cli_print_help(void)
+{
+    puts("Usage: nereus [OPTION]... [FILE | '(FORM)']... [-- ARGUMENT...]\n"
+         "Loads the files and evaluates the forms in order. With none, starts the REPL.\n");
+    for (const option *row = table; row < table_end; row++) {
+        int width = row->letter ? printf("  -%c, ", row->letter) : printf("%6s", "");
+        width += printf("--%s%s%s", row->name, row->value ? "=" : "", row->value ? row->value : "");
+        printf("%*s  %s\n", width < 35 ? 35 - width : 0, "", row->help);
+    }
+    puts("\nA program finds its arguments in lisp::*eustop-argument*. See also nereus(1).");
+}
+
+static const option *find_option(const char *word)
+{
+    size_t length = strcspn(word, "=");
+    for (const option *row = table; row < table_end; row++) {
+        if (word[1] == '-'
+                ? length == 2 + strlen(row->name) && !strncmp(word + 2, row->name, length - 2)
+                : word[1] == row->letter && !word[2])
+            return row;
+    }
+    return NULL;
+}
+
+/* Takes an option's value from after "=", or else from the next word. */
+static bool parse_option(char ***next, cli_options *options)
+{
+    const char *word = *(*next)++;
+    const option *row = find_option(word);
+    const char *value = strchr(word, '=');
+    if (value)
+        value++;
+    else if (row && row->value && **next)
+        value = *(*next)++;
+
+    if (!row)
+        fprintf(stderr, "nereus: unknown option %s (a program's own go after --)\n", word);
+    else if (value && !row->value)
+        fprintf(stderr, "nereus: --%s takes no value\n", row->name);
+    else if (!value && row->value)
+        fprintf(stderr, "nereus: --%s wants %s\n", row->name, row->value);
+    else if (!row->apply(options, row, value))
+        fprintf(stderr, "nereus: --%s wants %s, got \"%s\"\n", row->name, row->value, value);
+    else
+        return true;
+    fputs("Try nereus --help.\n", stderr);
+    return false;
+}
+
+bool cli_parse_options(int argc, char **argv, cli_options *options)
+{
+    *options = (cli_options){.words = argv, .word_count = argc > 0};
+    char **next = argv + options->word_count;
+    while (*next && strcmp(*next, "--") != 0) {
+        if ((*next)[0] != '-' || !(*next)[1]) {
+            argv[options->word_count++] = *next++;
+            options->job_count++;
+        } else if (!parse_option(&next, options)) {
+            return false;
+        }
+    }
+    if (*next)
+        while (*++next)
+            argv[options->word_count++] = *next;
+    return true;
+}

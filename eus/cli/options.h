@@ -1,0 +1,24 @@
+/* The command line. To add an option, give it a field here and a row in options.c. */
+#ifndef EUS_CLI_OPTIONS_H
+#define EUS_CLI_OPTIONS_H
+
+#include "eus/nereus.h"
+
+#include <stdbool.h>
+
+typedef struct cli_options {
+    eus_options runtime;
+    bool interactive, help, version;
+    /* The command's name, the files and forms, and then all that follows "--". */
+    char **words;
+    size_t word_count;
+    size_t job_count; /* how many of the words are files and forms */
+} cli_options;
+
+enum { CLI_USAGE_ERROR = 2 };
+
+/* Reuses `argv` for the words. Says on standard error what is wrong, if anything is. */
+bool cli_parse_options(int argc, char **argv, cli_options *options);
+void cli_print_help(void);
+
+#endif

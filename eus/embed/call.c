@@ -1,0 +1,96 @@
+/* The host's ways to run Lisp. */
+#include "eus/embed/host.h"
+#include "eus/syntax/syntax.h"
+
+typedef struct request {
+    const char *text;
+    eus_value subject;
+    const eus_value *arguments;
+    size_t count;
+    eus_value *out;
+} request;
+
+enum { ARGUMENTS_ON_STACK = 16 };
+
+static void evaluate(eus_context *ctx, void *data)
+{
+    const request *r = data;
+    eus_to_host(ctx, eus_load_text(ctx, "<string>", r->text, strlen(r->text)), r->out);
+}
+
+eus_status eus_eval_string(eus_context *ctx, const char *text, eus_value *out)
+{
+    return eus_run(ctx, evaluate, &(request){.text = text, .out = out});
+}
+
+static void load(eus_context *ctx, void *data)
+{
+    eus_load_file(ctx, ((const request *)data)->text);
+}
+
+eus_status eus_load(eus_context *ctx, const char *path)
+{
+    return eus_run(ctx, load, &(request){.text = path});
+}
+
+/* The arguments, after room for `lead` values. Their handles keep them alive. */
+static inline eus_value *gather(eus_context *ctx, const request *r, size_t lead, eus_value *room)
+{
+    if (unlikely(r->count > ARGUMENTS_ON_STACK - lead))
+        room = eus_scratch(ctx, (lead + r->count) * sizeof *room);
+    for (size_t i = 0; i < r->count; i++)
+        room[lead + i] = eus_from_host(ctx, r->arguments[i]);
+    return room;
+}
+
+static void call(eus_context *ctx, void *data)
+{
+    const request *r = data;
+    eus_value room[ARGUMENTS_ON_STACK];
+    eus_value *arguments = gather(ctx, r, 0, room);
+    eus_to_host(ctx, eus_apply(ctx, eus_from_host(ctx, r->subject), arguments, r->count), r->out);
+}
+
+eus_status eus_call(eus_context *ctx, eus_value function, const eus_value *arguments, size_t count,
+                    eus_value *out)
+{
+    return eus_run(ctx, call, &(request){NULL, function, arguments, count, out});
+}
+
+static void send_message(eus_context *ctx, void *data)
+{
+    const request *r = data;
+    eus_value room[ARGUMENTS_ON_STACK];
+    eus_value *message = gather(ctx, r, 2, room);
+    message[0] = eus_from_host(ctx, r->subject);
+    message[1] = eus_host_symbol(ctx, r->text);
+    eus_to_host(ctx, eus_send_message(ctx, message, 2 + r->count), r->out);
+}
+
+eus_status eus_send(eus_context *ctx, eus_value receiver, const char *selector,
+                    const eus_value *arguments, size_t count, eus_value *out)
+{
+    return eus_run(ctx, send_message, &(request){selector, receiver, arguments, count, out});
+}
+
+static void get_global(eus_context *ctx, void *data)
+{
+    const request *r = data;
+    eus_to_host(ctx, eus_variable(ctx, eus_host_symbol(ctx, r->text)), r->out);
+}
+
+eus_status eus_get_global(eus_context *ctx, const char *name, eus_value *out)
+{
+    return eus_run(ctx, get_global, &(request){.text = name, .out = out});
+}
+
+static void set_global(eus_context *ctx, void *data)
+{
+    const request *r = data;
+    eus_set_symbol_value(ctx, eus_host_symbol(ctx, r->text), eus_from_host(ctx, r->subject));
+}
+
+eus_status eus_set_global(eus_context *ctx, const char *name, eus_value value)
+{
+    return eus_run(ctx, set_global, &(request){.text = name, .subject = value});
+}

@@ -1,0 +1,82 @@
+/* What the functions of nereus.h share: a context's host state, handles, and the way in.
+ *
+ * The host and the runtime both say eus_value, but the host's is a handle. An immediate is its own
+ * handle. A cell's handle is a serial number, an index into a table of roots and a tag that says
+ * which table; the entry repeats the handle, which is how a stale one is known. */
+#ifndef EUS_EMBED_HOST_H
+#define EUS_EMBED_HOST_H
+
+#include "eus/nereus.h"
+
+#include "eus/core/primitive.h"
+
+enum { EUS_HANDLE_SCOPED = 1, EUS_HANDLE_RETAINED = 5, EUS_HANDLE_LIMIT = 1 << 29 };
+
+typedef struct eus_root {
+    eus_value value, handle;
+} eus_root;
+
+typedef struct eus_host {
+    eus_value condition; /* of the last failure, or nil if it had none */
+    /* The roots grow only inside the heap. Their count may fall at any time. */
+    eus_root *roots;
+    size_t count, capacity;
+    uint32_t serial;
+    char *message;
+    int exit_status;
+} eus_host;
+
+extern const eus_state_type *const eus_host_state EUS_HIDDEN;
+
+static inline eus_host *eus_host_of(const eus_context *ctx)
+{
+    return EUS_CONTEXT_STATE(ctx, eus_host_state);
+}
+
+static inline size_t eus_handle_index(eus_value handle)
+{
+    return (uint32_t)handle >> 3;
+}
+
+static inline bool eus_is_own_handle(eus_value value)
+{
+    return !(value & 1) || value == EUS_NIL || value == EUS_T;
+}
+
+/* EUS_ABSENT if the handle is stale. May be called outside the heap. */
+eus_value eus_look_up_handle(eus_context *ctx, eus_value handle);
+_Noreturn void eus_stale_handle(eus_context *ctx);
+eus_value eus_scoped_handle(eus_context *ctx, eus_value cell);
+
+static inline eus_value eus_from_host(eus_context *ctx, eus_value handle)
+{
+    if (eus_is_own_handle(handle))
+        return handle;
+    eus_value value = eus_look_up_handle(ctx, handle);
+    if (unlikely(value == EUS_ABSENT))
+        eus_stale_handle(ctx);
+    return value;
+}
+
+static inline void eus_to_host(eus_context *ctx, eus_value value, eus_value *out)
+{
+    if (out)
+        *out = eus_is_own_handle(value) ? value : eus_scoped_handle(ctx, value);
+}
+
+/* Notes why an entry ended early. */
+eus_status eus_note_failure(eus_context *ctx, eus_outcome outcome);
+/* Notes a failure that was found outside the heap, and gives EUS_ERROR. */
+eus_status eus_refuse(eus_context *ctx, const char *format, ...)
+    __attribute__((format(printf, 2, 3)));
+
+static inline eus_status eus_run(eus_context *ctx, eus_body *body, void *data)
+{
+    eus_outcome outcome = eus_enter(ctx, body, data);
+    return likely(outcome == EUS_RETURNED) ? EUS_OK : eus_note_failure(ctx, outcome);
+}
+
+/* The symbol that the reader would make of a plain name. */
+eus_value eus_host_symbol(eus_context *ctx, const char *name);
+
+#endif

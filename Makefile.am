@@ -21,7 +21,6 @@ LISP_LIBS = $(RUNTIME_OBJECTS) $(SYSTEM_LIBS)
 bin_PROGRAMS =
 EXTRA_PROGRAMS =
 check_PROGRAMS =
-TESTS = $(check_PROGRAMS)
 LISP_SOURCES =
 EXTRA_DIST = $(LISP_SOURCES)
 CLEANFILES =
@@ -50,3 +49,16 @@ EXTRA_DIST += build-aux/embed
 
 embedded.c: $(LISP_SOURCES) build-aux/embed Makefile
 	$(AM_V_GEN)$(SHELL) $(srcdir)/build-aux/embed $(srcdir) $(LISP_SOURCES) >$@.new && mv $@.new $@
+
+# Every check program is a unit test. test/run runs them and the other suites.
+EXTRA_DIST += test/run test/lisp test/conformance
+
+check-local: nereus$(EXEEXT) $(check_PROGRAMS)
+	$(srcdir)/test/run --build . --units "$(check_PROGRAMS)"
+
+list-unit-tests:
+	@echo $(check_PROGRAMS)
+
+everyday: $(if $(wildcard $(srcdir)/eus/vm/*.c),nereus$(EXEEXT),libinternal.a)
+
+.PHONY: list-unit-tests everyday

@@ -7,19 +7,48 @@
 #define MEM_HEAP_H
 
 #include "mem/cell.h"
+#include "thread/reader.h"
 
 typedef struct mem_heap mem_heap;
 typedef struct mem_tracer mem_tracer;
 
+/* Cells of 3, 6, 9, 15 and 24 words come from the thread's local base. */
+enum { MEM_LOCAL_SIZES = 5, MEM_LARGEST_LOCAL_WORDS = 24 };
+
+/* A local base's stock of one size: free cells side by side, in a block that it has to itself. */
+typedef struct mem_run {
+    mem_word *next, *end;
+    struct mem_span *span;
+    size_t granted;  /* words handed to this run and not yet counted in the statistics */
+    size_t appetite; /* how large a block to ask for next */
+} mem_run;
+
+typedef struct mem_worklist {
+    struct mem_range *ranges;
+    size_t count, capacity;
+} mem_worklist;
+
+/* One entry into the heap. It lives on the C stack, which is scanned from that frame on. */
+typedef struct mem_entry {
+    struct mem_entry *outer;
+    const void *stack_base;
+    const void *outer_stack_top;
+} mem_entry;
+
+typedef enum { MEM_BARRIER_OFF, MEM_BARRIER_TRAIL, MEM_BARRIER_SNAPSHOT } mem_barrier_mode;
+
 /* One thread's view of the heap. The language embeds it in its own per-thread state. */
 typedef struct mem_mutator {
-    uint32_t attention;
+    thread_reader reader;
+    mem_barrier_mode barrier;
+    bool exclusive;
+    mem_run runs[MEM_LOCAL_SIZES];
+    mem_heap *heap;
+    mem_worklist recorded; /* by the barrier */
+    mem_entry *entry;
+    const void *stack_top;
+    void *fake_stack; /* AddressSanitizer's */
 } mem_mutator;
-
-/* One entry into the heap. It lives on the C stack, whose younger frames are then scanned. */
-typedef struct mem_entry {
-    void *outer;
-} mem_entry;
 
 typedef enum { MEM_GC_STOP, MEM_GC_NEW_AREA, MEM_GC_CONCURRENT } mem_collector;
 
@@ -28,6 +57,7 @@ typedef struct mem_options {
     size_t limit;           /* in bytes; 0 for what the machine has */
     bool global_allocation; /* one mutex around every allocation, no local bases */
     bool stress;            /* collect at every allocation */
+    unsigned stress_period; /* ... or, if above 1, at one in so many */
     bool verify;            /* verify the heap at every collection */
     bool log;               /* a line on standard error for each collection */
     /* Both are called with the fence closed, perhaps on another thread. Roots need no barrier. */
@@ -50,7 +80,8 @@ void mem_attach(mem_heap *heap, mem_mutator *mutator);
 void mem_detach(mem_mutator *mutator);
 
 /* Take and release the read side. A function run by mem_blocking may enter again. */
-void mem_enter(mem_mutator *mutator, mem_entry *entry);
+#define mem_enter(mutator, entry) mem_enter_frame(mutator, entry, __builtin_dwarf_cfa())
+void mem_enter_frame(mem_mutator *mutator, mem_entry *entry, const void *frame);
 void mem_exit(mem_mutator *mutator, mem_entry *entry);
 
 /* Runs `function` with the read side released. It may use the raw payload of cells that its
@@ -60,23 +91,78 @@ void mem_blocking(mem_mutator *mutator, void (*function)(void *data), void *data
 void mem_exclusive(mem_mutator *mutator, void (*function)(void *data), void *data);
 
 /* The bits that ask a thread to come to a safepoint. All but the lowest are the language's. */
-enum { MEM_ATTENTION_FENCE = 1 };
-uint32_t mem_attention(const mem_mutator *mutator);
+enum { MEM_ATTENTION_FENCE = THREAD_ATTENTION_FENCE };
+
+static inline uint32_t mem_attention(const mem_mutator *mutator)
+{
+    return __atomic_load_n(&mutator->reader.attention, __ATOMIC_RELAXED);
+}
+
 /* Safe from any thread and from a signal handler. */
 void mem_request_attention(mem_mutator *mutator, uint32_t bits);
 void mem_clear_attention(mem_mutator *mutator, uint32_t bits);
 /* Lets a waiting writer in, if there is one. */
 void mem_safepoint(mem_mutator *mutator);
 
+/* The slow paths of what follows. */
+mem_cell *mem_refill_and_allocate(mem_mutator *mutator, size_t words);
+void mem_record_store(mem_mutator *mutator, mem_cell *cell, mem_word *slot, mem_word value);
+
+static inline unsigned mem_local_size(size_t words)
+{
+    return words <= 3 ? 0 : words <= 6 ? 1 : words <= 9 ? 2 : words <= 15 ? 3 : 4;
+}
+
+static inline size_t mem_local_words(unsigned size)
+{
+    return size < 3 ? 3 * (size + 1) : size == 3 ? 15 : 24;
+}
+
+static inline mem_cell *mem_run_take(mem_run *run, size_t words)
+{
+    mem_word *cell = run->next;
+    if (unlikely(cell == run->end))
+        return NULL;
+    if (!cell)
+        __builtin_unreachable();
+    run->next = cell + words;
+    return (mem_cell *)cell;
+}
+
+/* As mem_allocate, but only from the local base: never collects, and gives NULL if it would
+ * refill. */
+static inline mem_cell *mem_try_allocate(mem_mutator *mutator, size_t words)
+{
+    if (words > MEM_LARGEST_LOCAL_WORDS)
+        return NULL;
+    unsigned size = mem_local_size(words);
+    return mem_run_take(&mutator->runs[size], mem_local_words(size));
+}
+
 /* A cell of at least `words` words, header included, not cleared. The caller writes the header and
  * every traced word, with plain stores, before its next safepoint or allocation. Returns NULL if
  * the heap is full; a reserve then opens, so that the error can be reported and handled. */
-mem_cell *mem_allocate(mem_mutator *mutator, size_t words);
-/* The same, but only from the local base: never collects, and gives NULL if it would refill. */
-mem_cell *mem_try_allocate(mem_mutator *mutator, size_t words);
+static inline mem_cell *mem_allocate(mem_mutator *mutator, size_t words)
+{
+    mem_cell *cell = mem_try_allocate(mutator, words);
+    return likely(cell) ? cell : mem_refill_and_allocate(mutator, words);
+}
+
+/* The barrier alone, to be followed by an atomic exchange. The trail cares only for odd values,
+ * as references are, and the snapshot for all: one test tells both. */
+static inline void mem_before_store(mem_mutator *mutator, mem_cell *cell, mem_word *slot,
+                                    mem_word value)
+{
+    if (unlikely(mutator->barrier & (value | MEM_BARRIER_SNAPSHOT)))
+        mem_record_store(mutator, cell, slot, value);
+}
 
 /* The store barrier: every later store into a traced word of a cell goes through here. */
-void mem_store(mem_mutator *mutator, mem_cell *cell, mem_word *slot, mem_word value);
+static inline void mem_store(mem_mutator *mutator, mem_cell *cell, mem_word *slot, mem_word value)
+{
+    mem_before_store(mutator, cell, slot, value);
+    __atomic_store_n(slot, value, __ATOMIC_RELEASE);
+}
 
 /* Calls `release` once after `cell` has died, on any thread. It must not touch the heap. Returns
  * false if there is no memory to record it. */

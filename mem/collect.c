@@ -1,0 +1,215 @@
+/* The course of a collection, and the collections that keep the fence closed throughout. */
+#include "mem/state.h"
+
+/* A heap that a full collection leaves with less than one part in so many free counts as full,
+ * rather than being collected over and over. */
+enum { THRASHING_FRACTION = 64, STRESS_FULL_PERIOD = 64 };
+
+void mem_begin_marking(mem_tracer *tracer, mem_cycle cycle)
+{
+    mem_heap *heap = tracer->heap;
+    cycle.started = thread_nanoseconds();
+    cycle.allocators = mem_retire_all_runs(heap);
+    MEM_EACH_MUTATOR (mutator, heap)
+        mem_collect_recorded(mutator);
+
+    mem_lock(heap);
+    if (heap->options.collector != MEM_GC_NEW_AREA || MEM_PEEK(heap->trail_dropped))
+        cycle.mode = MEM_MODE_FULL;
+    else if (cycle.mode == MEM_MODE_AUTOMATIC)
+        cycle.mode = mem_choose_mode(heap);
+    cycle.used_before = heap->used_bytes;
+    cycle.trail_length = heap->trail.count;
+    MEM_POST(heap->allocated_bytes, 0);
+    MEM_POST(heap->trail_dropped, false);
+    heap->cycle = cycle;
+    mem_unlock(heap);
+
+    if (cycle.mode == MEM_MODE_FULL)
+        heap->old_colour ^= MEM_OLD_COLOURS;
+    if (cycle.mode == MEM_MODE_KEEP_BOUNDARY)
+        heap->kept_colour ^= MEM_KEPT_COLOURS;
+    heap->paint = cycle.mode == MEM_MODE_KEEP_BOUNDARY ? heap->kept_colour : heap->old_colour;
+    heap->live_colours = heap->old_colour | heap->paint;
+
+    tracer->ambiguous_bytes = 0;
+    mem_trace_all_roots(tracer);
+    if (cycle.mode != MEM_MODE_FULL)
+        mem_trace_trail(tracer);
+    heap->cycle.root_bytes = tracer->ambiguous_bytes;
+}
+
+void mem_end_marking(mem_heap *heap)
+{
+    mem_prune_trail(heap, heap->paint & MEM_KEPT_COLOURS);
+    mem_review_watches(heap);
+    if (heap->options.verify)
+        mem_verify_and_poison(heap);
+    heap->cycle.floating_bytes = heap->allocated_bytes;
+    heap->cycle.marked = thread_nanoseconds();
+    mem_begin_sweep(heap);
+}
+
+void mem_end_cycle(mem_heap *heap)
+{
+    mem_lock(heap);
+    size_t keep = mem_plan_next_cycle(heap);
+    mem_free_block *surplus = keep == SIZE_MAX ? NULL : mem_buddy_take_surplus(&heap->buddy, keep);
+    if (surplus) {
+        mem_unlock(heap);
+        mem_buddy_discard_surplus(&heap->buddy, surplus);
+        mem_lock(heap);
+        mem_buddy_restore_surplus(&heap->buddy, surplus);
+    }
+    mem_count_cycle(heap);
+    MEM_POST(heap->notify_due, heap->notify_always || heap->due_actions);
+    mem_unlock(heap);
+}
+
+typedef struct request {
+    mem_mutator *mutator;
+    mem_cycle cycle;
+    size_t words; /* of the allocation that failed, if any */
+    void (*inspect)(mem_heap *heap, void *data);
+    void *data;
+    bool may_defer; /* to another thread that is closing the fence */
+    bool done, heap_full;
+} request;
+
+static void judge_room(mem_heap *heap, request *asked)
+{
+    mem_policy *policy = &heap->policy;
+    bool in_reserve = policy->ceiling == policy->limit;
+    asked->heap_full =
+        !mem_has_room(heap, asked->words, in_reserve ? 0 : policy->limit / THRASHING_FRACTION);
+    if (asked->heap_full)
+        policy->ceiling = policy->limit;
+}
+
+static void stop_and_sweep(mem_heap *heap, request *asked)
+{
+    mem_tracer *tracer = mem_claim_tracer(heap);
+    asked->cycle.concurrent = false;
+    mem_begin_marking(tracer, asked->cycle);
+    mem_mark_all(tracer);
+    mem_release_tracer(tracer);
+    if (asked->inspect)
+        asked->inspect(heap, asked->data);
+    mem_end_marking(heap);
+    mem_sweep_all(heap);
+    mem_end_cycle(heap);
+    if (asked->words)
+        judge_room(heap, asked);
+}
+
+static void close_and_collect(void *data)
+{
+    request *asked = data;
+    mem_heap *heap = asked->mutator->heap;
+    thread_reader *self = &asked->mutator->reader;
+    uint64_t began = thread_nanoseconds();
+    if (!asked->may_defer)
+        thread_fence_close(&heap->fence, self);
+    else if (!thread_fence_try_close(&heap->fence, self))
+        return;
+    uint64_t closed = thread_nanoseconds();
+
+    asked->done = mem_current_phase(heap) == MEM_AT_REST;
+    bool stops = asked->done && !(asked->cycle.concurrent && mem_start_concurrent_cycle(heap));
+    if (stops)
+        stop_and_sweep(heap, asked);
+    mem_count_pause(heap, began, closed);
+    if (stops)
+        mem_log_cycle(heap);
+    thread_fence_open(&heap->fence, self);
+    if (asked->done && !stops)
+        mem_wake_manager(heap);
+}
+
+static void run_releases(void *heap)
+{
+    mem_run_releases(heap);
+}
+
+/* What a collection leaves to a running thread. */
+static void follow_up(mem_mutator *mutator)
+{
+    mem_heap *heap = mutator->heap;
+    if (MEM_PEEK(heap->due_releases))
+        mem_blocking(mutator, run_releases, heap);
+    if (MEM_PEEK(heap->notify_due) &&
+        __atomic_exchange_n(&heap->notify_due, false, __ATOMIC_RELAXED))
+        mem_request_attention(mutator, MEM_PEEK(heap->notify_bits));
+}
+
+static void attempt(request *asked)
+{
+    mem_with_stack_saved(asked->mutator, close_and_collect, asked);
+    follow_up(asked->mutator);
+}
+
+static void insist(request asked)
+{
+    while (!asked.done) {
+        mem_await_rest(asked.mutator);
+        attempt(&asked);
+    }
+}
+
+void mem_collect_in_mode(mem_mutator *mutator, mem_mode mode)
+{
+    insist((request){mutator, .cycle = {mode, .requested = true}});
+}
+
+void mem_collect(mem_mutator *mutator)
+{
+    mem_collect_in_mode(mutator, MEM_MODE_FULL);
+}
+
+void mem_collect_and_inspect(mem_mutator *mutator, void (*inspect)(mem_heap *heap, void *data),
+                             void *data)
+{
+    insist((request){mutator, .cycle = {MEM_MODE_FULL, .requested = true}, .inspect = inspect,
+                     .data = data});
+}
+
+static void collect_routinely(mem_mutator *mutator, mem_mode mode)
+{
+    bool concurrent = mutator->heap->options.collector == MEM_GC_CONCURRENT;
+    attempt(&(request){mutator, .cycle = {mode, concurrent}, .may_defer = true});
+}
+
+void mem_pace(mem_mutator *mutator)
+{
+    mem_heap *heap = mutator->heap;
+    follow_up(mutator);
+    if (mem_current_phase(heap) != MEM_AT_REST)
+        mem_keep_up(mutator);
+    else if (MEM_PEEK(heap->allocated_bytes) >= MEM_PEEK(heap->policy.budget))
+        collect_routinely(mutator, MEM_MODE_AUTOMATIC);
+}
+
+/* Cells that turn old at once are what shows up a missing barrier, so most turns advance. */
+void mem_stress(mem_mutator *mutator)
+{
+    mem_heap *heap = mutator->heap;
+    uint64_t period = heap->options.stress_period ? heap->options.stress_period : 1;
+    uint64_t count = __atomic_add_fetch(&heap->stress_count, 1, __ATOMIC_RELAXED);
+    if (count % period != 0 || mem_current_phase(heap) != MEM_AT_REST)
+        return;
+    uint64_t turn = count / period;
+    collect_routinely(mutator, turn % STRESS_FULL_PERIOD == 0 ? MEM_MODE_FULL
+                               : turn % 5 < 2                 ? MEM_MODE_KEEP_BOUNDARY
+                                                              : MEM_MODE_ADVANCE_BOUNDARY);
+}
+
+bool mem_make_room(mem_mutator *mutator, size_t words)
+{
+    if (mem_current_phase(mutator->heap) != MEM_AT_REST) {
+        mem_await_rest(mutator);
+        return true;
+    }
+    request asked = {mutator, .cycle = {MEM_MODE_FULL}, .words = words, .may_defer = true};
+    attempt(&asked);
+    return !asked.heap_full;
+}

@@ -1,0 +1,75 @@
+/* The rest of the heap's interface, which few parts of the language need: weak references, actions
+ * on death, the choice of collection, and statistics. All are called from inside the heap. */
+#ifndef MEM_CONTROL_H
+#define MEM_CONTROL_H
+
+#include "mem/heap.h"
+
+/* Makes the first two raw words of a fresh `cell` a weak reference to `target`: the target, and
+ * whether it has died. Returns false if there is no memory to record it. */
+bool mem_make_weak(mem_mutator *mutator, mem_cell *cell, mem_word target);
+/* Returns false once the target has died. */
+bool mem_read_weak(mem_mutator *mutator, const mem_cell *cell, mem_word *target);
+
+/* Keeps `action` alive until `cell` has died and mem_take_action has handed it over. An action
+ * that refers to its cell keeps that alive for ever. */
+bool mem_add_action(mem_mutator *mutator, mem_cell *cell, mem_word action);
+bool mem_take_action(mem_mutator *mutator, mem_word *action);
+/* Asks for these attention bits on some running mutator whenever a collection leaves actions to
+ * take or, if `always`, after every collection. */
+void mem_notify_after_collection(mem_mutator *mutator, uint32_t bits, bool always);
+
+/* The three modes of the PSI-III paper. */
+typedef enum {
+    MEM_MODE_AUTOMATIC,
+    MEM_MODE_FULL,
+    MEM_MODE_KEEP_BOUNDARY,    /* the new area; its survivors stay new */
+    MEM_MODE_ADVANCE_BOUNDARY, /* the new area; its survivors become old */
+} mem_mode;
+
+/* Collects now. Only MEM_GC_NEW_AREA has a new area: under the others every mode is full. */
+void mem_collect_in_mode(mem_mutator *mutator, mem_mode mode);
+/* The mode of the collections that allocation brings about. Returns the previous one. */
+mem_mode mem_set_mode(mem_mutator *mutator, mem_mode mode);
+/* Lets the heap fill up to `bytes` before it thinks of a full collection. */
+void mem_expect(mem_mutator *mutator, size_t bytes);
+
+/* fork(2) that leaves the child a working heap, with the caller as its only running thread. */
+int mem_fork(mem_mutator *mutator);
+
+/* Sizes are 3, 6, 9, 15, ... words. Pause bucket n counts those under 2^n microseconds that no
+ * lower bucket does, and the last one all longer ones too. */
+enum { MEM_STATS_SIZES = 56, MEM_PAUSE_BUCKETS = 22 };
+
+typedef struct mem_stats {
+    mem_collector collector;
+    uint64_t full_collections, kept_collections, advanced_collections, concurrent_collections;
+    uint64_t mark_nanoseconds, sweep_nanoseconds;
+
+    uint64_t pauses, pause_nanoseconds, longest_pause_nanoseconds;
+    uint64_t pause_histogram[MEM_PAUSE_BUCKETS];
+    uint64_t safepoint_nanoseconds, longest_safepoint_nanoseconds; /* part of the pauses */
+    uint64_t assists, waits; /* by threads that outran the concurrent collector */
+
+    uint64_t requests[MEM_STATS_SIZES];
+    uint64_t locked_requests; /* those that took the global lock */
+    uint64_t allocated_bytes;
+    uint64_t trailed_slots;
+
+    size_t live_bytes;       /* survivors of the last collection, all old cells included */
+    size_t fragmented_bytes; /* what it left unused in the survivors' blocks */
+    size_t used_bytes;       /* blocks in use now */
+    size_t arena_bytes, limit_bytes;
+    size_t free_blocks[MEM_STATS_SIZES];
+} mem_stats;
+
+void mem_read_stats(mem_mutator *mutator, mem_stats *stats);
+size_t mem_stats_size_words(unsigned size);
+
+/* Collects, checking the whole heap as it does. Returns what is wrong, or NULL. */
+const char *mem_verify(mem_mutator *mutator);
+/* Collects, then shows every cell to `visit`, which must not allocate, with the fence closed. */
+void mem_visit_cells(mem_mutator *mutator, void (*visit)(mem_cell *cell, size_t words, void *data),
+                     void *data);
+
+#endif

@@ -1,0 +1,280 @@
+#include "mem/state.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+
+enum {
+    MOST_TRACERS = 32,
+    LONGEST_RANGE = 256,    /* a longer one is scanned in pieces, which others can steal */
+    SLOTS_PER_OFFER = 1024, /* between looks at the shelf */
+    SLOTS_ALONE = 4096,     /* less work than this is not worth calling for help */
+    LARGEST_OFFER = 256,    /* in ranges */
+    SHALLOW_STACK = 4096,   /* cheap to shift, and kept between collections */
+    SPINS_BEFORE_NAP = 2000,
+    NAP_NANOSECONDS = 50000,
+};
+
+bool mem_open_tracers(mem_heap *heap)
+{
+    /* One for each processor, and one for the concurrent collector's manager. */
+    unsigned count =
+        heap->fence.processors < MOST_TRACERS ? heap->fence.processors + 1 : MOST_TRACERS;
+    heap->tracers = aligned_alloc(_Alignof(mem_tracer), count * sizeof(mem_tracer));
+    if (!heap->tracers)
+        return false;
+    heap->tracer_count = count;
+    bool ready = true;
+    for (mem_tracer *tracer = heap->tracers; tracer < heap->tracers + count; tracer++) {
+        *tracer = (mem_tracer){.heap = heap};
+        mem_init_lock(&tracer->shelf.lock);
+        ready &= mem_worklist_reserve(&tracer->stack, LONGEST_RANGE + 1);
+    }
+    return ready;
+}
+
+void mem_close_tracers(mem_heap *heap)
+{
+    for (unsigned i = 0; i < heap->tracer_count; i++) {
+        mem_worklist_free(&heap->tracers[i].stack);
+        mem_worklist_free(&heap->tracers[i].shelf.work);
+        pthread_mutex_destroy(&heap->tracers[i].shelf.lock);
+    }
+    free(heap->tracers);
+}
+
+static void store_work(mem_heap *heap, mem_worklist *list, const mem_range *ranges, size_t count)
+{
+    if (!mem_worklist_append(list, ranges, count))
+        MEM_POST(heap->work_dropped, true);
+}
+
+static void shelve(mem_heap *heap, mem_shelf *shelf, const mem_range *ranges, size_t count)
+{
+    if (count == 0)
+        return;
+    pthread_mutex_lock(&shelf->lock);
+    store_work(heap, &shelf->work, ranges, count);
+    MEM_POST(shelf->stocked, shelf->work.count > 0);
+    pthread_mutex_unlock(&shelf->lock);
+}
+
+void mem_hand_in(mem_heap *heap, mem_worklist *list)
+{
+    shelve(heap, &heap->tracers[0].shelf, list->ranges, list->count);
+    list->count = 0;
+}
+
+mem_tracer *mem_claim_tracer(mem_heap *heap)
+{
+    for (unsigned i = 0; i < heap->tracer_count; i++)
+        if (!__atomic_exchange_n(&heap->tracers[i].claimed, true, __ATOMIC_ACQUIRE))
+            return &heap->tracers[i];
+    return NULL;
+}
+
+void mem_release_tracer(mem_tracer *tracer)
+{
+    mem_worklist *stack = &tracer->stack;
+    shelve(tracer->heap, &tracer->shelf, stack->ranges, stack->count);
+    stack->count = 0;
+    if (stack->capacity > SHALLOW_STACK)
+        mem_worklist_free(stack);
+    __atomic_store_n(&tracer->claimed, false, __ATOMIC_RELEASE);
+}
+
+/* What the inner loop needs of the heap, copied so that it stays in registers. */
+typedef struct brush {
+    uintptr_t marks; /* less the heap's base, shifted */
+    uint8_t live_colours, paint;
+} brush;
+
+static inline brush brush_of(const mem_heap *heap)
+{
+    const mem_space *space = &heap->buddy.space;
+    return (brush){(uintptr_t)space->marks - ((uintptr_t)space->base >> MEM_MARK_SHIFT),
+                   heap->live_colours, heap->paint};
+}
+
+/* Paints the word's referent if it needs it. Returns whether that leaves `slots` to be scanned. */
+static inline bool paint(brush with, mem_word word, mem_range *slots)
+{
+    if (!mem_is_reference(word))
+        return false;
+    uint8_t *mark = (uint8_t *)(with.marks + (word >> MEM_MARK_SHIFT));
+    uint8_t bits = mem_read_mark(mark);
+    if (bits & with.live_colours)
+        return false;
+    mem_write_mark(mark, (bits & MEM_TRAILED) | with.paint);
+    const mem_cell *cell = mem_referent(word);
+    size_t traced = mem_traced_words(cell);
+    *slots = (mem_range){cell->words, cell->words + traced};
+    return traced > 0;
+}
+
+void mem_shade(mem_heap *heap, mem_worklist *list, mem_word word)
+{
+    mem_range slots;
+    if (!paint(brush_of(heap), word, &slots))
+        return;
+    if (list->count < list->capacity)
+        list->ranges[list->count++] = slots;
+    else
+        store_work(heap, list, &slots, 1);
+}
+
+void mem_trace_word(mem_tracer *tracer, mem_word word)
+{
+    mem_shade(tracer->heap, &tracer->stack, word);
+}
+
+/* Slots are scanned backwards so that a list's element is finished before its tail is begun, and
+ * the stack stays shallow. Returns the number of slots scanned. */
+static size_t drain(mem_tracer *tracer, size_t budget)
+{
+    mem_worklist *stack = &tracer->stack;
+    if (!mem_worklist_reserve(stack, LONGEST_RANGE + 1)) {
+        MEM_POST(tracer->heap->work_dropped, true);
+        stack->count /= 2;
+        return 1;
+    }
+    const brush with = brush_of(tracer->heap);
+    mem_range *const bottom = stack->ranges;
+    mem_range *const brim = bottom + stack->capacity - LONGEST_RANGE;
+    mem_range *top = bottom + stack->count;
+    size_t scanned = 0;
+    while (top > bottom && top < brim && scanned < budget) {
+        top--;
+        const mem_word *begin = top->begin, *slot = top->end;
+        if (unlikely(slot - begin > LONGEST_RANGE)) {
+            /* Halving leaves large pieces at the bottom, where thieves are served. */
+            const mem_word *middle = begin + (slot - begin) / 2;
+            top[0] = (mem_range){middle, slot};
+            top[1] = (mem_range){begin, middle};
+            top += 2;
+            continue;
+        }
+        scanned += slot - begin;
+        while (slot > begin) {
+            mem_range slots;
+            if (paint(with, mem_load(--slot), &slots))
+                *top++ = slots;
+        }
+    }
+    stack->count = top - bottom;
+    return scanned;
+}
+
+/* The oldest work leads to the most, so it is what a thief should get. */
+static void offer(mem_tracer *tracer)
+{
+    mem_worklist *stack = &tracer->stack;
+    if (stack->count < 2 || MEM_PEEK(tracer->shelf.stocked))
+        return;
+    size_t count = stack->count / 2 < LARGEST_OFFER ? stack->count / 2 : LARGEST_OFFER;
+    stack->count -= count;
+    if (stack->count > SHALLOW_STACK) {
+        shelve(tracer->heap, &tracer->shelf, stack->ranges + stack->count, count);
+    } else {
+        shelve(tracer->heap, &tracer->shelf, stack->ranges, count);
+        memmove(stack->ranges, stack->ranges + count, stack->count * sizeof(mem_range));
+    }
+}
+
+static bool steal_from(mem_tracer *thief, mem_shelf *shelf)
+{
+    if (!MEM_PEEK(shelf->stocked))
+        return false;
+    pthread_mutex_lock(&shelf->lock);
+    mem_worklist *work = &shelf->work;
+    size_t count = work->count < 2 * LARGEST_OFFER ? (work->count + 1) / 2 : LARGEST_OFFER;
+    work->count -= count;
+    if (count)
+        store_work(thief->heap, &thief->stack, work->ranges + work->count, count);
+    if (work->count == 0 && work->capacity > SHALLOW_STACK)
+        mem_worklist_free(work);
+    MEM_POST(shelf->stocked, work->count > 0);
+    pthread_mutex_unlock(&shelf->lock);
+    return count > 0;
+}
+
+/* Begins with the thief's own shelf. */
+static bool steal(mem_tracer *thief)
+{
+    mem_heap *heap = thief->heap;
+    size_t own = thief - heap->tracers;
+    for (unsigned i = 0; i < heap->tracer_count; i++)
+        if (steal_from(thief, &heap->tracers[(own + i) % heap->tracer_count].shelf))
+            return true;
+    return false;
+}
+
+bool mem_mark_some(mem_tracer *tracer, size_t slots)
+{
+    for (size_t scanned = 0; scanned < slots;) {
+        if (tracer->stack.count == 0 && !steal(tracer))
+            return false;
+        scanned += drain(tracer, SLOTS_PER_OFFER);
+        offer(tracer);
+    }
+    return true;
+}
+
+/* Waits until there is something to steal, or nobody is left who could offer anything. */
+static bool await_work(mem_heap *heap)
+{
+    for (unsigned spins = 0;; spins++) {
+        for (unsigned i = 0; i < heap->tracer_count; i++)
+            if (MEM_PEEK(heap->tracers[i].shelf.stocked))
+                return true;
+        if (MEM_PEEK(heap->busy_tracers) == 0)
+            return false;
+        if (spins < SPINS_BEFORE_NAP)
+            thread_relax();
+        else
+            nanosleep(&(struct timespec){.tv_nsec = NAP_NANOSECONDS}, NULL);
+    }
+}
+
+/* Nobody leaves with work on its stack or shelf, so all is done when all have left. */
+static void mark_together(void *data)
+{
+    mem_heap *heap = data;
+    mem_tracer *tracer = mem_claim_tracer(heap);
+    if (!tracer)
+        return;
+    do {
+        __atomic_add_fetch(&heap->busy_tracers, 1, __ATOMIC_RELAXED);
+        mem_mark_some(tracer, SIZE_MAX);
+        __atomic_sub_fetch(&heap->busy_tracers, 1, __ATOMIC_RELAXED);
+    } while (await_work(heap));
+    mem_release_tracer(tracer);
+}
+
+static void rescan_span(mem_heap *heap, mem_span *span, void *data)
+{
+    mem_tracer *tracer = data;
+    for (mem_word *word = span->cells; word < span->end; word += span->cell_words) {
+        if (!mem_has_colour(&heap->buddy.space, word, heap->paint))
+            continue;
+        const mem_cell *cell = (mem_cell *)word;
+        for (size_t i = 0; i < mem_traced_words(cell); i++) {
+            mem_trace_word(tracer, mem_load(&cell->words[i]));
+            mem_mark_some(tracer, SIZE_MAX);
+        }
+    }
+}
+
+void mem_mark_all(mem_tracer *tracer)
+{
+    mem_heap *heap = tracer->heap;
+    if (mem_mark_some(tracer, SLOTS_ALONE)) {
+        shelve(heap, &tracer->shelf, tracer->stack.ranges, tracer->stack.count);
+        tracer->stack.count = 0;
+        thread_fence_share(&heap->fence, mark_together, heap);
+    }
+    while (MEM_PEEK(heap->work_dropped)) {
+        MEM_POST(heap->work_dropped, false);
+        mem_each_span(heap, rescan_span, tracer);
+    }
+}

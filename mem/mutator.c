@@ -1,0 +1,172 @@
+/* A thread's comings and goings at the fence. Whenever it is outside, or waits, the stack of each
+ * of its entries is delimited and holds the registers. */
+#include "mem/state.h"
+
+#include <errno.h>
+#include <unistd.h>
+
+#ifdef __SANITIZE_ADDRESS__
+#include <sanitizer/asan_interface.h>
+#endif
+
+typedef struct call {
+    mem_mutator *mutator;
+    void (*function)(void *data);
+    void *data;
+} call;
+
+void mem_attach(mem_heap *heap, mem_mutator *mutator)
+{
+    thread_fence_lock_registry(&heap->fence);
+    *mutator = (mem_mutator){.heap = heap, .barrier = heap->barrier};
+    thread_fence_add(&heap->fence, &mutator->reader);
+    thread_fence_unlock_registry(&heap->fence);
+}
+
+void mem_detach(mem_mutator *mutator)
+{
+    mem_heap *heap = mutator->heap;
+    thread_fence_lock_registry(&heap->fence);
+    mem_retire_runs(heap, mutator->runs);
+    mem_collect_recorded(mutator);
+    thread_fence_remove(&heap->fence, &mutator->reader);
+    thread_fence_unlock_registry(&heap->fence);
+    mem_worklist_free(&mutator->recorded);
+}
+
+void mem_enter_frame(mem_mutator *mutator, mem_entry *entry, const void *frame)
+{
+    /* An entry made from inside is covered by the one before it. */
+    if (MEM_PEEK(mutator->reader.inside) || mutator->exclusive) {
+        entry->stack_base = NULL;
+        return;
+    }
+    thread_fence_enter(&mutator->heap->fence, &mutator->reader);
+    *entry = (mem_entry){mutator->entry, frame, mutator->stack_top};
+    mutator->entry = entry;
+}
+
+void mem_exit(mem_mutator *mutator, mem_entry *entry)
+{
+    if (!entry->stack_base)
+        return;
+    mutator->entry = entry->outer;
+    mutator->stack_top = entry->outer_stack_top;
+    thread_fence_leave(&mutator->heap->fence, &mutator->reader);
+}
+
+__attribute__((noinline)) static void call_from_top(mem_mutator *mutator,
+                                                    void (*function)(void *data), void *data)
+{
+    mutator->stack_top = __builtin_frame_address(0);
+#ifdef __SANITIZE_ADDRESS__
+    mutator->fake_stack = __asan_get_current_fake_stack();
+#endif
+    function(data);
+    __asm__ volatile("" ::: "memory"); /* no tail call: the frame must stay */
+}
+
+__attribute__((noinline)) void mem_with_stack_saved(mem_mutator *mutator,
+                                                    void (*function)(void *data), void *data)
+{
+    __builtin_unwind_init();
+    call_from_top(mutator, function, data);
+    __asm__ volatile("" ::: "memory");
+}
+
+static void call_outside(void *data)
+{
+    const call *request = data;
+    mem_mutator *mutator = request->mutator;
+    thread_fence_leave(&mutator->heap->fence, &mutator->reader);
+    request->function(request->data);
+    int error = errno;
+    thread_fence_enter(&mutator->heap->fence, &mutator->reader);
+    errno = error;
+}
+
+void mem_blocking(mem_mutator *mutator, void (*function)(void *data), void *data)
+{
+    if (MEM_PEEK(mutator->reader.inside))
+        mem_with_stack_saved(mutator, call_outside, &(call){mutator, function, data});
+    else
+        function(data);
+}
+
+static void call_alone(void *data)
+{
+    const call *request = data;
+    mem_mutator *mutator = request->mutator;
+    thread_fence_close(&mutator->heap->fence, &mutator->reader);
+    mutator->exclusive = true;
+    request->function(request->data);
+    mutator->exclusive = false;
+    thread_fence_open(&mutator->heap->fence, &mutator->reader);
+}
+
+void mem_exclusive(mem_mutator *mutator, void (*function)(void *data), void *data)
+{
+    if (mutator->exclusive)
+        function(data);
+    else
+        mem_with_stack_saved(mutator, call_alone, &(call){mutator, function, data});
+}
+
+void mem_request_attention(mem_mutator *mutator, uint32_t bits)
+{
+    __atomic_or_fetch(&mutator->reader.attention, bits & ~MEM_ATTENTION_FENCE, __ATOMIC_SEQ_CST);
+}
+
+void mem_clear_attention(mem_mutator *mutator, uint32_t bits)
+{
+    __atomic_and_fetch(&mutator->reader.attention, ~bits | MEM_ATTENTION_FENCE, __ATOMIC_SEQ_CST);
+}
+
+static void yield(void *data)
+{
+    mem_mutator *mutator = data;
+    thread_fence_yield(&mutator->heap->fence, &mutator->reader);
+}
+
+void mem_safepoint(mem_mutator *mutator)
+{
+    if (unlikely(mem_attention(mutator) & MEM_ATTENTION_FENCE) && !mutator->exclusive)
+        mem_with_stack_saved(mutator, yield, mutator);
+}
+
+typedef struct forking {
+    mem_mutator *mutator;
+    bool done;
+    int process, error;
+} forking;
+
+static void fork_at_rest(void *data)
+{
+    forking *request = data;
+    mem_heap *heap = request->mutator->heap;
+    if (mem_current_phase(heap) != MEM_AT_REST)
+        return;
+    mem_lock(heap);
+    request->process = fork();
+    request->error = errno;
+    request->done = true;
+    mem_unlock(heap);
+    if (request->process == 0) {
+        heap->has_manager = false;
+        MEM_EACH_MUTATOR (other, heap)
+            if (other != request->mutator)
+                other->entry = NULL;
+        thread_fence_after_fork(&heap->fence, &request->mutator->reader);
+    }
+}
+
+int mem_fork(mem_mutator *mutator)
+{
+    forking request = {.mutator = mutator};
+    while (!request.done) {
+        mem_await_rest(mutator);
+        mem_exclusive(mutator, fork_at_rest, &request);
+    }
+    errno = request.error;
+    return request.process;
+}

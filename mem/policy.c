@@ -1,0 +1,134 @@
+/* When to collect, in which mode, and how much memory to hold on to.
+ *
+ * Each collection is paid for by allocation in proportion to its own work, so the heap follows the
+ * live data and the cost per allocated byte stays bounded. */
+#include "mem/state.h"
+
+enum {
+    NURSERY_BYTES = 4 << 20, /* for each allocating thread; meant to stay in the cache */
+    LARGEST_NURSERY = 64 << 20,
+    LARGEST_RESERVE = 4 << 20,
+    RESERVE_FRACTION = 16,
+    BYTES_PER_ROOT_BYTE = 4,
+    TRAILED_SLOT_BYTES = 24, /* a slot on the trail costs about as much to trace as a cons */
+    LEAST_SURPLUS = 4 << 20,
+};
+
+static size_t larger(size_t a, size_t b)
+{
+    return a > b ? a : b;
+}
+
+static size_t smaller(size_t a, size_t b)
+{
+    return a < b ? a : b;
+}
+
+static size_t closed_ceiling(const mem_policy *policy)
+{
+    return policy->limit - smaller(policy->limit / RESERVE_FRACTION, LARGEST_RESERVE);
+}
+
+static size_t nursery_bytes(const mem_heap *heap)
+{
+    size_t bytes = smaller(larger(heap->cycle.allocators, 1) * NURSERY_BYTES, LARGEST_NURSERY);
+    return smaller(larger(bytes, BYTES_PER_ROOT_BYTE * heap->cycle.root_bytes),
+                   heap->policy.limit / 4);
+}
+
+void mem_init_policy(mem_heap *heap, size_t limit)
+{
+    mem_policy *policy = &heap->policy;
+    policy->limit = limit;
+    policy->ceiling = closed_ceiling(policy);
+    policy->budget = nursery_bytes(heap);
+    policy->full_threshold = 2 * policy->budget;
+}
+
+/* Keeping the boundary lets survivors die young but marks them again each time. It is advanced
+ * once that has cost a fair part of a nursery. */
+mem_mode mem_choose_mode(const mem_heap *heap)
+{
+    const mem_policy *policy = &heap->policy;
+    if (mem_live_bytes(heap) >= larger(policy->full_threshold, policy->expected))
+        return MEM_MODE_FULL;
+    if (policy->mode != MEM_MODE_AUTOMATIC)
+        return policy->mode;
+    return policy->kept_bytes > policy->budget / 8 ? MEM_MODE_ADVANCE_BOUNDARY
+                                                   : MEM_MODE_KEEP_BOUNDARY;
+}
+
+static void follow_boundary(mem_heap *heap, size_t live)
+{
+    mem_policy *policy = &heap->policy;
+    size_t young = live > policy->old_bytes ? live - policy->old_bytes : 0;
+    if (heap->cycle.mode == MEM_MODE_KEEP_BOUNDARY) {
+        policy->kept_bytes += young + TRAILED_SLOT_BYTES * heap->trail.count;
+    } else {
+        /* While a program builds something lasting, there is no point in keeping it new. */
+        policy->kept_bytes = young > policy->budget / 2 ? young : 0;
+        policy->old_bytes = live;
+    }
+}
+
+static size_t next_budget(const mem_heap *heap, size_t live)
+{
+    const mem_policy *policy = &heap->policy;
+    size_t nursery = nursery_bytes(heap);
+    size_t expected = policy->expected > live ? policy->expected - live : 0;
+    if (heap->options.collector == MEM_GC_CONCURRENT) {
+        /* Up to as much again is allocated while the cycle runs. */
+        size_t room = policy->ceiling > live ? policy->ceiling - live : 0;
+        size_t wanted = larger(larger(2 * nursery, live / 2), expected);
+        return larger(smaller(wanted, room / 2), nursery / 8);
+    }
+    if (heap->options.collector == MEM_GC_NEW_AREA && policy->mode != MEM_MODE_FULL)
+        return nursery;
+    return larger(larger(nursery, live), expected);
+}
+
+size_t mem_plan_next_cycle(mem_heap *heap)
+{
+    mem_policy *policy = &heap->policy;
+    const mem_cycle *cycle = &heap->cycle;
+    size_t live = mem_live_bytes(heap) - smaller(cycle->floating_bytes, mem_live_bytes(heap));
+    follow_boundary(heap, live);
+    if (cycle->mode == MEM_MODE_FULL)
+        policy->full_threshold = live + larger(live, 2 * nursery_bytes(heap));
+    if (live < closed_ceiling(policy) - policy->limit / RESERVE_FRACTION)
+        policy->ceiling = closed_ceiling(policy);
+    MEM_POST(policy->budget, next_budget(heap, live));
+
+    /* Pages are kept for as much as the last cycle needed, unless the program asked for it. */
+    size_t wanted = heap->used_bytes + policy->budget;
+    if (!cycle->requested) {
+        wanted = larger(wanted, cycle->used_before + cycle->floating_bytes);
+        if (heap->options.collector == MEM_GC_NEW_AREA)
+            wanted = larger(wanted, policy->full_threshold + policy->budget);
+    }
+    policy->high_water = larger(policy->high_water, cycle->used_before);
+    if (policy->high_water < wanted + larger(wanted / 2, LEAST_SURPLUS))
+        return SIZE_MAX;
+    policy->high_water = wanted;
+    return wanted - heap->used_bytes;
+}
+
+mem_mode mem_set_mode(mem_mutator *mutator, mem_mode mode)
+{
+    mem_heap *heap = mutator->heap;
+    mem_lock(heap);
+    mem_mode previous = heap->policy.mode;
+    heap->policy.mode = mode;
+    mem_unlock(heap);
+    return previous;
+}
+
+void mem_expect(mem_mutator *mutator, size_t bytes)
+{
+    mem_heap *heap = mutator->heap;
+    mem_lock(heap);
+    heap->policy.expected = smaller(bytes, heap->policy.limit);
+    MEM_POST(heap->policy.budget,
+             larger(heap->policy.budget, next_budget(heap, mem_live_bytes(heap))));
+    mem_unlock(heap);
+}

@@ -1,0 +1,119 @@
+#include "mem/space.h"
+
+#include <fcntl.h>
+#include <stdlib.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+enum {
+    ALIGNMENT = 2 << 20,
+    /* A program that stays below this is not charged for huge pages. */
+    SMALL_PAGES_BYTES = 8 << 20,
+};
+
+static size_t round_up(size_t bytes, size_t unit)
+{
+    return (bytes + unit - 1) & ~(unit - 1);
+}
+
+static size_t page_bytes(void)
+{
+    return sysconf(_SC_PAGESIZE);
+}
+
+/* Gives 0 if the file is missing or holds no number. */
+static size_t read_number(const char *path)
+{
+    char text[32] = "";
+    int file = open(path, O_RDONLY | O_CLOEXEC);
+    if (file < 0)
+        return 0;
+    ssize_t length = read(file, text, sizeof text - 1);
+    close(file);
+    return length > 0 ? strtoull(text, NULL, 10) : 0;
+}
+
+size_t mem_machine_bytes(void)
+{
+    size_t physical = sysconf(_SC_PHYS_PAGES) * page_bytes();
+    size_t container = read_number("/sys/fs/cgroup/memory.max");
+    return container && container < physical ? container : physical;
+}
+
+static size_t marks_bytes(size_t heap_bytes)
+{
+    return round_up((heap_bytes >> MEM_MARK_SHIFT) + 1, page_bytes());
+}
+
+static size_t tags_bytes(size_t heap_bytes)
+{
+    return round_up(((heap_bytes >> MEM_TAG_SHIFT) + 1) * sizeof(mem_tag), page_bytes());
+}
+
+bool mem_space_reserve(mem_space *space, size_t bytes)
+{
+    /* Under a limit on address space, half is left to stacks and libraries. */
+    struct rlimit allowed;
+    if (getrlimit(RLIMIT_AS, &allowed) == 0 && bytes > allowed.rlim_cur / 2)
+        bytes = allowed.rlim_cur / 2;
+
+    for (; bytes >= ALIGNMENT / 2; bytes /= 2) {
+        size_t reserved = round_up(bytes, ALIGNMENT);
+        size_t mapped =
+            round_up(reserved + marks_bytes(reserved) + tags_bytes(reserved), ALIGNMENT);
+        char *base =
+            mmap(NULL, mapped, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+        if (base == MAP_FAILED)
+            continue;
+        if (reserved > SMALL_PAGES_BYTES)
+            madvise(base + SMALL_PAGES_BYTES, reserved - SMALL_PAGES_BYTES, MADV_HUGEPAGE);
+        *space = (mem_space){.base = base,
+                             .marks = (uint8_t *)base + reserved,
+                             .tags = (mem_tag *)(base + reserved + marks_bytes(reserved)),
+                             .reserved = reserved,
+                             .mapped = mapped};
+        return true;
+    }
+    return false;
+}
+
+void mem_space_destroy(mem_space *space)
+{
+    munmap(space->base, space->mapped);
+}
+
+static bool open_pages(void *table, size_t from, size_t to)
+{
+    return mprotect((char *)table + from, to - from, PROT_READ | PROT_WRITE) == 0;
+}
+
+bool mem_space_extend(mem_space *space, size_t usable)
+{
+    if (usable > space->reserved)
+        return false;
+    if (!open_pages(space->base, round_up(space->usable, ALIGNMENT), round_up(usable, ALIGNMENT)) ||
+        !open_pages(space->marks, 0, marks_bytes(usable)) ||
+        !open_pages(space->tags, 0, tags_bytes(usable)))
+        return false;
+    space->usable = usable;
+    return true;
+}
+
+static void discard_pages(void *table, size_t from, size_t to)
+{
+    from = round_up(from, page_bytes());
+    to &= ~(page_bytes() - 1);
+    if (from < to)
+        madvise((char *)table + from, to - from, MADV_DONTNEED);
+}
+
+void mem_space_discard(const mem_space *space, char *begin, char *end)
+{
+    size_t from = begin - space->base;
+    size_t to = end - space->base;
+    discard_pages(space->base, from, to);
+    discard_pages(space->marks, (from >> MEM_MARK_SHIFT) + 1, to >> MEM_MARK_SHIFT);
+    discard_pages(space->tags, ((from >> MEM_TAG_SHIFT) + 1) * sizeof(mem_tag),
+                  (to >> MEM_TAG_SHIFT) * sizeof(mem_tag));
+}

@@ -1,0 +1,37 @@
+/* A heap's address space: one reservation, of which a growing prefix is usable, and two tables
+ * beside it that describe the cells. Memory costs nothing until it is touched, and reads as zero.
+ */
+#ifndef MEM_SPACE_H
+#define MEM_SPACE_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+/* No two cells start within 16 bytes, and no two buddy blocks within 128. */
+enum { MEM_MARK_SHIFT = 4, MEM_TAG_SHIFT = 7 };
+
+typedef struct mem_tag {
+    uint8_t order;
+    uint8_t bits;
+} mem_tag;
+
+typedef struct mem_space {
+    char *base;
+    uint8_t *marks;
+    mem_tag *tags;
+    size_t reserved, usable; /* bytes from `base` */
+    size_t mapped;           /* with the tables */
+} mem_space;
+
+/* The memory that this process can count on, in bytes. */
+size_t mem_machine_bytes(void);
+
+/* Reserves `bytes`, or as much of it as the system allows. */
+bool mem_space_reserve(mem_space *space, size_t bytes);
+void mem_space_destroy(mem_space *space);
+bool mem_space_extend(mem_space *space, size_t usable);
+/* Gives the whole pages of an unused range back to the system. */
+void mem_space_discard(const mem_space *space, char *begin, char *end);
+
+#endif

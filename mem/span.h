@@ -1,0 +1,54 @@
+/* A span is a buddy block in use: a descriptor, then cells of one size. A cell too large for the
+ * local bases is alone in its span.
+ *
+ * Free cells are linked to nothing and hold stale words. A cell exists if it has a colour or lies
+ * below `carved`; allocation moves `carved` up over the cells that have none. */
+#ifndef MEM_SPAN_H
+#define MEM_SPAN_H
+
+#include "mem/cell.h"
+#include "mem/marks.h"
+
+typedef struct mem_span {
+    struct mem_span *next;
+    size_t bytes; /* what it counts for against the heap's limit */
+    size_t cell_words;
+    size_t survivors; /* as of the last sweep */
+    mem_word *carved, *end;
+    mem_word cells[];
+} mem_span;
+
+typedef struct mem_span_list {
+    mem_span *first, *last;
+} mem_span_list;
+
+void mem_span_push(mem_span_list *list, mem_span *span);
+mem_span *mem_span_pop(mem_span_list *list);
+/* Moves all of `from` to the front of `list`. */
+void mem_span_splice(mem_span_list *list, mem_span_list *from);
+
+mem_span *mem_span_init(void *block, size_t bytes, size_t cell_words, size_t cells);
+
+static inline size_t mem_span_live_bytes(const mem_span *span)
+{
+    return span->survivors * span->cell_words * sizeof(mem_word);
+}
+
+/* What the last sweep left free. */
+static inline size_t mem_span_free_bytes(const mem_span *span)
+{
+    return (span->end - span->cells) * sizeof(mem_word) - mem_span_live_bytes(span);
+}
+
+/* Moves `carved` past the next stretch of free cells, or past only one. Returns its start, or NULL
+ * if the span is used up. */
+mem_word *mem_span_carve(const mem_space *space, mem_span *span, bool one_cell);
+/* Gives the cells from `begin` up to `carved` a colour, or none. */
+void mem_span_paint(const mem_space *space, const mem_span *span, const mem_word *begin,
+                    uint8_t colour);
+/* The cell that exists around an address within the span's block, or NULL. */
+mem_cell *mem_span_cell_at(const mem_space *space, mem_span *span, const void *address);
+/* Frees the cells that have none of `colours`, without touching them, and counts the others. */
+void mem_span_sweep(const mem_space *space, mem_span *span, uint8_t colours);
+
+#endif

@@ -1,0 +1,200 @@
+/* The heap's state, and what the files of mem/ ask of each other.
+ *
+ * Locks are taken in this order: the fence, the heap's lock, a shelf's lock. No thread comes to a
+ * safepoint while it holds one of the last two. */
+#ifndef MEM_STATE_H
+#define MEM_STATE_H
+
+#include "mem/buddy.h"
+#include "mem/control.h"
+#include "mem/mark.h"
+#include "mem/span.h"
+#include "thread/fence.h"
+
+/* For fields that are written under a lock, or by several threads, and read without one. */
+#define MEM_PEEK(field) __atomic_load_n(&(field), __ATOMIC_RELAXED)
+#define MEM_POST(field, value) __atomic_store_n(&(field), value, __ATOMIC_RELAXED)
+
+#define MEM_EACH_MUTATOR(mutator, heap)                                                            \
+    for (mem_mutator *mutator = (mem_mutator *)(heap)->fence.readers; mutator;                     \
+         mutator = (mem_mutator *)mutator->reader.next)
+
+/* Every span is on one list of one area, or waits for the sweep. The new area has all spans that
+ * may hold a cell that is not old. */
+typedef struct mem_area {
+    mem_span_list open[MEM_LOCAL_SIZES]; /* worth allocating from */
+    mem_span_list closed;
+    size_t live_bytes; /* the sum of its spans' */
+} mem_area;
+
+typedef struct mem_watch mem_watch;
+
+/* Only the concurrent collector leaves MEM_AT_REST. */
+typedef enum { MEM_AT_REST, MEM_MARKING, MEM_SWEEPING } mem_phase;
+
+/* One collection, as the policy and the log see it. */
+typedef struct mem_cycle {
+    mem_mode mode;
+    bool concurrent;
+    bool requested; /* by the program, not by allocation */
+    size_t used_before;
+    size_t root_bytes;
+    size_t floating_bytes; /* allocated during marking, so counted as live */
+    size_t trail_length;
+    unsigned allocators; /* threads that allocated since the last one */
+    uint64_t started, marked, swept;
+    uint64_t pause_nanoseconds, safepoint_nanoseconds;
+} mem_cycle;
+
+typedef struct mem_policy {
+    size_t limit;
+    size_t ceiling;        /* the limit, less the reserve while that is closed */
+    size_t budget;         /* how much is allocated before the next collection */
+    size_t full_threshold; /* live bytes at which new-area collection has freed too little */
+    size_t expected;
+    size_t old_bytes;  /* live bytes when the boundary last moved */
+    size_t kept_bytes; /* marked since then and left new */
+    size_t high_water; /* the most that was in use since pages were last returned */
+    mem_mode mode;
+} mem_policy;
+
+struct mem_heap {
+    /* Written only with the fence closed. */
+    mem_options options;
+    uint8_t old_colour, kept_colour;
+    uint8_t paint;        /* what marking paints */
+    uint8_t live_colours; /* what needs no painting, and survives the sweep */
+    mem_barrier_mode barrier;
+    mem_tracer *tracers;
+    unsigned tracer_count;
+    mem_buddy buddy; /* but for its free lists, which are under the lock */
+
+    _Alignas(MEM_CACHE_LINE) pthread_mutex_t lock;
+    size_t used_bytes;      /* in spans */
+    size_t allocated_bytes; /* handed out since the last collection began */
+    mem_area new_area, old_area;
+    mem_span_list unswept;
+    unsigned sweepers;
+    mem_run shared_runs[MEM_LOCAL_SIZES]; /* for global allocation */
+    mem_worklist trail;                   /* each mutator has the latest part */
+    mem_watch *new_watches, *old_watches, *due_releases, *due_actions;
+    uint32_t notify_bits;
+    bool notify_always, notify_due;
+    mem_phase phase;
+    mem_cycle cycle;
+    mem_policy policy;
+    mem_stats stats;
+
+    _Alignas(MEM_CACHE_LINE) thread_fence fence;
+    unsigned busy_tracers;
+    bool work_dropped, trail_dropped;
+    uint64_t stress_count;
+    thread_event phase_changed;
+    pthread_t manager;
+    bool has_manager, closing;
+};
+
+static inline void mem_lock(mem_heap *heap)
+{
+    pthread_mutex_lock(&heap->lock);
+}
+
+static inline void mem_unlock(mem_heap *heap)
+{
+    pthread_mutex_unlock(&heap->lock);
+}
+
+static inline mem_phase mem_current_phase(const mem_heap *heap)
+{
+    return __atomic_load_n(&heap->phase, __ATOMIC_ACQUIRE);
+}
+
+static inline size_t mem_live_bytes(const mem_heap *heap)
+{
+    return heap->new_area.live_bytes + heap->old_area.live_bytes;
+}
+
+/* heap.c */
+void mem_init_lock(pthread_mutex_t *lock);
+
+/* mutator.c */
+/* Runs `function` with the caller's registers and stack ready to be scanned. */
+void mem_with_stack_saved(mem_mutator *mutator, void (*function)(void *data), void *data);
+
+/* roots.c; with the fence closed */
+void mem_trace_all_roots(mem_tracer *tracer);
+/* The cell that exists around an address, or NULL. */
+mem_cell *mem_cell_at(const mem_heap *heap, const void *address);
+
+/* barrier.c; with the fence closed or the registry locked */
+void mem_set_barrier(mem_heap *heap, mem_barrier_mode barrier);
+void mem_collect_recorded(mem_mutator *mutator);
+void mem_trace_trail(mem_tracer *tracer);
+/* Drops the slots that no longer refer to a cell of one of `colours`. */
+void mem_prune_trail(mem_heap *heap, uint8_t colours);
+
+/* allocate.c; with the fence closed or the registry locked */
+/* Takes back the cells in stock. Returns whether there was a stock. */
+bool mem_retire_runs(mem_heap *heap, mem_run *runs);
+unsigned mem_retire_all_runs(mem_heap *heap);
+/* Whether a request could be met, and `slack` more bytes after it. */
+bool mem_has_room(mem_heap *heap, size_t words, size_t slack);
+
+/* sweep.c */
+/* With the fence closed, before the sweep begins. */
+void mem_each_span(mem_heap *heap, void (*visit)(mem_heap *heap, mem_span *span, void *data),
+                   void *data);
+void mem_begin_sweep(mem_heap *heap);
+/* Returns false if no span was left. */
+bool mem_sweep_some(mem_heap *heap);
+void mem_sweep_all(mem_heap *heap);
+
+/* collect.c */
+/* The steps that all collectors share. The first two run with the fence closed. */
+void mem_begin_marking(mem_tracer *tracer, mem_cycle cycle);
+void mem_end_marking(mem_heap *heap);
+void mem_end_cycle(mem_heap *heap);
+/* Collects, or helps to, if enough has been allocated. */
+void mem_pace(mem_mutator *mutator);
+void mem_stress(mem_mutator *mutator);
+/* After a request has failed. Returns false if the heap is full. */
+bool mem_make_room(mem_mutator *mutator, size_t words);
+/* A full collection that calls `inspect` between marking and sweeping. */
+void mem_collect_and_inspect(mem_mutator *mutator, void (*inspect)(mem_heap *heap, void *data),
+                             void *data);
+
+/* concurrent.c */
+/* Returns false if there is no manager thread and none can be made. Needs the fence closed. */
+bool mem_start_concurrent_cycle(mem_heap *heap);
+void mem_wake_manager(mem_heap *heap);
+void mem_keep_up(mem_mutator *mutator);
+void mem_await_rest(mem_mutator *mutator);
+void mem_stop_manager(mem_heap *heap);
+
+/* policy.c; with the lock held */
+void mem_init_policy(mem_heap *heap, size_t limit);
+mem_mode mem_choose_mode(const mem_heap *heap);
+/* Returns how many free bytes to keep resident, or SIZE_MAX for all. */
+size_t mem_plan_next_cycle(mem_heap *heap);
+
+/* watch.c */
+void mem_trace_actions(mem_tracer *tracer);
+/* With the fence closed, after marking. */
+void mem_review_watches(mem_heap *heap);
+void mem_run_releases(mem_heap *heap);
+void mem_close_watches(mem_heap *heap);
+
+/* verify.c; with the fence closed, after marking */
+/* Aborts with a report if the heap is unsound, else overwrites the dead cells. */
+void mem_verify_and_poison(mem_heap *heap);
+
+/* stats.c */
+void mem_count_pause(mem_heap *heap, uint64_t asked, uint64_t closed);
+/* With the lock held. */
+void mem_count_cycle(mem_heap *heap);
+/* Without it, once the cycle's last pause is counted. */
+void mem_log_cycle(mem_heap *heap);
+/* Adds what a local base has handed out. */
+void mem_count_runs(mem_stats *stats, const mem_run *runs);
+
+#endif

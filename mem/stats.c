@@ -1,0 +1,120 @@
+/* Counting what the heap does, and the log. */
+#include "mem/state.h"
+
+#include <stdio.h>
+
+_Static_assert((int)MEM_STATS_SIZES == (int)MEM_ORDERS, "statistics are kept by order");
+
+static void add_time(uint64_t *total, uint64_t *longest, uint64_t nanoseconds)
+{
+    *total += nanoseconds;
+    if (*longest < nanoseconds)
+        *longest = nanoseconds;
+}
+
+void mem_count_pause(mem_heap *heap, uint64_t asked, uint64_t closed)
+{
+    uint64_t pause = thread_nanoseconds() - asked;
+    unsigned bucket = 0;
+    while (bucket < MEM_PAUSE_BUCKETS - 1 && pause / 1000 >> bucket)
+        bucket++;
+
+    mem_stats *stats = &heap->stats;
+    mem_lock(heap);
+    stats->pauses++;
+    stats->pause_histogram[bucket]++;
+    add_time(&stats->pause_nanoseconds, &stats->longest_pause_nanoseconds, pause);
+    add_time(&stats->safepoint_nanoseconds, &stats->longest_safepoint_nanoseconds, closed - asked);
+    heap->cycle.pause_nanoseconds += pause;
+    heap->cycle.safepoint_nanoseconds += closed - asked;
+    mem_unlock(heap);
+}
+
+void mem_count_cycle(mem_heap *heap)
+{
+    mem_stats *stats = &heap->stats;
+    mem_cycle *cycle = &heap->cycle;
+    cycle->swept = thread_nanoseconds();
+    stats->concurrent_collections += cycle->concurrent;
+    stats->full_collections += cycle->mode == MEM_MODE_FULL && !cycle->concurrent;
+    stats->kept_collections += cycle->mode == MEM_MODE_KEEP_BOUNDARY;
+    stats->advanced_collections += cycle->mode == MEM_MODE_ADVANCE_BOUNDARY;
+    stats->mark_nanoseconds += cycle->marked - cycle->started;
+    stats->sweep_nanoseconds += cycle->swept - cycle->marked;
+    stats->live_bytes = mem_live_bytes(heap);
+
+    /* What was allocated during a concurrent sweep is in use, though it is not counted as live. */
+    size_t accounted = stats->live_bytes + heap->allocated_bytes - cycle->floating_bytes;
+    stats->fragmented_bytes = heap->used_bytes > accounted ? heap->used_bytes - accounted : 0;
+}
+
+static const char *cycle_name(const mem_cycle *cycle)
+{
+    if (cycle->mode == MEM_MODE_FULL)
+        return cycle->concurrent ? "concurrent" : "full";
+    return cycle->mode == MEM_MODE_KEEP_BOUNDARY ? "new-area-keep" : "new-area-advance";
+}
+
+void mem_log_cycle(mem_heap *heap)
+{
+    if (!heap->options.log)
+        return;
+    const double megabyte = 1 << 20, millisecond = 1e6;
+    mem_lock(heap);
+    const mem_cycle cycle = heap->cycle;
+    const mem_stats stats = heap->stats;
+    mem_unlock(heap);
+    unsigned long long number = stats.full_collections + stats.kept_collections +
+                                stats.advanced_collections + stats.concurrent_collections;
+    fprintf(stderr,
+            "gc %llu %s: %.1f MB -> %.1f MB live, %.1f MB fragmented, trail %zu; "
+            "mark %.3f ms, sweep %.3f ms, paused %.3f ms, of which %.3f ms to safepoint\n",
+            number, cycle_name(&cycle), cycle.used_before / megabyte, stats.live_bytes / megabyte,
+            stats.fragmented_bytes / megabyte, cycle.trail_length,
+            (cycle.marked - cycle.started) / millisecond,
+            (cycle.swept - cycle.marked) / millisecond, cycle.pause_nanoseconds / millisecond,
+            cycle.safepoint_nanoseconds / millisecond);
+}
+
+size_t mem_stats_size_words(unsigned size)
+{
+    return mem_order_bytes(size) / sizeof(mem_word);
+}
+
+void mem_count_runs(mem_stats *stats, const mem_run *runs)
+{
+    for (unsigned size = 0; size < MEM_LOCAL_SIZES; size++) {
+        size_t used = runs[size].granted - (runs[size].end - runs[size].next);
+        stats->requests[size] += used / mem_local_words(size);
+        stats->allocated_bytes += used * sizeof(mem_word);
+    }
+}
+
+typedef struct reading {
+    mem_heap *heap;
+    mem_stats *stats;
+} reading;
+
+static void read_stats(void *data)
+{
+    mem_heap *heap = ((reading *)data)->heap;
+    mem_stats *stats = ((reading *)data)->stats;
+    mem_lock(heap);
+    *stats = heap->stats;
+    stats->collector = heap->options.collector;
+    stats->used_bytes = heap->used_bytes;
+    stats->arena_bytes = heap->buddy.space.usable;
+    stats->limit_bytes = heap->policy.limit;
+    for (unsigned order = 0; order < MEM_ORDERS; order++)
+        for (const mem_free_block *block = heap->buddy.free[order]; block; block = block->next)
+            stats->free_blocks[order]++;
+    mem_count_runs(stats, heap->shared_runs);
+    MEM_EACH_MUTATOR (mutator, heap)
+        mem_count_runs(stats, mutator->runs);
+    mem_unlock(heap);
+}
+
+void mem_read_stats(mem_mutator *mutator, mem_stats *stats)
+{
+    mem_exclusive(mutator, read_stats, &(reading){mutator->heap, stats});
+}

@@ -1,0 +1,178 @@
+/* Cells whose death matters to somebody: finalizers, actions and weak references.
+ *
+ * A watch is old once all that it names is old, and new-area collections then pass it over. */
+#include "mem/state.h"
+
+#include <stdlib.h>
+
+typedef enum { WATCH_RELEASE, WATCH_ACTION, WATCH_WEAK } watch_kind;
+
+struct mem_watch {
+    mem_watch *next;
+    watch_kind kind;
+    mem_cell *cell;
+    void (*release)(void *data);
+    void *data;
+    mem_word action;
+};
+
+static void push(mem_watch **list, mem_watch *watch)
+{
+    watch->next = *list;
+    MEM_POST(*list, watch);
+}
+
+static bool add_watch(mem_heap *heap, mem_watch contents)
+{
+    mem_watch *watch = malloc(sizeof *watch);
+    if (!watch)
+        return false;
+    *watch = contents;
+    mem_lock(heap);
+    push(&heap->new_watches, watch);
+    mem_unlock(heap);
+    return true;
+}
+
+bool mem_add_finalizer(mem_mutator *mutator, mem_cell *cell, void (*release)(void *data),
+                       void *data)
+{
+    return add_watch(
+        mutator->heap,
+        (mem_watch){.kind = WATCH_RELEASE, .cell = cell, .release = release, .data = data});
+}
+
+bool mem_add_action(mem_mutator *mutator, mem_cell *cell, mem_word action)
+{
+    return add_watch(mutator->heap,
+                     (mem_watch){.kind = WATCH_ACTION, .cell = cell, .action = action});
+}
+
+bool mem_make_weak(mem_mutator *mutator, mem_cell *cell, mem_word target)
+{
+    mem_word *words = &cell->words[mem_traced_words(cell)];
+    words[0] = target;
+    words[1] = false;
+    return !mem_is_reference(target) ||
+           add_watch(mutator->heap, (mem_watch){.kind = WATCH_WEAK, .cell = cell});
+}
+
+/* The concurrent marker knows only what was strongly held when it began, so it must be told. */
+bool mem_read_weak(mem_mutator *mutator, const mem_cell *cell, mem_word *target)
+{
+    const mem_word *words = &cell->words[mem_traced_words(cell)];
+    if (words[1])
+        return false;
+    *target = words[0];
+    if (mutator->barrier == MEM_BARRIER_SNAPSHOT)
+        mem_shade(mutator->heap, &mutator->recorded, *target);
+    return true;
+}
+
+bool mem_take_action(mem_mutator *mutator, mem_word *action)
+{
+    mem_heap *heap = mutator->heap;
+    mem_lock(heap);
+    mem_watch *watch = heap->due_actions;
+    if (watch)
+        heap->due_actions = watch->next;
+    mem_unlock(heap);
+    if (!watch)
+        return false;
+    *action = watch->action;
+    free(watch);
+    return true;
+}
+
+void mem_notify_after_collection(mem_mutator *mutator, uint32_t bits, bool always)
+{
+    mem_heap *heap = mutator->heap;
+    mem_lock(heap);
+    MEM_POST(heap->notify_bits, bits);
+    heap->notify_always = always;
+    mem_unlock(heap);
+}
+
+static void trace_list(mem_tracer *tracer, const mem_watch *list)
+{
+    for (const mem_watch *watch = list; watch; watch = watch->next)
+        mem_trace_word(tracer, watch->action);
+}
+
+void mem_trace_actions(mem_tracer *tracer)
+{
+    mem_heap *heap = tracer->heap;
+    trace_list(tracer, heap->due_actions);
+    trace_list(tracer, heap->new_watches);
+    if (heap->cycle.mode == MEM_MODE_FULL)
+        trace_list(tracer, heap->old_watches);
+}
+
+static bool survives(const mem_heap *heap, const mem_cell *cell)
+{
+    return mem_has_colour(&heap->buddy.space, cell, heap->live_colours);
+}
+
+static bool break_if_dead(const mem_heap *heap, mem_cell *weak)
+{
+    mem_word *words = &weak->words[mem_traced_words(weak)];
+    words[1] = !survives(heap, mem_referent(words[0]));
+    return words[1];
+}
+
+static void review(mem_heap *heap, mem_watch *list)
+{
+    bool stays_new = heap->cycle.mode == MEM_MODE_KEEP_BOUNDARY;
+    for (mem_watch *watch = list, *next; watch; watch = next) {
+        next = watch->next;
+        bool alive = survives(heap, watch->cell);
+        if (watch->kind == WATCH_WEAK && (!alive || break_if_dead(heap, watch->cell)))
+            free(watch);
+        else if (alive)
+            push(stays_new ? &heap->new_watches : &heap->old_watches, watch);
+        else
+            push(watch->kind == WATCH_ACTION ? &heap->due_actions : &heap->due_releases, watch);
+    }
+}
+
+static mem_watch *take_all(mem_watch **list)
+{
+    mem_watch *all = *list;
+    MEM_POST(*list, NULL);
+    return all;
+}
+
+void mem_review_watches(mem_heap *heap)
+{
+    mem_lock(heap);
+    if (heap->cycle.mode == MEM_MODE_FULL)
+        review(heap, take_all(&heap->old_watches));
+    review(heap, take_all(&heap->new_watches));
+    mem_unlock(heap);
+}
+
+static void release_all(mem_watch *list)
+{
+    for (mem_watch *watch = list, *next; watch; watch = next) {
+        next = watch->next;
+        if (watch->release)
+            watch->release(watch->data);
+        free(watch);
+    }
+}
+
+void mem_run_releases(mem_heap *heap)
+{
+    mem_lock(heap);
+    mem_watch *due = take_all(&heap->due_releases);
+    mem_unlock(heap);
+    release_all(due);
+}
+
+void mem_close_watches(mem_heap *heap)
+{
+    release_all(heap->due_releases);
+    release_all(heap->due_actions);
+    release_all(heap->new_watches);
+    release_all(heap->old_watches);
+}

@@ -1,0 +1,195 @@
+#include "thread/fence.h"
+
+#include <stddef.h>
+
+/* Most stops are over sooner than a sleeping thread could be woken. */
+enum { SPIN_NANOSECONDS = 100000, TURNS_BEFORE_QUEUEING = 3 };
+
+void thread_fence_init(thread_fence *fence)
+{
+    *fence = (thread_fence){.processors = thread_processors()};
+    pthread_mutex_init(&fence->registry, NULL);
+}
+
+void thread_fence_destroy(thread_fence *fence)
+{
+    pthread_mutex_destroy(&fence->registry);
+}
+
+void thread_fence_lock_registry(thread_fence *fence)
+{
+    pthread_mutex_lock(&fence->registry);
+}
+
+void thread_fence_unlock_registry(thread_fence *fence)
+{
+    pthread_mutex_unlock(&fence->registry);
+}
+
+void thread_fence_add(thread_fence *fence, thread_reader *reader)
+{
+    *reader = (thread_reader){.attention = fence->closed ? THREAD_ATTENTION_FENCE : 0,
+                              .next = fence->readers};
+    fence->readers = reader;
+}
+
+void thread_fence_remove(thread_fence *fence, thread_reader *reader)
+{
+    thread_reader **link = &fence->readers;
+    while (*link != reader)
+        link = &(*link)->next;
+    *link = reader->next;
+}
+
+/* Spinning pays only if it keeps no other thread off a processor. */
+static void wait_for(thread_fence *fence, thread_event *event, uint32_t count)
+{
+    bool crowded = __atomic_load_n(&fence->stopped, __ATOMIC_RELAXED) >= fence->processors;
+    thread_event_wait(event, count, crowded ? 0 : SPIN_NANOSECONDS);
+}
+
+static bool help_writer(thread_fence *fence)
+{
+    uint32_t seats = __atomic_load_n(&fence->seats, __ATOMIC_SEQ_CST);
+    do {
+        if (seats == 0)
+            return false;
+    } while (!__atomic_compare_exchange_n(&fence->seats, &seats, seats - 1, false, __ATOMIC_SEQ_CST,
+                                          __ATOMIC_SEQ_CST));
+    fence->job(fence->job_data);
+    __atomic_add_fetch(&fence->finished, 1, __ATOMIC_SEQ_CST);
+    thread_event_signal(&fence->for_writer, 1);
+    return true;
+}
+
+static uint32_t current_turn(const thread_fence *fence)
+{
+    return __atomic_load_n(&fence->serving, __ATOMIC_SEQ_CST);
+}
+
+static void await_turn(thread_fence *fence, uint32_t turn)
+{
+    for (;;) {
+        uint32_t count = thread_event_count(&fence->for_waiters);
+        if ((int32_t)(current_turn(fence) - turn) >= 0)
+            return;
+        if (!help_writer(fence))
+            wait_for(fence, &fence->for_waiters, count);
+    }
+}
+
+static void queue_for_turn(thread_fence *fence, thread_reader *self)
+{
+    if (self)
+        thread_fence_leave(fence, self);
+    await_turn(fence, __atomic_fetch_add(&fence->next_ticket, 1, __ATOMIC_SEQ_CST));
+}
+
+/* Whoever has the turn can step inside unopposed. */
+static void end_turn(thread_fence *fence, thread_reader *self)
+{
+    if (self)
+        __atomic_store_n(&self->inside, true, __ATOMIC_RELAXED);
+    __atomic_add_fetch(&fence->serving, 1, __ATOMIC_SEQ_CST);
+    thread_event_signal(&fence->for_waiters, THREAD_EVERYONE);
+}
+
+void thread_fence_yield(thread_fence *fence, thread_reader *reader)
+{
+    for (int turns = 0; turns < TURNS_BEFORE_QUEUEING; turns++) {
+        uint32_t turn = current_turn(fence);
+        if (!thread_fence_is_wanted(reader))
+            return;
+        thread_fence_leave(fence, reader);
+        await_turn(fence, turn + 1);
+        __atomic_store_n(&reader->inside, true, __ATOMIC_SEQ_CST);
+    }
+    queue_for_turn(fence, reader);
+    end_turn(fence, reader);
+}
+
+static unsigned count_inside(const thread_fence *fence)
+{
+    unsigned count = 0;
+    for (thread_reader *reader = fence->readers; reader; reader = reader->next)
+        count += __atomic_load_n(&reader->inside, __ATOMIC_SEQ_CST);
+    return count;
+}
+
+/* The registry is unlocked during the wait, because a reader may need it to get to a safepoint. */
+static void turn_readers_out(thread_fence *fence)
+{
+    thread_fence_lock_registry(fence);
+    fence->closed = true;
+    __atomic_store_n(&fence->stopped, count_inside(fence), __ATOMIC_RELAXED);
+    for (thread_reader *reader = fence->readers; reader; reader = reader->next)
+        __atomic_or_fetch(&reader->attention, THREAD_ATTENTION_FENCE, __ATOMIC_SEQ_CST);
+    for (;;) {
+        uint32_t count = thread_event_count(&fence->for_writer);
+        if (count_inside(fence) == 0)
+            return;
+        thread_fence_unlock_registry(fence);
+        wait_for(fence, &fence->for_writer, count);
+        thread_fence_lock_registry(fence);
+    }
+}
+
+void thread_fence_close(thread_fence *fence, thread_reader *self)
+{
+    queue_for_turn(fence, self);
+    turn_readers_out(fence);
+}
+
+bool thread_fence_try_close(thread_fence *fence, thread_reader *self)
+{
+    uint32_t turn = current_turn(fence);
+    uint32_t ticket = turn;
+    bool first = __atomic_compare_exchange_n(&fence->next_ticket, &ticket, turn + 1, false,
+                                             __ATOMIC_SEQ_CST, __ATOMIC_SEQ_CST);
+    thread_fence_leave(fence, self);
+    if (first) {
+        turn_readers_out(fence);
+    } else {
+        await_turn(fence, turn + 1);
+        thread_fence_enter(fence, self);
+    }
+    return first;
+}
+
+void thread_fence_open(thread_fence *fence, thread_reader *self)
+{
+    fence->closed = false;
+    for (thread_reader *reader = fence->readers; reader; reader = reader->next)
+        __atomic_and_fetch(&reader->attention, ~(uint32_t)THREAD_ATTENTION_FENCE, __ATOMIC_SEQ_CST);
+    thread_fence_unlock_registry(fence);
+    end_turn(fence, self);
+}
+
+void thread_fence_share(thread_fence *fence, void (*job)(void *data), void *data)
+{
+    uint32_t seats = fence->processors - 1;
+    fence->job = job;
+    fence->job_data = data;
+    __atomic_store_n(&fence->finished, 0, __ATOMIC_SEQ_CST);
+    __atomic_store_n(&fence->seats, seats, __ATOMIC_SEQ_CST);
+    if (seats)
+        thread_event_signal(&fence->for_waiters, seats);
+    job(data);
+
+    uint32_t helpers = seats - __atomic_exchange_n(&fence->seats, 0, __ATOMIC_SEQ_CST);
+    for (;;) {
+        uint32_t count = thread_event_count(&fence->for_writer);
+        if (__atomic_load_n(&fence->finished, __ATOMIC_SEQ_CST) == helpers)
+            return;
+        thread_event_wait(&fence->for_writer, count, SPIN_NANOSECONDS);
+    }
+}
+
+void thread_fence_after_fork(thread_fence *fence, thread_reader *self)
+{
+    for (thread_reader *reader = fence->readers; reader; reader = reader->next)
+        if (reader != self)
+            reader->inside = false;
+    fence->next_ticket = fence->serving + 1;
+    fence->for_waiters = fence->for_writer = (thread_event){0};
+}

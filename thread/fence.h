@@ -1,0 +1,79 @@
+/* A reader/writer lock whose readers stay inside for long and step out when asked.
+ *
+ * A reader touches only its own thread_reader to enter and leave, so readers never contend. A
+ * writer raises THREAD_ATTENTION_FENCE on every reader and waits until all are outside. Writers are
+ * served in order of arrival, and a reader that keeps finding the fence closed joins their queue,
+ * so nobody starves. Threads that wait at the fence can be given work by the writer. */
+#ifndef THREAD_FENCE_H
+#define THREAD_FENCE_H
+
+#include "thread/event.h"
+#include "thread/reader.h"
+
+#include <pthread.h>
+#include <stdbool.h>
+
+typedef struct thread_fence {
+    /* Guards `readers` and `closed`. A writer holds it from when the last reader has left. */
+    pthread_mutex_t registry;
+    thread_reader *readers;
+    bool closed;
+    unsigned processors;
+    unsigned stopped; /* how many readers the latest writer found inside */
+
+    uint32_t next_ticket, serving;
+    thread_event for_waiters; /* a turn has ended, or there is work to share */
+    thread_event for_writer;  /* a reader has left, or a helper has finished */
+
+    void (*job)(void *data);
+    void *job_data;
+    uint32_t seats, finished;
+} thread_fence;
+
+void thread_fence_init(thread_fence *fence);
+void thread_fence_destroy(thread_fence *fence);
+
+/* Readers are added and removed while outside, with the registry locked. Any thread but the
+ * writer may lock it, and no writer is at work meanwhile. */
+void thread_fence_lock_registry(thread_fence *fence);
+void thread_fence_unlock_registry(thread_fence *fence);
+void thread_fence_add(thread_fence *fence, thread_reader *reader);
+void thread_fence_remove(thread_fence *fence, thread_reader *reader);
+
+static inline bool thread_fence_is_wanted(const thread_reader *reader)
+{
+    return __atomic_load_n(&reader->attention, __ATOMIC_SEQ_CST) & THREAD_ATTENTION_FENCE;
+}
+
+/* A safepoint: steps out, and comes back when the writer is done. */
+void thread_fence_yield(thread_fence *fence, thread_reader *reader);
+
+static inline void thread_fence_enter(thread_fence *fence, thread_reader *reader)
+{
+    __atomic_store_n(&reader->inside, true, __ATOMIC_SEQ_CST);
+    if (thread_fence_is_wanted(reader))
+        thread_fence_yield(fence, reader);
+}
+
+static inline void thread_fence_leave(thread_fence *fence, thread_reader *reader)
+{
+    __atomic_store_n(&reader->inside, false, __ATOMIC_SEQ_CST);
+    if (thread_fence_is_wanted(reader))
+        thread_event_signal(&fence->for_writer, 1);
+}
+
+/* Take and release the write side. `self` is the caller's reader, which is inside before and
+ * after, or NULL if it has none. */
+void thread_fence_close(thread_fence *fence, thread_reader *self);
+void thread_fence_open(thread_fence *fence, thread_reader *self);
+/* Closes the fence unless another writer is first; then yields to that one and returns false. */
+bool thread_fence_try_close(thread_fence *fence, thread_reader *self);
+
+/* The writer runs `job`, and so do waiting threads, at most one to a processor. They may join
+ * late or not at all. Returns when all that joined have finished. */
+void thread_fence_share(thread_fence *fence, void (*job)(void *data), void *data);
+
+/* In the child of a fork made by the writer `self`: forgets the threads that are gone. */
+void thread_fence_after_fork(thread_fence *fence, thread_reader *self);
+
+#endif

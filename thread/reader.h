@@ -1,0 +1,16 @@
+/* A thread's place at the fence; see thread/fence.h. */
+#ifndef THREAD_READER_H
+#define THREAD_READER_H
+
+#include <stdint.h>
+
+/* The lowest bit of `attention` says that a writer wants the reader out. The rest are free. */
+enum { THREAD_ATTENTION_FENCE = 1 };
+
+typedef struct thread_reader {
+    uint32_t attention;
+    uint32_t inside;
+    struct thread_reader *next;
+} thread_reader;
+
+#endif

@@ -10,3 +10,19 @@ libinternal_a_SOURCES += \
 check_PROGRAMS += test/unit/heap_allocation
 test_unit_heap_allocation_SOURCES = test/unit/heap_allocation.c test/unit/heap_fixture.h
 test_unit_heap_allocation_LDADD = $(UNIT_LIBS)
+
+check_PROGRAMS += test/unit/heap_buddy
+test_unit_heap_buddy_SOURCES = test/unit/heap_buddy.c test/unit/heap_fixture.h
+test_unit_heap_buddy_LDADD = $(UNIT_LIBS)
+
+check_PROGRAMS += test/unit/heap_collection
+test_unit_heap_collection_SOURCES = test/unit/heap_collection.c test/unit/heap_fixture.h
+test_unit_heap_collection_LDADD = $(UNIT_LIBS)
+
+check_PROGRAMS += test/unit/heap_graph
+test_unit_heap_graph_SOURCES = test/unit/heap_graph.c test/unit/heap_fixture.h
+test_unit_heap_graph_LDADD = $(UNIT_LIBS)
+
+check_PROGRAMS += test/unit/heap_threads
+test_unit_heap_threads_SOURCES = test/unit/heap_threads.c test/unit/heap_fixture.h
+test_unit_heap_threads_LDADD = $(UNIT_LIBS)

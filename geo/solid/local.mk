@@ -37,3 +37,8 @@ test_unit_solid_properties_LDADD = $(UNIT_LIBS)
 check_PROGRAMS += test/unit/solid_triangulate
 test_unit_solid_triangulate_SOURCES = test/unit/solid_triangulate.c $(SOLID_TEST_SUPPORT)
 test_unit_solid_triangulate_LDADD = $(UNIT_LIBS)
+
+check_PROGRAMS += test/unit/solid_memory
+test_unit_solid_memory_SOURCES = test/unit/solid_memory.c $(SOLID_TEST_SUPPORT)
+test_unit_solid_memory_LDADD = $(UNIT_LIBS)
+test_unit_solid_memory_LDFLAGS = -Wl,--wrap=malloc,--wrap=realloc,--wrap=free

@@ -1,1 +1,4 @@
-;;; Numbers, symbols, packages, lists, sequences, arrays, strings and hash tables.
+;;; Numbers, packages, lists, sequences, arrays, strings and hash tables.
+
+(load-embedded "lib/data/packages.l")
+(load-embedded "lib/data/hash-table.l")

@@ -1,0 +1,30 @@
+# Numbers, packages and the data structures.
+libinternal_a_SOURCES += \
+	eus/builtin/arithmetic.c \
+	eus/builtin/array.c \
+	eus/builtin/association.c \
+	eus/builtin/bignum.c \
+	eus/builtin/bignum.h \
+	eus/builtin/equal.c \
+	eus/builtin/equal.h \
+	eus/builtin/hash_table.c \
+	eus/builtin/hash_table.h \
+	eus/builtin/integer.c \
+	eus/builtin/list.c \
+	eus/builtin/list.h \
+	eus/builtin/mapping.c \
+	eus/builtin/match.c \
+	eus/builtin/match.h \
+	eus/builtin/mathematics.c \
+	eus/builtin/number.c \
+	eus/builtin/number.h \
+	eus/builtin/package_functions.c \
+	eus/builtin/random.c \
+	eus/builtin/sequence.c \
+	eus/builtin/sequence.h \
+	eus/builtin/table.c \
+	eus/builtin/table.h \
+	eus/builtin/text.c \
+	eus/builtin/vector.c \
+	eus/builtin/vector.h
+libinternal_a_SOURCES += eus/core/package.c

@@ -25,6 +25,20 @@ typedef enum { EUS_LESS = 1, EUS_EQUAL = 2, EUS_GREATER = 4, EUS_UNORDERED = 8 }
 /* `who` names the operator in an error. */
 eus_order eus_compare(eus_context *ctx, eus_value a, eus_value b, const char *who);
 
+/* Rounds with one of C's floor, ceil, trunc and rint. An infinity or a NaN is an error. */
+eus_value eus_round_with(eus_context *ctx, eus_value number, double (*rounding)(double));
+
+/* What a program has left in a ratio's slots is checked. An integer is itself over 1. */
+typedef struct eus_fraction {
+    eus_value numerator, denominator;
+} eus_fraction;
+
+eus_fraction eus_fraction_of(eus_context *ctx, eus_value rational);
+
+enum { EUS_LARGEST_BASE = 36 };
+/* EUS_LARGEST_BASE for a character that is no digit in any base. */
+int eus_digit_value(int character);
+
 /* The integer that digits spell, after an optional sign; EUS_ABSENT if they spell none. */
 eus_value eus_parse_integer(eus_context *ctx, const char *text, size_t length, int base);
 /* Of two integers, in lowest terms; an integer if it is one. */

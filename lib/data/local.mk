@@ -1,1 +1,4 @@
-LISP_SOURCES += lib/data.l
+LISP_SOURCES += \
+	lib/data.l \
+	lib/data/hash-table.l \
+	lib/data/packages.l

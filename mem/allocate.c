@@ -1,8 +1,15 @@
 /* Allocation's slow path: refilling local bases, and cells too large for them. */
 #include "mem/state.h"
 
-/* A run's blocks grow from 5 KB to 100 KB while it uses them up, and shrink when it does not. */
-enum { LEAST_RUN_ORDER = 10, FIRST_RUN_ORDER = 11, GREATEST_APPETITE = 6, PAGE_BYTES = 4096 };
+/* A run's blocks grow from 5 KB to 160 KB while it uses them up, and shrink when it does not. */
+enum {
+    LEAST_RUN_ORDER = 10,
+    FIRST_RUN_ORDER = 11,
+    GREATEST_APPETITE = 7,
+    APPETITE_FOR_SPARES = 4,
+    ORDERS_ABOVE_CELL = 4, /* so that a block holds six cells or more */
+    PAGE_BYTES = 4096,
+};
 
 static size_t room_below_ceiling(const mem_heap *heap)
 {
@@ -29,30 +36,38 @@ static mem_span *new_large_span(mem_heap *heap, size_t words)
         return NULL;
     unsigned order = mem_order_for(large_span_bytes(words));
     void *block = mem_buddy_take(&heap->buddy, order, order);
-    return block ? mem_span_init(block, charge, words, 1) : NULL;
+    if (!block)
+        return NULL;
+    heap->used_bytes += charge;
+    return mem_span_init(block, charge, words, 1);
 }
 
-static mem_span *new_small_span(mem_heap *heap, unsigned size, unsigned order)
+static mem_span *fill_with_cells(void *block, size_t bytes, unsigned size)
 {
-    while (order >= LEAST_RUN_ORDER && mem_order_bytes(order) > room_below_ceiling(heap))
-        order--;
-    void *block =
-        order >= LEAST_RUN_ORDER ? mem_buddy_take(&heap->buddy, LEAST_RUN_ORDER, order) : NULL;
+    size_t cells = (bytes - sizeof(mem_span)) / mem_order_bytes(size);
+    return mem_span_init(block, bytes, mem_order_words(size), cells);
+}
+
+static mem_span *new_small_span(mem_heap *heap, unsigned size, unsigned appetite)
+{
+    unsigned least =
+        size + ORDERS_ABOVE_CELL > LEAST_RUN_ORDER ? size + ORDERS_ABOVE_CELL : LEAST_RUN_ORDER;
+    unsigned most = FIRST_RUN_ORDER + appetite > least ? FIRST_RUN_ORDER + appetite : least;
+    while (most >= least && mem_order_bytes(most) > room_below_ceiling(heap))
+        most--;
+    void *block = most >= least ? mem_buddy_take(&heap->buddy, least, most) : NULL;
     if (!block)
         return NULL;
     size_t bytes = mem_order_bytes(mem_buddy_order(&heap->buddy, block));
-    size_t words = mem_local_words(size);
-    return mem_span_init(block, bytes, words,
-                         (bytes - sizeof(mem_span)) / sizeof(mem_word) / words);
+    heap->used_bytes += bytes;
+    return fill_with_cells(block, bytes, size);
 }
 
 /* Puts a span to use. Its free cells count as allocated from now on. */
-static void check_out(mem_heap *heap, mem_span *span)
+static void check_out(mem_heap *heap, mem_span_list *list, mem_span *span)
 {
-    if (span->survivors == 0)
-        heap->used_bytes += span->bytes;
-    mem_span_push(&heap->new_area.closed, span);
-    MEM_POST(heap->allocated_bytes, heap->allocated_bytes + mem_span_free_bytes(span));
+    mem_span_push(list, span);
+    __atomic_add_fetch(&heap->allocated_bytes, mem_span_free_bytes(span), __ATOMIC_RELAXED);
 }
 
 static mem_span *reuse_span(mem_heap *heap, unsigned size)
@@ -65,16 +80,41 @@ static mem_span *reuse_span(mem_heap *heap, unsigned size)
     return span;
 }
 
-static bool refill(mem_heap *heap, mem_run *run, unsigned size)
+static void restock(mem_heap *heap, mem_run *run, mem_span_list *list, mem_span *span)
 {
     if (run->span && run->appetite < GREATEST_APPETITE)
         run->appetite++;
-    mem_span *span = reuse_span(heap, size);
-    if (!span && !(span = new_small_span(heap, size, FIRST_RUN_ORDER + run->appetite)))
-        return false;
-    check_out(heap, span);
+    check_out(heap, list, span);
     run->span = span;
+}
+
+/* With the lock held. */
+static bool refill_from_global_base(mem_heap *heap, mem_run *run, unsigned size,
+                                    mem_span_list *list)
+{
+    mem_span *span = reuse_span(heap, size);
+    if (!span && !(span = new_small_span(heap, size, run->appetite)))
+        return false;
+    restock(heap, run, list, span);
+    heap->stats.locked_requests++;
     return true;
+}
+
+/* Gaps between survivors are filled before an empty block is broken into. */
+static bool refill(mem_mutator *mutator, unsigned size)
+{
+    mem_heap *heap = mutator->heap;
+    mem_run *run = &mutator->runs[size];
+    if (mutator->spare.first && run->appetite >= APPETITE_FOR_SPARES &&
+        !mem_has_spans(&heap->new_area.open[size]) && !mem_has_spans(&heap->old_area.open[size])) {
+        mem_span *span = mem_span_pop(&mutator->spare);
+        restock(heap, run, &mutator->taken, fill_with_cells(span, span->bytes, size));
+        return true;
+    }
+    mem_lock(heap);
+    bool refilled = refill_from_global_base(heap, run, size, &mutator->taken);
+    mem_unlock(heap);
+    return refilled;
 }
 
 /* What is allocated during concurrent marking is born painted, so the marker never looks at it. */
@@ -102,19 +142,18 @@ static mem_cell *take_from_span(mem_heap *heap, mem_run *run)
     return mem_run_take(run, run->span->cell_words);
 }
 
-static mem_cell *allocate_small(mem_mutator *mutator, unsigned size)
+/* The paper's older scheme: every request takes the lock. */
+static mem_cell *allocate_globally(mem_heap *heap, unsigned size)
 {
-    mem_heap *heap = mutator->heap;
-    bool global = heap->options.global_allocation;
-    mem_run *run = global ? &heap->shared_runs[size] : &mutator->runs[size];
+    mem_run *run = &heap->shared_runs[size];
     mem_lock(heap);
-    mem_cell *cell = global ? take_from_span(heap, run) : NULL;
-    bool refilled = !cell && refill(heap, run, size);
-    if (refilled && global)
+    mem_cell *cell = take_from_span(heap, run);
+    if (cell)
+        heap->stats.locked_requests++;
+    else if (refill_from_global_base(heap, run, size, &heap->new_area.closed))
         cell = take_from_span(heap, run);
-    heap->stats.locked_requests += cell || refilled;
     mem_unlock(heap);
-    return refilled && !global ? take_from_span(heap, run) : cell;
+    return cell;
 }
 
 static mem_cell *allocate_large(mem_heap *heap, size_t words)
@@ -122,13 +161,23 @@ static mem_cell *allocate_large(mem_heap *heap, size_t words)
     mem_lock(heap);
     mem_span *span = new_large_span(heap, words);
     if (span) {
-        check_out(heap, span);
+        check_out(heap, &heap->new_area.closed, span);
         heap->stats.locked_requests++;
-        heap->stats.requests[mem_order_for(words * sizeof(mem_word))]++;
+        heap->stats.requests[mem_size_for(words)]++;
         heap->stats.allocated_bytes += words * sizeof(mem_word);
     }
     mem_unlock(heap);
     return span ? (mem_cell *)carve(heap, span) : NULL;
+}
+
+static mem_cell *allocate_anew(mem_mutator *mutator, size_t words, unsigned size)
+{
+    mem_heap *heap = mutator->heap;
+    if (size >= MEM_LOCAL_SIZES)
+        return allocate_large(heap, words);
+    if (heap->options.global_allocation)
+        return allocate_globally(heap, size);
+    return refill(mutator, size) ? take_from_span(heap, &mutator->runs[size]) : NULL;
 }
 
 mem_cell *mem_refill_and_allocate(mem_mutator *mutator, size_t words)
@@ -136,71 +185,91 @@ mem_cell *mem_refill_and_allocate(mem_mutator *mutator, size_t words)
     mem_heap *heap = mutator->heap;
     if (words > heap->policy.limit / sizeof(mem_word))
         return NULL;
-    mem_safepoint(mutator);
+    if (unlikely(mem_attention(mutator)))
+        mem_safepoint(mutator);
     if (unlikely(heap->options.stress))
         mem_stress(mutator);
 
-    bool small = words <= MEM_LARGEST_LOCAL_WORDS;
-    unsigned size = mem_local_size(words);
-    mem_cell *cell = small ? take_from_span(heap, &mutator->runs[size]) : NULL;
+    unsigned size = mem_size_for(words);
+    mem_cell *cell = size < MEM_LOCAL_SIZES ? take_from_span(heap, &mutator->runs[size]) : NULL;
     if (cell)
         return cell;
 
     mem_pace(mutator);
     do
-        cell = small ? allocate_small(mutator, size) : allocate_large(heap, words);
+        cell = allocate_anew(mutator, words, size);
     while (!cell && mem_make_room(mutator, words));
     return cell;
 }
 
-bool mem_retire_runs(mem_heap *heap, mem_run *runs)
+static void retire_run(mem_heap *heap, mem_run *run)
 {
-    mem_lock(heap);
-    mem_count_runs(&heap->stats, runs);
-    mem_unlock(heap);
+    if (run->next != run->end) {
+        if (heap->barrier == MEM_BARRIER_SNAPSHOT)
+            mem_span_paint(&heap->buddy.space, run->span, run->next, 0);
+        run->span->carved = run->next;
+    }
+    size_t used = run->granted - (run->end - run->next);
+    bool sated = run->appetite && 2 * used < (size_t)(run->span->end - run->span->cells);
+    *run = (mem_run){.appetite = run->appetite - sated};
+}
 
+/* With the lock held. Returns whether any run was stocked. */
+static bool retire_runs(mem_heap *heap, mem_run *runs)
+{
     bool stocked = false;
-    for (unsigned size = 0; size < MEM_LOCAL_SIZES; size++) {
-        mem_run *run = &runs[size];
-        if (!run->span)
-            continue;
-        stocked = true;
-        if (run->next != run->end) {
-            if (heap->barrier == MEM_BARRIER_SNAPSHOT)
-                mem_span_paint(&heap->buddy.space, run->span, run->next, 0);
-            run->span->carved = run->next;
+    mem_count_runs(&heap->stats, runs);
+    for (mem_run *run = runs; run < runs + MEM_LOCAL_SIZES; run++) {
+        if (run->span) {
+            retire_run(heap, run);
+            stocked = true;
         }
-        size_t used = run->granted - (run->end - run->next);
-        bool sated = run->appetite && 2 * used < (size_t)(run->span->end - run->span->cells);
-        *run = (mem_run){.appetite = run->appetite - sated};
     }
     return stocked;
 }
 
+static void release_spares(mem_mutator *mutator)
+{
+    for (mem_span *span; (span = mem_span_pop(&mutator->spare));)
+        mem_release_span(mutator->heap, span);
+}
+
+void mem_retire_base(mem_mutator *mutator)
+{
+    mem_heap *heap = mutator->heap;
+    mem_lock(heap);
+    retire_runs(heap, mutator->runs);
+    release_spares(mutator);
+    mem_span_splice(&heap->new_area.closed, &mutator->taken);
+    mem_unlock(heap);
+}
+
 unsigned mem_retire_all_runs(mem_heap *heap)
 {
-    unsigned stocked = mem_retire_runs(heap, heap->shared_runs);
-    MEM_EACH_MUTATOR (mutator, heap)
-        stocked += mem_retire_runs(heap, mutator->runs);
+    mem_lock(heap);
+    unsigned stocked = retire_runs(heap, heap->shared_runs);
+    MEM_EACH_MUTATOR (mutator, heap) {
+        stocked += mutator->taken.first && retire_runs(heap, mutator->runs);
+        release_spares(mutator);
+    }
+    mem_unlock(heap);
     return stocked;
 }
 
 bool mem_has_room(mem_heap *heap, size_t words, size_t slack)
 {
-    bool small = words <= MEM_LARGEST_LOCAL_WORDS;
-    unsigned size = mem_local_size(words);
+    unsigned size = mem_size_for(words);
+    bool small = size < MEM_LOCAL_SIZES;
     mem_lock(heap);
-    size_t room = 0;
-    mem_span *trial =
-        small ? new_small_span(heap, size, LEAST_RUN_ORDER) : new_large_span(heap, words);
-    if (trial) {
-        room = room_below_ceiling(heap);
-        mem_buddy_release(&heap->buddy, trial);
-    }
-    if (small)
-        for (mem_span *span = heap->old_area.open[size].first; span && room <= slack;
-             span = span->next)
-            room += mem_span_free_bytes(span);
+    size_t room = room_below_ceiling(heap);
+    mem_span *trial = small ? new_small_span(heap, size, 0) : new_large_span(heap, words);
+    if (trial)
+        mem_release_span(heap, trial);
+    else
+        room = 0;
+    mem_span *span = small ? heap->old_area.open[size].first : NULL;
+    for (; span && room <= slack; span = span->next)
+        room += mem_span_free_bytes(span);
     mem_unlock(heap);
     return room > slack;
 }

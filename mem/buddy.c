@@ -83,15 +83,21 @@ unsigned mem_buddy_order(const mem_buddy *buddy, const void *block)
     return tag_of(buddy, block)->order;
 }
 
+static mem_free_lists *lists_for(mem_buddy *buddy, size_t touched)
+{
+    return &buddy->free[touched ? MEM_TOUCHED : MEM_UNTOUCHED];
+}
+
 static void link_free(mem_buddy *buddy, void *address, size_t touched)
 {
     mem_tag *tag = tag_of(buddy, address);
+    mem_free_lists *lists = lists_for(buddy, touched);
     mem_free_block *block = address;
-    *block = (mem_free_block){.next = buddy->free[tag->order], .touched = touched};
+    *block = (mem_free_block){.next = lists->of_order[tag->order], .touched = touched};
     if (block->next)
         block->next->previous = block;
-    buddy->free[tag->order] = block;
-    buddy->stocked |= (uint64_t)1 << tag->order;
+    lists->of_order[tag->order] = block;
+    lists->stocked |= (uint64_t)1 << tag->order;
     tag->bits |= FREE_BIT;
 }
 
@@ -100,11 +106,12 @@ static size_t unlink_free(mem_buddy *buddy, void *address)
 {
     mem_tag *tag = tag_of(buddy, address);
     mem_free_block *block = address;
+    mem_free_lists *lists = lists_for(buddy, block->touched);
     if (block->next)
         block->next->previous = block->previous;
-    *(block->previous ? &block->previous->next : &buddy->free[tag->order]) = block->next;
-    if (!buddy->free[tag->order])
-        buddy->stocked &= ~((uint64_t)1 << tag->order);
+    *(block->previous ? &block->previous->next : &lists->of_order[tag->order]) = block->next;
+    if (!lists->of_order[tag->order])
+        lists->stocked &= ~((uint64_t)1 << tag->order);
     tag->bits &= ~FREE_BIT;
     return block->touched;
 }
@@ -187,18 +194,26 @@ static char *split(mem_buddy *buddy, char *block)
     return right;
 }
 
+static char *smallest_free(const mem_buddy *buddy, unsigned least)
+{
+    for (const mem_free_lists *lists = buddy->free; lists < buddy->free + MEM_FREE_KINDS; lists++)
+        if (lists->stocked >> least)
+            return (char *)lists->of_order[least + __builtin_ctzll(lists->stocked >> least)];
+    return NULL;
+}
+
 /* Keeping to the left uses memory in rising order of address, so the touched part stays a prefix.
  */
 void *mem_buddy_take(mem_buddy *buddy, unsigned least, unsigned most)
 {
     if (least >= MEM_ORDERS || mem_order_bytes(least) > buddy->space.reserved)
         return NULL;
-    while (!(buddy->stocked >> least))
+    char *block;
+    while (!(block = smallest_free(buddy, least)))
         if (!grow(buddy))
             return NULL;
 
-    unsigned order = least + __builtin_ctzll(buddy->stocked >> least);
-    char *block = (char *)buddy->free[order];
+    unsigned order = mem_buddy_order(buddy, block);
     size_t touched = unlink_free(buddy, block);
     for (; order > most; order--) {
         char *right = split(buddy, block);
@@ -234,7 +249,8 @@ mem_free_block *mem_buddy_take_surplus(mem_buddy *buddy, size_t keep)
     mem_free_block *surplus = NULL;
     for (unsigned order = mem_order_for(SURPLUS_BYTES); order <= buddy->arena_order; order++) {
         size_t bytes = mem_order_bytes(order);
-        for (mem_free_block *block = buddy->free[order], *next; block; block = next) {
+        mem_free_block *first = buddy->free[MEM_TOUCHED].of_order[order];
+        for (mem_free_block *block = first, *next; block; block = next) {
             size_t kept = keep < bytes ? keep : bytes;
             keep -= kept;
             next = block->next;
@@ -261,6 +277,15 @@ void mem_buddy_restore_surplus(mem_buddy *buddy, mem_free_block *surplus)
         next = block->next;
         merge_and_link(buddy, (char *)block, block->touched);
     }
+}
+
+size_t mem_buddy_count_free(const mem_buddy *buddy, unsigned order)
+{
+    size_t count = 0;
+    for (int kind = 0; kind < MEM_FREE_KINDS; kind++)
+        for (mem_free_block *block = buddy->free[kind].of_order[order]; block; block = block->next)
+            count++;
+    return count;
 }
 
 typedef struct census {
@@ -291,22 +316,27 @@ static const char *check_tree(const mem_buddy *buddy, char *block, unsigned orde
     return free_buddy_of(buddy, block) ? "two free buddies are not merged" : NULL;
 }
 
+/* Counts the listed blocks off from those that the tree has. */
+static const char *check_lists(const mem_buddy *buddy, const mem_free_lists *lists, census *blocks)
+{
+    for (unsigned order = 0; order < MEM_ORDERS; order++) {
+        if (!lists->of_order[order] != !(lists->stocked >> order & 1))
+            return "the summary of the free lists is wrong";
+        for (const mem_free_block *block = lists->of_order[order]; block; block = block->next) {
+            mem_tag tag = *tag_of(buddy, block);
+            if (tag.order != order || !(tag.bits & FREE_BIT) || blocks->free-- == 0)
+                return "a free list holds a block that does not belong there";
+        }
+    }
+    return NULL;
+}
+
 const char *mem_buddy_check(const mem_buddy *buddy, size_t *taken_blocks)
 {
     census blocks = {0};
     const char *fault = check_tree(buddy, buddy->space.base, buddy->arena_order, 0, &blocks);
-    if (fault)
-        return fault;
-    size_t listed = 0;
-    for (unsigned order = 0; order < MEM_ORDERS; order++) {
-        if (!buddy->free[order] != !(buddy->stocked >> order & 1))
-            return "the summary of the free lists is wrong";
-        for (const mem_free_block *block = buddy->free[order]; block; block = block->next) {
-            mem_tag tag = *tag_of(buddy, block);
-            if (tag.order != order || !(tag.bits & FREE_BIT) || ++listed > blocks.free)
-                return "a free list holds a block that does not belong there";
-        }
-    }
+    for (int kind = 0; kind < MEM_FREE_KINDS && !fault; kind++)
+        fault = check_lists(buddy, &buddy->free[kind], &blocks);
     *taken_blocks = blocks.taken;
-    return listed == blocks.free ? NULL : "a free block is on no list";
+    return fault || blocks.free == 0 ? fault : "a free block is on no list";
 }

@@ -20,11 +20,18 @@ typedef struct mem_free_block {
     size_t touched; /* how many leading bytes may be resident */
 } mem_free_block;
 
+typedef struct mem_free_lists {
+    uint64_t stocked; /* bit n: of_order[n] is not empty */
+    mem_free_block *of_order[MEM_ORDERS];
+} mem_free_lists;
+
+/* Blocks that have never been touched cost no memory, so they are kept apart and used last. */
+enum { MEM_TOUCHED, MEM_UNTOUCHED, MEM_FREE_KINDS };
+
 typedef struct mem_buddy {
     mem_space space;
     unsigned arena_order;
-    uint64_t stocked; /* bit n: free[n] is not empty */
-    mem_free_block *free[MEM_ORDERS];
+    mem_free_lists free[MEM_FREE_KINDS];
 } mem_buddy;
 
 size_t mem_order_bytes(unsigned order);
@@ -48,6 +55,7 @@ mem_free_block *mem_buddy_take_surplus(mem_buddy *buddy, size_t keep);
 void mem_buddy_discard_surplus(const mem_buddy *buddy, mem_free_block *surplus);
 void mem_buddy_restore_surplus(mem_buddy *buddy, mem_free_block *surplus);
 
+size_t mem_buddy_count_free(const mem_buddy *buddy, unsigned order);
 /* Checks tags and free lists. Returns what is wrong, or NULL and the number of taken blocks. */
 const char *mem_buddy_check(const mem_buddy *buddy, size_t *taken_blocks);
 

@@ -45,7 +45,7 @@ void mem_end_marking(mem_heap *heap)
     mem_review_watches(heap);
     if (heap->options.verify)
         mem_verify_and_poison(heap);
-    heap->cycle.floating_bytes = heap->allocated_bytes;
+    heap->cycle.floating_bytes = MEM_PEEK(heap->allocated_bytes);
     heap->cycle.marked = thread_nanoseconds();
     mem_begin_sweep(heap);
 }
@@ -98,7 +98,7 @@ static void stop_and_sweep(mem_heap *heap, request *asked)
     mem_end_marking(heap);
     mem_sweep_all(heap);
     mem_end_cycle(heap);
-    if (asked->words)
+    if (asked->cycle.urgent)
         judge_room(heap, asked);
 }
 
@@ -209,7 +209,8 @@ bool mem_make_room(mem_mutator *mutator, size_t words)
         mem_await_rest(mutator);
         return true;
     }
-    request asked = {mutator, .cycle = {MEM_MODE_FULL}, .words = words, .may_defer = true};
+    request asked = {mutator, .cycle = {MEM_MODE_FULL, .urgent = true}, .words = words,
+                     .may_defer = true};
     attempt(&asked);
     return !asked.heap_full;
 }

@@ -40,6 +40,7 @@ mem_heap *mem_open(const mem_options *options)
         free(heap);
         return NULL;
     }
+    mem_space_use_huge_pages(&heap->buddy.space, options->collector != MEM_GC_CONCURRENT);
     mem_init_lock(&heap->lock);
     thread_fence_init(&heap->fence);
 

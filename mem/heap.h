@@ -12,8 +12,13 @@
 typedef struct mem_heap mem_heap;
 typedef struct mem_tracer mem_tracer;
 
-/* Cells of 3, 6, 9, 15 and 24 words come from the thread's local base. */
-enum { MEM_LOCAL_SIZES = 5, MEM_LARGEST_LOCAL_WORDS = 24 };
+/* Cells of 3, 6, 9, 15 and 24 words are taken from the thread's local base in line, and seven more
+ * sizes, up to 699 words, by a call. */
+enum { MEM_LOCAL_SIZES = 12, MEM_LARGEST_INLINE_WORDS = 24 };
+
+typedef struct mem_span_list {
+    struct mem_span *first, *last;
+} mem_span_list;
 
 /* A local base's stock of one size: free cells side by side, in a block that it has to itself. */
 typedef struct mem_run {
@@ -42,8 +47,10 @@ typedef struct mem_mutator {
     thread_reader reader;
     mem_barrier_mode barrier;
     bool exclusive;
-    mem_run runs[MEM_LOCAL_SIZES];
     mem_heap *heap;
+    mem_run runs[MEM_LOCAL_SIZES];
+    mem_span_list taken;   /* the blocks that it has used since the last collection */
+    mem_span_list spare;   /* those that came out of it empty, and may still be in its cache */
     mem_worklist recorded; /* by the barrier */
     mem_entry *entry;
     const void *stack_top;
@@ -108,12 +115,12 @@ void mem_safepoint(mem_mutator *mutator);
 mem_cell *mem_refill_and_allocate(mem_mutator *mutator, size_t words);
 void mem_record_store(mem_mutator *mutator, mem_cell *cell, mem_word *slot, mem_word value);
 
-static inline unsigned mem_local_size(size_t words)
+static inline unsigned mem_inline_size(size_t words)
 {
     return words <= 3 ? 0 : words <= 6 ? 1 : words <= 9 ? 2 : words <= 15 ? 3 : 4;
 }
 
-static inline size_t mem_local_words(unsigned size)
+static inline size_t mem_inline_words(unsigned size)
 {
     return size < 3 ? 3 * (size + 1) : size == 3 ? 15 : 24;
 }
@@ -133,10 +140,10 @@ static inline mem_cell *mem_run_take(mem_run *run, size_t words)
  * refill. */
 static inline mem_cell *mem_try_allocate(mem_mutator *mutator, size_t words)
 {
-    if (words > MEM_LARGEST_LOCAL_WORDS)
+    if (words > MEM_LARGEST_INLINE_WORDS)
         return NULL;
-    unsigned size = mem_local_size(words);
-    return mem_run_take(&mutator->runs[size], mem_local_words(size));
+    unsigned size = mem_inline_size(words);
+    return mem_run_take(&mutator->runs[size], mem_inline_words(size));
 }
 
 /* A cell of at least `words` words, header included, not cleared. The caller writes the header and

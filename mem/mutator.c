@@ -27,7 +27,7 @@ void mem_detach(mem_mutator *mutator)
 {
     mem_heap *heap = mutator->heap;
     thread_fence_lock_registry(&heap->fence);
-    mem_retire_runs(heap, mutator->runs);
+    mem_retire_base(mutator);
     mem_collect_recorded(mutator);
     thread_fence_remove(&heap->fence, &mutator->reader);
     thread_fence_unlock_registry(&heap->fence);

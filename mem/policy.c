@@ -6,7 +6,7 @@
 
 enum {
     NURSERY_BYTES = 4 << 20, /* for each allocating thread; meant to stay in the cache */
-    LARGEST_NURSERY = 64 << 20,
+    WIDEST_NURSERY = 32 << 20,
     LARGEST_RESERVE = 4 << 20,
     RESERVE_FRACTION = 16,
     BYTES_PER_ROOT_BYTE = 4,
@@ -31,7 +31,8 @@ static size_t closed_ceiling(const mem_policy *policy)
 
 static size_t nursery_bytes(const mem_heap *heap)
 {
-    size_t bytes = smaller(larger(heap->cycle.allocators, 1) * NURSERY_BYTES, LARGEST_NURSERY);
+    size_t threads = smaller(larger(heap->cycle.allocators, 1), 2 * heap->fence.processors);
+    size_t bytes = threads * NURSERY_BYTES;
     return smaller(larger(bytes, BYTES_PER_ROOT_BYTE * heap->cycle.root_bytes),
                    heap->policy.limit / 4);
 }
@@ -71,6 +72,17 @@ static void follow_boundary(mem_heap *heap, size_t live)
     }
 }
 
+/* What outlives a small nursery may yet die in a wider one, and spare the heap a full collection.
+ */
+static void follow_survival(mem_policy *policy, size_t live)
+{
+    size_t young = live > policy->old_bytes ? live - policy->old_bytes : 0;
+    if (young > policy->budget / 8)
+        policy->wider_nursery = smaller(2 * policy->budget, smaller(live / 4, WIDEST_NURSERY));
+    else if (young < policy->budget / 32)
+        policy->wider_nursery /= 2;
+}
+
 static size_t next_budget(const mem_heap *heap, size_t live)
 {
     const mem_policy *policy = &heap->policy;
@@ -83,7 +95,7 @@ static size_t next_budget(const mem_heap *heap, size_t live)
         return larger(smaller(wanted, room / 2), nursery / 8);
     }
     if (heap->options.collector == MEM_GC_NEW_AREA && policy->mode != MEM_MODE_FULL)
-        return nursery;
+        return larger(nursery, policy->wider_nursery);
     return larger(larger(nursery, live), expected);
 }
 
@@ -92,6 +104,8 @@ size_t mem_plan_next_cycle(mem_heap *heap)
     mem_policy *policy = &heap->policy;
     const mem_cycle *cycle = &heap->cycle;
     size_t live = mem_live_bytes(heap) - smaller(cycle->floating_bytes, mem_live_bytes(heap));
+    if (cycle->mode != MEM_MODE_FULL)
+        follow_survival(policy, live);
     follow_boundary(heap, live);
     if (cycle->mode == MEM_MODE_FULL)
         policy->full_threshold = live + larger(live, 2 * nursery_bytes(heap));
@@ -100,7 +114,7 @@ size_t mem_plan_next_cycle(mem_heap *heap)
     MEM_POST(policy->budget, next_budget(heap, live));
 
     /* Pages are kept for as much as the last cycle needed, unless the program asked for it. */
-    size_t wanted = heap->used_bytes + policy->budget;
+    size_t wanted = heap->used_bytes + policy->budget - smaller(cycle->spare_bytes, policy->budget);
     if (!cycle->requested) {
         wanted = larger(wanted, cycle->used_before + cycle->floating_bytes);
         if (heap->options.collector == MEM_GC_NEW_AREA)

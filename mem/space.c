@@ -66,8 +66,6 @@ bool mem_space_reserve(mem_space *space, size_t bytes)
             mmap(NULL, mapped, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
         if (base == MAP_FAILED)
             continue;
-        if (reserved > SMALL_PAGES_BYTES)
-            madvise(base + SMALL_PAGES_BYTES, reserved - SMALL_PAGES_BYTES, MADV_HUGEPAGE);
         *space = (mem_space){.base = base,
                              .marks = (uint8_t *)base + reserved,
                              .tags = (mem_tag *)(base + reserved + marks_bytes(reserved)),
@@ -81,6 +79,14 @@ bool mem_space_reserve(mem_space *space, size_t bytes)
 void mem_space_destroy(mem_space *space)
 {
     munmap(space->base, space->mapped);
+}
+
+void mem_space_use_huge_pages(const mem_space *space, bool use)
+{
+    madvise(space->base, space->mapped, MADV_NOHUGEPAGE);
+    if (use && space->reserved > SMALL_PAGES_BYTES)
+        madvise(space->base + SMALL_PAGES_BYTES, space->reserved - SMALL_PAGES_BYTES,
+                MADV_HUGEPAGE);
 }
 
 static bool open_pages(void *table, size_t from, size_t to)

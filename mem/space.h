@@ -31,6 +31,8 @@ size_t mem_machine_bytes(void);
 bool mem_space_reserve(mem_space *space, size_t bytes);
 void mem_space_destroy(mem_space *space);
 bool mem_space_extend(mem_space *space, size_t usable);
+/* Huge pages are quicker on the whole, but the first touch of each takes long. */
+void mem_space_use_huge_pages(const mem_space *space, bool use);
 /* Gives the whole pages of an unused range back to the system. */
 void mem_space_discard(const mem_space *space, char *begin, char *end);
 

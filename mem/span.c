@@ -6,19 +6,24 @@ static const uint64_t EACH_BYTE = 0x0101010101010101;
 _Static_assert(sizeof(mem_span) % (3 * sizeof(mem_word)) == 0,
                "cells start at multiples of 3 words");
 
+static void set_first(mem_span_list *list, mem_span *span)
+{
+    __atomic_store_n(&list->first, span, __ATOMIC_RELAXED);
+}
+
 void mem_span_push(mem_span_list *list, mem_span *span)
 {
     span->next = list->first;
     if (!list->first)
         list->last = span;
-    list->first = span;
+    set_first(list, span);
 }
 
 mem_span *mem_span_pop(mem_span_list *list)
 {
     mem_span *span = list->first;
     if (span)
-        list->first = span->next;
+        set_first(list, span->next);
     return span;
 }
 
@@ -29,8 +34,8 @@ void mem_span_splice(mem_span_list *list, mem_span_list *from)
     from->last->next = list->first;
     if (!list->first)
         list->last = from->last;
-    list->first = from->first;
-    from->first = NULL;
+    set_first(list, from->first);
+    set_first(from, NULL);
 }
 
 mem_span *mem_span_init(void *block, size_t bytes, size_t cell_words, size_t cells)
@@ -53,22 +58,27 @@ static uint64_t read_eight(const uint8_t *mark)
     return __atomic_load_n((const uint64_t *)mark, __ATOMIC_RELAXED);
 }
 
+/* The concurrent marker may be repainting these, but it leaves a colour where there was one. */
+__attribute__((no_sanitize("thread"))) static inline bool none_of_64(const uint8_t *mark)
+{
+    typedef uint64_t sixteen __attribute__((vector_size(16), aligned(8)));
+    const sixteen *marks = (const sixteen *)mark;
+    sixteen any = marks[0] | marks[1] | marks[2] | marks[3];
+    return !((any[0] | any[1]) & MEM_COLOURS * EACH_BYTE);
+}
+
 /* The first mark with a colour, or `end`. */
 static uint8_t *next_coloured(uint8_t *mark, uint8_t *end)
 {
-    const uint64_t colours = MEM_COLOURS * EACH_BYTE;
-    for (; mark < end && !(mem_read_mark(mark) & MEM_COLOURS); mark++) {
-        if ((uintptr_t)mark % 8 != 0)
-            continue;
-        while (end - mark > 32 && !((read_eight(mark) | read_eight(mark + 8) |
-                                     read_eight(mark + 16) | read_eight(mark + 24)) &
-                                    colours))
-            mark += 32;
-        while (end - mark > 8 && !(read_eight(mark) & colours))
-            mark += 8;
+    for (; mark < end && (uintptr_t)mark % 8 != 0; mark++)
         if (mem_read_mark(mark) & MEM_COLOURS)
-            break;
-    }
+            return mark;
+    while (end - mark >= 64 && none_of_64(mark))
+        mark += 64;
+    while (end - mark >= 8 && !(read_eight(mark) & MEM_COLOURS * EACH_BYTE))
+        mark += 8;
+    while (mark < end && !(mem_read_mark(mark) & MEM_COLOURS))
+        mark++;
     return mark;
 }
 

@@ -6,7 +6,7 @@
 #ifndef MEM_SPAN_H
 #define MEM_SPAN_H
 
-#include "mem/cell.h"
+#include "mem/heap.h"
 #include "mem/marks.h"
 
 typedef struct mem_span {
@@ -18,9 +18,11 @@ typedef struct mem_span {
     mem_word cells[];
 } mem_span;
 
-typedef struct mem_span_list {
-    mem_span *first, *last;
-} mem_span_list;
+/* Whether a list is empty may be asked without the lock that guards it. */
+static inline bool mem_has_spans(const mem_span_list *list)
+{
+    return __atomic_load_n(&list->first, __ATOMIC_RELAXED);
+}
 
 void mem_span_push(mem_span_list *list, mem_span *span);
 mem_span *mem_span_pop(mem_span_list *list);

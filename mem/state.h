@@ -19,8 +19,8 @@
     for (mem_mutator *mutator = (mem_mutator *)(heap)->fence.readers; mutator;                     \
          mutator = (mem_mutator *)mutator->reader.next)
 
-/* Every span is on one list of one area, or waits for the sweep. The new area has all spans that
- * may hold a cell that is not old. */
+/* Every span is on one list of an area or a mutator, or waits for the sweep. The new area has all
+ * spans that may hold a cell that is not old, but for those that mutators have taken. */
 typedef struct mem_area {
     mem_span_list open[MEM_LOCAL_SIZES]; /* worth allocating from */
     mem_span_list closed;
@@ -32,14 +32,19 @@ typedef struct mem_watch mem_watch;
 /* Only the concurrent collector leaves MEM_AT_REST. */
 typedef enum { MEM_AT_REST, MEM_MARKING, MEM_SWEEPING } mem_phase;
 
+/* The handshake that tries to end concurrent marking. */
+typedef enum { MEM_NO_HANDSHAKE, MEM_HANDSHAKE_WANTED, MEM_HANDSHAKE_BEGUN } mem_handshake;
+
 /* One collection, as the policy and the log see it. */
 typedef struct mem_cycle {
     mem_mode mode;
     bool concurrent;
     bool requested; /* by the program, not by allocation */
+    bool urgent;    /* an allocation has failed */
     size_t used_before;
     size_t root_bytes;
     size_t floating_bytes; /* allocated during marking, so counted as live */
+    size_t spare_bytes;    /* left with their threads */
     size_t trail_length;
     unsigned allocators; /* threads that allocated since the last one */
     uint64_t started, marked, swept;
@@ -52,9 +57,10 @@ typedef struct mem_policy {
     size_t budget;         /* how much is allocated before the next collection */
     size_t full_threshold; /* live bytes at which new-area collection has freed too little */
     size_t expected;
-    size_t old_bytes;  /* live bytes when the boundary last moved */
-    size_t kept_bytes; /* marked since then and left new */
-    size_t high_water; /* the most that was in use since pages were last returned */
+    size_t wider_nursery; /* while much survives */
+    size_t old_bytes;     /* live bytes when the boundary last moved */
+    size_t kept_bytes;    /* marked since then and left new */
+    size_t high_water;    /* the most that was in use since pages were last returned */
     mem_mode mode;
 } mem_policy;
 
@@ -92,6 +98,7 @@ struct mem_heap {
     thread_event phase_changed;
     pthread_t manager;
     bool has_manager, closing;
+    mem_handshake handshake;
 };
 
 static inline void mem_lock(mem_heap *heap)
@@ -107,6 +114,17 @@ static inline void mem_unlock(mem_heap *heap)
 static inline mem_phase mem_current_phase(const mem_heap *heap)
 {
     return __atomic_load_n(&heap->phase, __ATOMIC_ACQUIRE);
+}
+
+static inline size_t mem_order_words(unsigned order)
+{
+    return mem_order_bytes(order) / sizeof(mem_word);
+}
+
+/* The size that a cell is rounded up to; MEM_LOCAL_SIZES or more if it is a large one. */
+static inline unsigned mem_size_for(size_t words)
+{
+    return mem_order_for(words * sizeof(mem_word));
 }
 
 static inline size_t mem_live_bytes(const mem_heap *heap)
@@ -134,8 +152,10 @@ void mem_trace_trail(mem_tracer *tracer);
 void mem_prune_trail(mem_heap *heap, uint8_t colours);
 
 /* allocate.c; with the fence closed or the registry locked */
-/* Takes back the cells in stock. Returns whether there was a stock. */
-bool mem_retire_runs(mem_heap *heap, mem_run *runs);
+/* Takes back everything that a mutator has in stock. */
+void mem_retire_base(mem_mutator *mutator);
+/* Takes back the free cells of all runs, and spares that were not used. Returns how many threads
+ * had any. */
 unsigned mem_retire_all_runs(mem_heap *heap);
 /* Whether a request could be met, and `slack` more bytes after it. */
 bool mem_has_room(mem_heap *heap, size_t words, size_t slack);
@@ -144,6 +164,8 @@ bool mem_has_room(mem_heap *heap, size_t words, size_t slack);
 /* With the fence closed, before the sweep begins. */
 void mem_each_span(mem_heap *heap, void (*visit)(mem_heap *heap, mem_span *span, void *data),
                    void *data);
+/* With the lock held. */
+void mem_release_span(mem_heap *heap, mem_span *span);
 void mem_begin_sweep(mem_heap *heap);
 /* Returns false if no span was left. */
 bool mem_sweep_some(mem_heap *heap);

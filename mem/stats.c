@@ -44,7 +44,8 @@ void mem_count_cycle(mem_heap *heap)
     stats->live_bytes = mem_live_bytes(heap);
 
     /* What was allocated during a concurrent sweep is in use, though it is not counted as live. */
-    size_t accounted = stats->live_bytes + heap->allocated_bytes - cycle->floating_bytes;
+    size_t accounted = stats->live_bytes + cycle->spare_bytes + MEM_PEEK(heap->allocated_bytes) -
+                       cycle->floating_bytes;
     stats->fragmented_bytes = heap->used_bytes > accounted ? heap->used_bytes - accounted : 0;
 }
 
@@ -78,14 +79,14 @@ void mem_log_cycle(mem_heap *heap)
 
 size_t mem_stats_size_words(unsigned size)
 {
-    return mem_order_bytes(size) / sizeof(mem_word);
+    return mem_order_words(size);
 }
 
 void mem_count_runs(mem_stats *stats, const mem_run *runs)
 {
     for (unsigned size = 0; size < MEM_LOCAL_SIZES; size++) {
         size_t used = runs[size].granted - (runs[size].end - runs[size].next);
-        stats->requests[size] += used / mem_local_words(size);
+        stats->requests[size] += used / mem_order_words(size);
         stats->allocated_bytes += used * sizeof(mem_word);
     }
 }
@@ -106,8 +107,7 @@ static void read_stats(void *data)
     stats->arena_bytes = heap->buddy.space.usable;
     stats->limit_bytes = heap->policy.limit;
     for (unsigned order = 0; order < MEM_ORDERS; order++)
-        for (const mem_free_block *block = heap->buddy.free[order]; block; block = block->next)
-            stats->free_blocks[order]++;
+        stats->free_blocks[order] = mem_buddy_count_free(&heap->buddy, order);
     mem_count_runs(stats, heap->shared_runs);
     MEM_EACH_MUTATOR (mutator, heap)
         mem_count_runs(stats, mutator->runs);

@@ -226,7 +226,7 @@ static void requests_are_counted_by_size(void)
             CU_ASSERT_EQUAL(stats.requests[size], 10000);
             CU_ASSERT_EQUAL(mem_stats_size_words(size), words[2 * size + 1]);
         }
-        CU_ASSERT(global ? stats.locked_requests == 70000 : stats.locked_requests < 20000 + 500);
+        CU_ASSERT(global ? stats.locked_requests == 70000 : stats.locked_requests < 700);
         close_fixture(&world);
     }
 }

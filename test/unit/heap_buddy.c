@@ -82,7 +82,7 @@ static void random_blocks_never_overlap_and_merge_back_into_one(void)
         for (int i = 0; i < BLOCKS; i++)
             if (blocks[i].address)
                 mem_buddy_release(&buddy, blocks[i].address);
-        CU_ASSERT_EQUAL(buddy.stocked, (uint64_t)1 << buddy.arena_order);
+        CU_ASSERT_EQUAL(mem_buddy_count_free(&buddy, buddy.arena_order), 1);
         mem_buddy_destroy(&buddy);
     }
 }

@@ -5,6 +5,7 @@
  * The model is a second copy of the graph that no collector reads: each node has a serial number
  * and records, in raw words, those of its neighbours. A lost node is overwritten by the verifier or
  * by its successor, and then differs from the record. */
+#include "mem/buddy.h"
 #include "test/unit/heap_fixture.h"
 #include "thread/event.h"
 
@@ -103,7 +104,8 @@ static void step(worker *self)
     bool kin = *hand && other && serial_of(*hand) / ERA_NODES == serial_of(other) / ERA_NODES;
     int choice = random_below(&self->seed, 100);
     if (choice < 25) {
-        size_t padding = choice ? random_below(&self->seed, 12) : random_below(&self->seed, 300);
+        size_t padding = choice ? random_below(&self->seed, 12)
+                                : random_below(&self->seed, 1 << random_below(&self->seed, 11));
         *hand = make_node(self->shared, &self->mutator, 1 + choice % EDGES, padding);
     } else if (choice < 35 || !*hand) {
         *hand = visit_edge(self, table, NULL);
@@ -159,8 +161,9 @@ static size_t walk(graph *shared, mem_word node, uint32_t visit)
         return 0;
     size_t edges = edges_of(node), words = record_of(node)->words;
     __atomic_store_n(&mem_referent(node)->header, mem_header(edges + 1, visit), __ATOMIC_RELAXED);
-    size_t bytes =
-        8 * (words > MEM_LARGEST_LOCAL_WORDS ? words : mem_local_words(mem_local_size(words)));
+    size_t bytes = mem_order_bytes(mem_order_for(8 * words));
+    if (bytes > mem_order_bytes(MEM_LOCAL_SIZES - 1))
+        bytes = 8 * words;
     for (size_t i = 0; i <= edges; i++) {
         mem_word next = slots_of(node)[i];
         expect(shared, is_intact(next) &&

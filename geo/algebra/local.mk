@@ -1,1 +1,10 @@
-libinternal_a_SOURCES += geo/algebra/matrix.h geo/algebra/space.h
+libinternal_a_SOURCES += \
+	geo/algebra/linear.c geo/algebra/linear.h \
+	geo/algebra/matrix.c geo/algebra/matrix.h \
+	geo/algebra/rotation.c geo/algebra/rotation.h \
+	geo/algebra/space.h \
+	geo/algebra/vector.c geo/algebra/vector.h
+
+check_PROGRAMS += test/unit/algebra
+test_unit_algebra_SOURCES = test/unit/algebra.c test/unit/solid_suite.h
+test_unit_algebra_LDADD = $(UNIT_LIBS)

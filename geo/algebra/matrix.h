@@ -31,4 +31,11 @@ static inline bool geo_spans_overlap(geo_span a, geo_span b)
     return a.at < b.at + b.length && b.at < a.at + a.length;
 }
 
+/* The sizes must agree, and a result must not overlap an operand. */
+void geo_matrix_product(geo_matrix a, geo_matrix b, geo_matrix result);
+void geo_matrix_transpose(geo_matrix matrix, geo_matrix result);
+void geo_matrix_times_column(geo_matrix matrix, const double *column, double *result);
+
+void geo_matrix_set_identity(geo_matrix matrix);
+
 #endif

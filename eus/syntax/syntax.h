@@ -9,6 +9,17 @@
  * library's own text has none. */
 eus_value eus_load_text(eus_context *ctx, const char *name, const char *text, size_t length);
 
+typedef enum {
+    EUS_READ_FORM,
+    EUS_READ_NOTHING,   /* only blanks and comments were left */
+    EUS_READ_INCOMPLETE /* the text ends inside a form; *position has not moved */
+} eus_read_outcome;
+
+/* For a listener: reads the form at *position and moves that past it. Other faults are errors.
+ * With a `name`, lists carry their places, and the text's first line is `first_line`. */
+eus_read_outcome eus_read_text(eus_context *ctx, const char *name, uint32_t first_line,
+                               const char *text, size_t length, size_t *position, eus_value *form);
+
 /* As `load` with no options. */
 eus_value eus_load_file(eus_context *ctx, const char *name);
 

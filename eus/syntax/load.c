@@ -1,0 +1,86 @@
+/* Evaluating source text. lib/io/load.l decides which file a name means. */
+#include "eus/core/package.h"
+#include "eus/core/source.h"
+#include "eus/syntax/encoding.h"
+#include "eus/syntax/reader.h"
+#include "eus/syntax/syntax.h"
+
+static void open_features(eus_context *ctx, __attribute__((unused)) void *state)
+{
+    static const char *const names[] = {":nereus",  ":geometry", ":word-size=64",
+#ifdef __aarch64__
+                                        ":aarch64",
+#else
+                                         ":x86_64",
+#endif
+                                        ":pthread", ":thread",   ":linux",
+                                        ":gcc3",    ":gcc",      ":unix",
+                                        ":eus",     ":common",   ":ieee-floating-point"};
+    eus_list_builder features = EUS_EMPTY_BUILDER;
+    for (size_t i = 0; i < sizeof names / sizeof *names; i++)
+        eus_append(ctx, &features, eus_intern_spelled(ctx, names[i], false));
+    eus_define_variable(ctx, "*features*", features.head);
+}
+
+EUS_STATE(features_state, .open = open_features);
+
+/* `observer`, unless nil, is called with the value of each form. */
+static eus_value load_text(eus_context *ctx, const char *name, eus_source_text text,
+                           eus_value observer)
+{
+    size_t depth = eus_binding_depth(ctx);
+    eus_value outer = ctx->loading;
+    eus_bind(ctx, EUS_KNOWN(ctx, "*package*"), eus_current_package(ctx));
+    if (name) {
+        text = eus_decode_source(ctx, name, text);
+    } else {
+        /* The library's text is read the same, whatever a program has done to the reader. */
+        eus_bind(ctx, EUS_KNOWN(ctx, "*readtable*"), eus_copy_standard_readtable(ctx));
+        eus_bind(ctx, EUS_KNOWN(ctx, "*read-base*"), eus_fixnum(10));
+        eus_bind(ctx, EUS_KNOWN(ctx, "*read-eval*"), EUS_T);
+    }
+    eus_reader r;
+    eus_reader_open_text(&r, ctx, name, text.bytes, text.length);
+    eus_value value = EUS_NIL;
+    for (eus_value form; (form = eus_finish_labels(&r, eus_read_next(&r))) != EUS_ABSENT;) {
+        if (name && eus_annotation(form) != EUS_NIL)
+            ctx->loading = form;
+        else if (name)
+            ctx->loading = eus_annotated_cons(ctx, EUS_KNOWN(ctx, "progn"), EUS_LIST(ctx, form),
+                                              eus_place(r.file, r.form_line));
+        eus_reader_suspend(&r);
+        value = eus_eval(ctx, form);
+        if (observer != EUS_NIL)
+            EUS_FUNCALL(ctx, observer, value);
+        eus_reader_resume(&r);
+    }
+    ctx->loading = outer;
+    eus_unbind(ctx, depth);
+    return value;
+}
+
+eus_value eus_load_text(eus_context *ctx, const char *name, const char *text, size_t length)
+{
+    return load_text(ctx, name, (eus_source_text){text, length}, EUS_NIL);
+}
+
+eus_value eus_load_file(eus_context *ctx, const char *name)
+{
+    eus_value load = eus_library_function(ctx, EUS_KNOWN(ctx, "load"));
+    return EUS_FUNCALL(ctx, load, eus_c_string(ctx, name));
+}
+
+EUS_DEFUN(load_text, "lisp::load-text", "(name text &optional observer)",
+          "Evaluates the forms of a file's text, and calls the observer with each value.")
+{
+    const char *name = eus_arg_c_string(ctx, args, 0);
+    eus_value text = eus_arg_string(ctx, args, 1);
+    return load_text(ctx, name, (eus_source_text){eus_bytes(text), eus_vector_length(text)},
+                     eus_arg_or(args, 2, EUS_NIL));
+}
+
+EUS_DEFUN(embedded_file_p, "lisp::embedded-file-p", "(path)",
+          "Whether a Lisp file of that path is built into the library.")
+{
+    return eus_boolean(eus_find_embedded(eus_arg_c_string(ctx, args, 0)));
+}

@@ -5,25 +5,6 @@
 #include "eus/syntax/reader.h"
 #include "eus/syntax/syntax.h"
 
-static void open_features(eus_context *ctx, __attribute__((unused)) void *state)
-{
-    static const char *const names[] = {":nereus",  ":geometry", ":word-size=64",
-#ifdef __aarch64__
-                                        ":aarch64",
-#else
-                                         ":x86_64",
-#endif
-                                        ":pthread", ":thread",   ":linux",
-                                        ":gcc3",    ":gcc",      ":unix",
-                                        ":eus",     ":common",   ":ieee-floating-point"};
-    eus_list_builder features = EUS_EMPTY_BUILDER;
-    for (size_t i = 0; i < sizeof names / sizeof *names; i++)
-        eus_append(ctx, &features, eus_intern_spelled(ctx, names[i], false));
-    eus_define_variable(ctx, "*features*", features.head);
-}
-
-EUS_STATE(features_state, .open = open_features);
-
 /* `observer`, unless nil, is called with the value of each form. */
 static eus_value load_text(eus_context *ctx, const char *name, eus_source_text text,
                            eus_value observer)

@@ -531,15 +531,15 @@ static bool close_stream(eus_context *ctx, eus_value stream)
     return was_open;
 }
 
-bool eus_close(eus_context *ctx, eus_value stream)
+bool eus_close_stream(eus_context *ctx, eus_value stream)
 {
     eus_check_stack(ctx);
     if (eus_is_instance(ctx, stream, streams_of(ctx)->stream_class))
         return close_stream(ctx, stream);
     if (!eus_is_instance(ctx, stream, streams_of(ctx)->io_class))
         eus_type_error(ctx, "close", "a stream", stream);
-    bool was_open = eus_close(ctx, eus_slot(stream, EUS_IO_STREAM_IN));
-    return eus_close(ctx, eus_slot(stream, EUS_IO_STREAM_OUT)) || was_open;
+    bool was_open = eus_close_stream(ctx, eus_slot(stream, EUS_IO_STREAM_IN));
+    return eus_close_stream(ctx, eus_slot(stream, EUS_IO_STREAM_OUT)) || was_open;
 }
 
 /* The runtime's own streams */

@@ -61,7 +61,7 @@ void eus_flush(eus_context *ctx, eus_value stream);
  * raised after the other streams have been flushed. Lisp has (lisp::flush-all-streams). */
 void eus_flush_all(eus_context *ctx);
 /* Takes a stream or an io-stream. False if it was closed already. */
-bool eus_close(eus_context *ctx, eus_value stream);
+bool eus_close_stream(eus_context *ctx, eus_value stream);
 
 /* A byte, or EUS_END_OF_INPUT. */
 int eus_read_byte(eus_context *ctx, eus_value stream);

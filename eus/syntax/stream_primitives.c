@@ -113,7 +113,7 @@ eus_direction eus_arg_direction(eus_context *ctx, eus_args args, size_t index)
 EUS_DEFUN(close, "close", "(stream)",
           "Flushes and closes a stream. Gives nil if it was closed already.")
 {
-    return eus_boolean(eus_close(ctx, args.values[0]));
+    return eus_boolean(eus_close_stream(ctx, args.values[0]));
 }
 
 EUS_DEFUN(finish_output, "finish-output force-output", "(&optional stream)",

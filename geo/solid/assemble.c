@@ -1,4 +1,5 @@
 /* The way out of an outline: its faces become the caller's polyhedron. */
+#include "geo/solid/contacts.h"
 #include "geo/solid/outline.h"
 
 #include <stdlib.h>
@@ -130,4 +131,6 @@ void geo_outline_assemble(geo_outline *outline, geo_polyhedron *result)
                      .names = geo_scratch_integers(scratch, outline->surface->vertex_count, -1)};
     for (int i = 0; i < order.count; i++)
         add_face(&work, order.items[i].face, result);
+    geo_scratch_require(scratch, result);
+    geo_separate_contacts(scratch, result);
 }

@@ -1,5 +1,6 @@
 #include "geo/solid/boolean.h"
 
+#include "geo/solid/contacts.h"
 #include "geo/solid/flat.h"
 #include "geo/solid/overlap.h"
 
@@ -36,11 +37,14 @@ static bool is_inside_out(const geo_outline *outline, geo_operand operand)
 static geo_solid_status combine(geo_scratch *scratch, void *argument)
 {
     const request *asked = argument;
+    geo_polyhedron solids[2];
     double reach = 0;
     for (int side = 0; side < 2; side++) {
         double own = geo_polyhedron_reach(asked->solids[side]);
-        geo_solid_status status =
-            isfinite(own) ? geo_polyhedron_check_closed(asked->solids[side]) : GEO_SOLID_NOT_FINITE;
+        if (!isfinite(own))
+            return GEO_SOLID_NOT_FINITE;
+        solids[side] = geo_join_contacts(scratch, asked->solids[side]);
+        geo_solid_status status = geo_polyhedron_check_closed(&solids[side]);
         if (status != GEO_SOLID_OK)
             return status;
         reach = fmax(reach, own);
@@ -54,7 +58,7 @@ static geo_solid_status combine(geo_scratch *scratch, void *argument)
     for (int side = 0; side < 2; side++) {
         operands[side] = (geo_operand){.first_face = outline.patches.count,
                                        .weight = weights[asked->operation].operands[side]};
-        geo_outline_add_operand(&outline, asked->solids[side],
+        geo_outline_add_operand(&outline, &solids[side],
                                 side == 1 && asked->operation == GEO_DIFFERENCE);
         operands[side].end_face = outline.patches.count;
         operands[side].winding_far_away =

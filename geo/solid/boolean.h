@@ -1,6 +1,7 @@
 /* Union, difference and intersection of polyhedra. docs/booleans.md describes the method.
  *
  * Closed operands give a closed result, perhaps empty, in which coplanar neighbours are one face.
+ * Parts that only touch have vertices of their own; in an operand, vertices at one place are one.
  * Its faces come in the order of the faces that they are part of, and have their tags; a merged
  * face has the tag of the first. The caller frees RESULT, which is empty after a failure. */
 #ifndef GEO_SOLID_BOOLEAN_H

@@ -1,6 +1,7 @@
 libinternal_a_SOURCES += \
 	geo/solid/assemble.c \
 	geo/solid/boolean.c geo/solid/boolean.h \
+	geo/solid/contacts.c geo/solid/contacts.h \
 	geo/solid/extent.c geo/solid/extent.h \
 	geo/solid/flat.h \
 	geo/solid/hull.c geo/solid/hull.h \

@@ -2,17 +2,14 @@
 #ifndef GEO_SOLID_MESH_FORMATS_H
 #define GEO_SOLID_MESH_FORMATS_H
 
+#include "geo/solid/contacts.h"
 #include "geo/solid/mesh_file.h"
-#include "geo/solid/pair_map.h"
 
 #include <stdio.h>
 
 /* Fills in ERROR and returns GEO_SOLID_BAD_FILE. */
 geo_solid_status geo_mesh_fail(geo_mesh_error *error, long line, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
-
-/* The index of POINT among the vertices of SOLID, all of which were added this way. */
-int geo_mesh_vertex(geo_polyhedron *solid, geo_pair_map *known, geo_point point);
 
 /* Writes a keyword and a name as one line, whatever the name holds. */
 void geo_mesh_write_heading(FILE *file, const char *keyword, const char *name);

@@ -29,7 +29,7 @@ static geo_solid_status read_vertex(obj_reader *reader)
     geo_solid_status status = geo_read_point(&reader->words, geo_next_word_in_line, &point);
     if (status == GEO_SOLID_OK)
         GEO_PUSH(reader->scratch, reader->vertices,
-                 geo_mesh_vertex(reader->solid, &reader->known, point));
+                 geo_shared_vertex(reader->solid, &reader->known, point));
     return status;
 }
 

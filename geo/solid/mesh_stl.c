@@ -82,7 +82,7 @@ static geo_solid_status read_binary(geo_pair_map *known, const char *bytes, size
                                          offset, triangle + 1);
                 point.at[axis] = number;
             }
-            corners[corner] = geo_mesh_vertex(solid, known, point);
+            corners[corner] = geo_shared_vertex(solid, known, point);
         }
         geo_polyhedron_add_polygon(solid, corners, 3, 0);
     }
@@ -120,7 +120,7 @@ static geo_solid_status read_facet(geo_words *words, geo_pair_map *known, geo_po
         geo_point point;
         status = geo_read_point(words, geo_next_word, &point);
         if (status == GEO_SOLID_OK)
-            geo_polyhedron_add_corner(solid, geo_mesh_vertex(solid, known, point));
+            geo_polyhedron_add_corner(solid, geo_shared_vertex(solid, known, point));
     }
     if (status != GEO_SOLID_OK)
         return status;
@@ -193,7 +193,7 @@ static void add_rounded_triangles(geo_scratch *scratch, const geo_polyhedron *so
     for (int i = 0; i < triangles->corner_count; i += 3) {
         int at[3];
         for (int j = 0; j < 3; j++)
-            at[j] = geo_mesh_vertex(
+            at[j] = geo_shared_vertex(
                 mesh, known, in_single_precision(solid->vertices[triangles->corners[i + j]]));
         if (at[0] != at[1] && at[1] != at[2] && at[2] != at[0])
             geo_polyhedron_add_polygon(mesh, at, 3, 0);

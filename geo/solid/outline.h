@@ -67,7 +67,8 @@ void geo_outline_snap(geo_outline *outline);
 void geo_outline_trace(geo_outline *outline, geo_polyhedron *faces);
 
 /* Fills RESULT with the traced faces and those that passed through, in the order of their sources
- * and at the caller's scale, without unused vertices or those in the middle of a straight edge. */
+ * and at the caller's scale, without unused vertices or those in the middle of a straight edge,
+ * and with its contacts separated. */
 void geo_outline_assemble(geo_outline *outline, geo_polyhedron *result);
 
 static inline int geo_outline_add_vertex(geo_outline *outline, geo_point point)

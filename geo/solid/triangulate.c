@@ -136,7 +136,8 @@ static void split_touched_edges(triangulation *work)
     }
 }
 
-/* Where loops meet in a vertex, lets each leave by the edge that closes its own corner. */
+/* Where loops meet, lets each leave by the edge that closes its own corner. If they meet in two
+ * vertices at one place, two flat triangles keep the outline whole. */
 static void join_touching_loops(triangulation *work)
 {
     const site *sites = work->sites.items;
@@ -149,8 +150,9 @@ static void join_touching_loops(triangulation *work)
             int other = sites[j].index;
             int next = nodes[node].next;
             int other_next = nodes[other].next;
-            if (nodes[node].vertex == nodes[other].vertex &&
-                in_corner(work, node, nodes[other_next].place)) {
+            if (in_corner(work, node, nodes[other_next].place)) {
+                add_triangle(work, node, next, other);
+                add_triangle(work, other, other_next, node);
                 link_nodes(work, node, other_next);
                 link_nodes(work, other, next);
             }

@@ -3,7 +3,8 @@
  * The triangles use the face's own vertices, and their outline is the face's outline edge for
  * edge, whatever the input: a closed polyhedron gives a closed mesh. If the loops do not cross
  * (they may touch, and hold collinear or repeated points) the triangles do not overlap and are the
- * constrained Delaunay ones. One has no area only where a vertex touches the middle of an edge. */
+ * constrained Delaunay ones. One has no area only where a vertex touches an edge or another vertex.
+ */
 #ifndef GEO_SOLID_TRIANGULATE_H
 #define GEO_SOLID_TRIANGULATE_H
 

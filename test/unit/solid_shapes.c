@@ -229,6 +229,8 @@ const char *find_flaw(const geo_polyhedron *solid)
 {
     if (geo_polyhedron_check_closed(solid) != GEO_SOLID_OK)
         return "it is not closed";
+    if ((solid->vertex_count - solid->corner_count / 2 + solid->loop_count) % 2)
+        return "its Euler characteristic is odd";
     double reach = geo_polyhedron_reach(solid);
     for (int face = 0; face < solid->face_count; face++) {
         const char *flaw = find_flaw_in_face(solid, face, reach);

@@ -24,8 +24,9 @@ double surface_area(const geo_polyhedron *solid);
 /* The solid angle of the surface seen from POINT, in whole spheres: 1 inside and 0 outside. */
 double winding_number(const geo_polyhedron *solid, geo_point point);
 
-/* What is wrong with SOLID as a result, or NULL: it must be closed, with flat faces of some area
- * that do not overlap themselves, simple loops, and no edge between faces that should be one. */
+/* What is wrong with SOLID as a result, or NULL: it must be a closed manifold, with flat faces of
+ * some area that do not overlap themselves, simple loops, and no edge between faces that should be
+ * one. */
 const char *find_flaw(const geo_polyhedron *solid);
 
 #endif

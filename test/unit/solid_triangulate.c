@@ -73,7 +73,8 @@ static void a_hole_may_touch_the_middle_of_an_edge(void)
     CU_ASSERT(found.flat == 1 && found.area == 14);
 }
 
-/* Diamonds on a lattice touch one another and the border, and cut the face into pieces. */
+/* Diamonds on a lattice touch one another and the border, and cut the face into pieces. In
+ * every other round, loops that touch do not share the vertex. */
 static void random_touching_holes_never_overlap(void)
 {
     uint64_t seed = 1;
@@ -90,6 +91,8 @@ static void random_touching_holes_never_overlap(void)
                     LOOP(&solid, x - 1, y, x, y + 1, x, y, x, y - 1);
                 area -= kind == 0 ? 2 : kind == 1;
             }
+        for (int i = 0; round % 2 && i < solid.corner_count; i++)
+            solid.corners[i] = geo_polyhedron_add_vertex(&solid, solid.vertices[solid.corners[i]]);
         census found = triangulated(&solid);
         CU_ASSERT(found.reversed == 0 && found.area == area);
     }

@@ -6,11 +6,14 @@
 
 enum {
     MOST_TRACERS = 32,
-    LONGEST_RANGE = 256,    /* a longer one is scanned in pieces, which others can steal */
-    SLOTS_PER_OFFER = 1024, /* between looks at the shelf */
-    SLOTS_ALONE = 4096,     /* less work than this is not worth calling for help */
-    LARGEST_OFFER = 256,    /* in ranges */
-    SHALLOW_STACK = 4096,   /* cheap to shift, and kept between collections */
+    LONGEST_RANGE = 256, /* a longer one is scanned in pieces, which others can steal */
+    QUEUE_LENGTH = 16,
+    HEADROOM = LONGEST_RANGE + QUEUE_LENGTH, /* the most that one step can push */
+    LOOK_BEHIND_BYTES = 384, /* what a cell refers to was mostly allocated just before it */
+    SLOTS_PER_OFFER = 1024,  /* between looks at the shelf */
+    SLOTS_ALONE = 4096,      /* less work than this is not worth calling for help */
+    LARGEST_OFFER = 256,     /* in ranges */
+    SHALLOW_STACK = 4096,    /* cheap to shift, and kept between collections */
     SPINS_BEFORE_NAP = 2000,
     NAP_NANOSECONDS = 50000,
 };
@@ -28,7 +31,7 @@ bool mem_open_tracers(mem_heap *heap)
     for (mem_tracer *tracer = heap->tracers; tracer < heap->tracers + count; tracer++) {
         *tracer = (mem_tracer){.heap = heap};
         mem_init_lock(&tracer->shelf.lock);
-        ready &= mem_worklist_reserve(&tracer->stack, LONGEST_RANGE + 1);
+        ready &= mem_worklist_reserve(&tracer->stack, HEADROOM + 1);
     }
     return ready;
 }
@@ -96,8 +99,8 @@ static inline brush brush_of(const mem_heap *heap)
                    heap->live_colours, heap->paint};
 }
 
-/* Paints the word's referent if it needs it. Returns whether that leaves `slots` to be scanned. */
-static inline bool paint(brush with, mem_word word, mem_range *slots)
+/* Paints the word's referent if it needs it, and returns whether it did. */
+static inline bool paint(brush with, mem_word word)
 {
     if (!mem_is_reference(word))
         return false;
@@ -106,16 +109,20 @@ static inline bool paint(brush with, mem_word word, mem_range *slots)
     if (bits & with.live_colours)
         return false;
     mem_write_mark(mark, (bits & MEM_TRAILED) | with.paint);
-    const mem_cell *cell = mem_referent(word);
-    size_t traced = mem_traced_words(cell);
-    *slots = (mem_range){cell->words, cell->words + traced};
-    return traced > 0;
+    return true;
+}
+
+static inline mem_range slots_of(const mem_cell *cell)
+{
+    return (mem_range){cell->words, cell->words + mem_traced_words(cell)};
 }
 
 void mem_shade(mem_heap *heap, mem_worklist *list, mem_word word)
 {
-    mem_range slots;
-    if (!paint(brush_of(heap), word, &slots))
+    if (!paint(brush_of(heap), word))
+        return;
+    mem_range slots = slots_of(mem_referent(word));
+    if (slots.begin == slots.end)
         return;
     if (list->count < list->capacity)
         list->ranges[list->count++] = slots;
@@ -128,39 +135,59 @@ void mem_trace_word(mem_tracer *tracer, mem_word word)
     mem_shade(tracer->heap, &tracer->stack, word);
 }
 
-/* Slots are scanned backwards so that a list's element is finished before its tail is begun, and
- * the stack stays shallow. Returns the number of slots scanned. */
+static inline mem_range *push_slots(mem_range *top, const mem_cell *cell)
+{
+    mem_range slots = slots_of(cell);
+    if (slots.begin < slots.end)
+        *top++ = slots;
+    return top;
+}
+
+/* Marking mostly waits for memory. So a painted cell is prefetched, and stands in a short queue
+ * before its header is read. Returns the number of slots scanned. */
 static size_t drain(mem_tracer *tracer, size_t budget)
 {
     mem_worklist *stack = &tracer->stack;
-    if (!mem_worklist_reserve(stack, LONGEST_RANGE + 1)) {
+    if (!mem_worklist_reserve(stack, HEADROOM + 1)) {
         MEM_POST(tracer->heap->work_dropped, true);
         stack->count /= 2;
         return 1;
     }
     const brush with = brush_of(tracer->heap);
     mem_range *const bottom = stack->ranges;
-    mem_range *const brim = bottom + stack->capacity - LONGEST_RANGE;
+    mem_range *const brim = bottom + stack->capacity - HEADROOM;
     mem_range *top = bottom + stack->count;
-    size_t scanned = 0;
-    while (top > bottom && top < brim && scanned < budget) {
-        top--;
-        const mem_word *begin = top->begin, *slot = top->end;
-        if (unlikely(slot - begin > LONGEST_RANGE)) {
+    const mem_cell *queue[QUEUE_LENGTH];
+    size_t head = 0, tail = 0, scanned = 0;
+    while (top < brim && scanned < budget) {
+        mem_range slots;
+        if (top > bottom)
+            slots = *--top;
+        else if (head < tail)
+            slots = slots_of(queue[head++ % QUEUE_LENGTH]);
+        else
+            break;
+        if (unlikely(slots.end - slots.begin > LONGEST_RANGE)) {
             /* Halving leaves large pieces at the bottom, where thieves are served. */
-            const mem_word *middle = begin + (slot - begin) / 2;
-            top[0] = (mem_range){middle, slot};
-            top[1] = (mem_range){begin, middle};
-            top += 2;
+            const mem_word *middle = slots.begin + (slots.end - slots.begin) / 2;
+            *top++ = (mem_range){middle, slots.end};
+            *top++ = (mem_range){slots.begin, middle};
             continue;
         }
-        scanned += slot - begin;
-        while (slot > begin) {
-            mem_range slots;
-            if (paint(with, mem_load(--slot), &slots))
-                *top++ = slots;
+        scanned += slots.end - slots.begin;
+        for (const mem_word *slot = slots.begin; slot < slots.end; slot++) {
+            mem_word word = mem_load(slot);
+            if (!paint(with, word))
+                continue;
+            __builtin_prefetch(mem_referent(word));
+            __builtin_prefetch((const char *)word - LOOK_BEHIND_BYTES);
+            if (tail - head == QUEUE_LENGTH)
+                top = push_slots(top, queue[head++ % QUEUE_LENGTH]);
+            queue[tail++ % QUEUE_LENGTH] = mem_referent(word);
         }
     }
+    while (head < tail)
+        top = push_slots(top, queue[head++ % QUEUE_LENGTH]);
     stack->count = top - bottom;
     return scanned;
 }

@@ -190,19 +190,19 @@ static void an_action_is_handed_over_when_its_cell_dies(void)
 }
 
 #if !defined(__SANITIZE_THREAD__) && !defined(__SANITIZE_ADDRESS__)
-/* A comb whose spine comes first leaves a tooth on the mark stack at every step. */
+/* Every root takes a place on the mark stack. */
 static void marking_is_complete_when_malloc_fails(void)
 {
-    enum { TEETH = 100000 };
+    enum { LISTS = 100000 };
+    static mem_word lists[LISTS];
     fixture world;
     open_fixture(&world, (mem_options){0});
-    mem_expect(&world.mutator, (size_t)100 * MB);
-    for (int i = 0; i < TEETH; i++) {
-        world.roots[1] = 0;
-        push_numbers(&world, 1, 2);
-        push_number(&world, 1, 0);
-        slots_of(world.roots[1])[0] = world.roots[0];
-        world.roots[0] = world.roots[1];
+    world.ambiguous = lists;
+    world.ambiguous_words = LISTS;
+    for (int i = 0; i < LISTS; i++) {
+        push_numbers(&world, 0, 3);
+        lists[i] = world.roots[0];
+        world.roots[0] = 0;
     }
     pid_t child = mem_fork(&world.mutator);
     if (child == 0) {
@@ -210,7 +210,7 @@ static void marking_is_complete_when_malloc_fails(void)
         void **hoard = NULL;
         for (void **more; (more = malloc(4096)); hoard = more)
             *more = hoard;
-        _exit(mem_verify(&world.mutator) || stats_of(&world).live_bytes != TEETH * 3 * 24);
+        _exit(mem_verify(&world.mutator) || stats_of(&world).live_bytes != LISTS * 3 * 24);
     }
     int status = -1;
     waitpid(child, &status, 0);

@@ -2,3 +2,7 @@
 
 (load-embedded "lib/data/packages.l")
 (load-embedded "lib/data/hash-table.l")
+(load-embedded "lib/data/lists.l")
+(load-embedded "lib/data/queue.l")
+(load-embedded "lib/data/numbers.l")
+(load-embedded "lib/data/vectors.l")

@@ -25,12 +25,8 @@ EUS_DEFUN_FAMILY(member, "member", "", "list &key key",
 EUS_DEFUN(adjoin, "adjoin", "(item list &key key test test-not)",
           "A list with the item in front, unless it is a member already.")
 {
-    eus_matcher matcher = eus_arg_matcher(ctx, args, EUS_BY_ITEM, 0, 2);
-    eus_value item = eus_apply_key(ctx, matcher.key, args.values[0]);
-    EUS_FOR_CONSES (ctx, rest, eus_arg_list(ctx, args, 1)) {
-        if (eus_matches(ctx, &matcher, item, eus_car(rest)))
-            return args.values[1];
-    }
+    if (member(ctx, args, EUS_BY_ITEM) != EUS_NIL)
+        return args.values[1];
     return eus_cons(ctx, args.values[0], args.values[1]);
 }
 

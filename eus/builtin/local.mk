@@ -5,8 +5,11 @@ libinternal_a_SOURCES += \
 	eus/builtin/association.c \
 	eus/builtin/bignum.c \
 	eus/builtin/bignum.h \
+	eus/builtin/copy.c \
+	eus/builtin/copy.h \
 	eus/builtin/equal.c \
 	eus/builtin/equal.h \
+	eus/builtin/filter.c \
 	eus/builtin/hash_table.c \
 	eus/builtin/hash_table.h \
 	eus/builtin/integer.c \
@@ -20,11 +23,15 @@ libinternal_a_SOURCES += \
 	eus/builtin/number.h \
 	eus/builtin/package_functions.c \
 	eus/builtin/random.c \
+	eus/builtin/search.c \
 	eus/builtin/sequence.c \
 	eus/builtin/sequence.h \
+	eus/builtin/set.c \
+	eus/builtin/sort.c \
 	eus/builtin/table.c \
 	eus/builtin/table.h \
 	eus/builtin/text.c \
+	eus/builtin/tree.c \
 	eus/builtin/vector.c \
 	eus/builtin/vector.h
 libinternal_a_SOURCES += eus/core/package.c

@@ -187,29 +187,23 @@ EUS_DEFUN(reverse, "reverse", "(sequence)", "A new sequence with the elements in
     return copy;
 }
 
-/* EusLisp's programs rely on a list keeping its first cons. So the conses between the ends are
- * linked the other way, and the two ends exchange their elements. */
-static void reverse_list_in_place(eus_context *ctx, eus_value first)
+/* The elements move and the conses stay, as EusLisp's programs expect. */
+static void reverse_list_in_place(eus_context *ctx, eus_value list)
 {
-    eus_value last = eus_last_cons(ctx, first);
-    if (last == first)
-        return;
-    eus_value reversed = last;
-    for (eus_value rest = eus_cdr(first); eus_is_cons(rest) && rest != last;) {
-        eus_value next = eus_cdr(rest);
-        eus_set_cdr(ctx, rest, reversed);
-        reversed = rest;
-        rest = next;
-        eus_safepoint(ctx);
+    eus_value elements = eus_make_vector(ctx, EUS_CLASS_VECTOR, eus_list_length(ctx, list));
+    size_t count = 0;
+    EUS_FOR_CONSES (ctx, rest, list) {
+        if (count < eus_vector_length(elements))
+            eus_set_element(ctx, elements, count++, eus_car(rest));
     }
-    eus_set_cdr(ctx, first, reversed);
-    eus_value element = eus_car(first);
-    eus_set_car(ctx, first, eus_car(last));
-    eus_set_car(ctx, last, element);
+    EUS_FOR_CONSES (ctx, rest, list) {
+        if (count)
+            eus_set_car(ctx, rest, eus_element(elements, --count));
+    }
 }
 
 EUS_DEFUN(nreverse, "nreverse", "(sequence)",
-          "Reverses a sequence in place. A list keeps its first cons.")
+          "Reverses a sequence in place. A list keeps its conses.")
 {
     if (eus_is_list(args.values[0]))
         reverse_list_in_place(ctx, args.values[0]);

@@ -184,7 +184,7 @@ static eus_order compare(eus_context *ctx, eus_args args, bool ignore_case)
         return eus_boolean(compare(ctx, args, true) & (accepted));                                 \
     }
 
-COMPARISONS(same, "string= stringeq", "string-equal stringequal", EUS_EQUAL, "is the same as")
+COMPARISONS(same, "string=", "string-equal", EUS_EQUAL, "is the same as")
 COMPARISONS(other, "string/=", "string-not-equal", EUS_LESS | EUS_GREATER, "differs from")
 COMPARISONS(less, "string<", "string-lessp", EUS_LESS, "sorts before")
 COMPARISONS(greater, "string>", "string-greaterp", EUS_GREATER, "sorts after")

@@ -33,7 +33,7 @@ static int64_t integer_element(eus_context *ctx, eus_value vector, eus_value val
     if (likely(eus_is_fixnum(value)))
         return eus_fixnum_value(value);
     int64_t number;
-    if (!eus_is_number(value) || !eus_to_int64(eus_round_with(ctx, value, rint), &number))
+    if (!eus_is_number(value) || !eus_to_int64(eus_round_with(ctx, value, round), &number))
         refuse_element(ctx, vector, value);
     return number;
 }

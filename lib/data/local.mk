@@ -1,4 +1,8 @@
 LISP_SOURCES += \
 	lib/data.l \
 	lib/data/hash-table.l \
-	lib/data/packages.l
+	lib/data/lists.l \
+	lib/data/numbers.l \
+	lib/data/packages.l \
+	lib/data/queue.l \
+	lib/data/vectors.l

@@ -3,8 +3,8 @@
 (export '(in-package defpackage do-symbols do-external-symbols do-all-symbols))
 
 (defmacro in-package (name &rest options)
-  "Makes a package that exists the current one. A symbol as its name is not evaluated."
-  `(select-package ,(if (symbolp name) (list 'quote name) name)))
+  "Makes a package that exists the current one."
+  `(select-package ,name))
 
 (defmacro do-symbols (spec &rest body)
   "(do-symbols (var package result) . body) visits the symbols that are present in a package."

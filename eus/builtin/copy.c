@@ -27,7 +27,7 @@ static void copy_parts(eus_context *ctx, eus_value to, eus_value from)
                      eus_slot(from, eus_part_slot(&sources, i)));
 }
 
-static eus_value clone(eus_context *ctx, eus_value object)
+static eus_value shallow_copy(eus_context *ctx, eus_value object)
 {
     uint32_t class_index = eus_cell_class_index(object);
     if (class_index == EUS_CLASS_CONS)
@@ -43,7 +43,7 @@ eus_value eus_copy_object(eus_context *ctx, eus_value object)
 {
     if (!is_copied(object))
         return object;
-    eus_value root = clone(ctx, object);
+    eus_value root = shallow_copy(ctx, object);
     eus_parts parts;
     if (!eus_parts_of(ctx, root, &parts))
         return root;
@@ -62,7 +62,7 @@ eus_value eus_copy_object(eus_context *ctx, eus_value object)
                 continue;
             eus_value copy = eus_table_get(ctx, &copies, part);
             if (copy == EUS_ABSENT) {
-                copy = clone(ctx, part);
+                copy = shallow_copy(ctx, part);
                 eus_table_put(ctx, &copies, part, copy);
                 pending = eus_cons(ctx, copy, pending);
             }
@@ -82,7 +82,7 @@ EUS_DEFUN(copy_object, "copy-object", "(object)",
 
 EUS_DEFUN(clone, "clone", "(object)", "A new object of the same class that shares the contents.")
 {
-    return is_copied(args.values[0]) ? clone(ctx, args.values[0]) : args.values[0];
+    return is_copied(args.values[0]) ? shallow_copy(ctx, args.values[0]) : args.values[0];
 }
 
 EUS_DEFUN(replace_object, "replace-object", "(target source)",

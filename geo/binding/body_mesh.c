@@ -1,0 +1,167 @@
+#include "geo/binding/body_mesh.h"
+
+/* The elements of the vector in a faceset's hidden slot. */
+enum { CACHE_HANDLE, CACHE_FACES, CACHE_VERTICES, CACHE_RECORD };
+
+/* How much of the record, and how many vertices, every query compares. A box has 36 and 8. */
+enum { GLANCE_PARTS = 40, GLANCE_VERTICES = 8 };
+
+static void release_mesh(void *mesh)
+{
+    geo_mesh_free(mesh);
+}
+
+static const eus_handle_type mesh_type = {"mesh", release_mesh};
+
+const geo_mesh *eus_mesh_of(eus_value handle)
+{
+    return eus_handle_data(handle, &mesh_type);
+}
+
+typedef struct {
+    const geo_polyhedron *solid;
+    geo_mesh *mesh;
+    geo_solid_status status;
+} mesh_job;
+
+static void run_mesh_job(void *data)
+{
+    mesh_job *job = data;
+    job->status = geo_mesh_make(job->solid, &job->mesh);
+}
+
+eus_value eus_make_mesh(eus_context *ctx, const geo_polyhedron *solid, const geo_mesh **mesh)
+{
+    mesh_job job = {.solid = solid};
+    eus_blocking(ctx, run_mesh_job, &job);
+    if (job.status != GEO_SOLID_OK)
+        eus_error(ctx, job.status == GEO_SOLID_NO_MEMORY ? EUS_ERROR_HEAP : EUS_ERROR_VALUE,
+                  "%N cannot use these faces: %s", geo_solid_status_text(job.status));
+    *mesh = job.mesh;
+    return eus_make_handle(ctx, &mesh_type, job.mesh);
+}
+
+/* Each loop and then its vertices. */
+static eus_value record_of(eus_context *ctx, eus_value faces)
+{
+    eus_list_builder parts = EUS_EMPTY_BUILDER;
+    eus_value part;
+    for (eus_loop_walk walk = eus_walk_loops(ctx, faces); eus_next_loop(ctx, &walk);) {
+        eus_append(ctx, &parts, walk.loop);
+        EUS_FOR_EACH (ctx, part, eus_slot(walk.loop, EUS_POLYGON_VERTICES))
+            eus_append(ctx, &parts, part);
+    }
+    eus_value record = eus_make_vector(ctx, EUS_CLASS_VECTOR, eus_walk_length(ctx, parts.head));
+    EUS_FOR_EACH (ctx, part, parts.head)
+        eus_set_element(ctx, record, part_walk.count - 1, part);
+    return record;
+}
+
+static bool has_same_parts(eus_context *ctx, eus_value faces, eus_value record, size_t limit)
+{
+    const eus_value *next = eus_vector_data(record);
+    size_t length = eus_vector_length(record);
+    const eus_value *end = next + (length < limit ? length : limit);
+    for (eus_loop_walk walk = eus_walk_loops(ctx, faces); eus_next_loop(ctx, &walk);) {
+        eus_value part = walk.loop, rest = eus_slot(part, EUS_POLYGON_VERTICES);
+        for (;; part = eus_car(rest), rest = eus_cdr(rest)) {
+            if (next == end)
+                return length > limit;
+            if (*next++ != part)
+                return false;
+            if (!eus_is_cons(rest))
+                break;
+        }
+    }
+    return next == end;
+}
+
+static bool has_same_places(eus_context *ctx, const geo_placed_mesh *placed, eus_value vertices,
+                            int limit)
+{
+    const geo_mesh *mesh = placed->mesh;
+    geo_point origin = placed->pose.position;
+    double slack = 1e-24 * (mesh->reach * mesh->reach + 1e-4 * geo_point_dot(origin, origin));
+    bool same = true;
+    for (int i = 0; i < mesh->vertex_count && i < limit; i++)
+        same &= geo_square_distance(geo_pose_apply(placed->pose, mesh->vertices[i]),
+                                    eus_vertex(ctx, eus_element(vertices, i))) <= slack;
+    return same;
+}
+
+static bool is_current(eus_context *ctx, eus_value cache, eus_value faces,
+                       const geo_placed_mesh *placed, bool glance)
+{
+    return eus_element(cache, CACHE_FACES) == faces &&
+           has_same_parts(ctx, faces, eus_element(cache, CACHE_RECORD),
+                          glance ? GLANCE_PARTS : SIZE_MAX) &&
+           has_same_places(ctx, placed, eus_element(cache, CACHE_VERTICES),
+                           glance ? GLANCE_VERTICES : INT32_MAX);
+}
+
+/* Loose enough for a rotation that was typed in with six digits. */
+static bool is_rigid(geo_rotation rotation)
+{
+    geo_point across = geo_point_cross(rotation.row[0], rotation.row[1]);
+    return fabs(geo_point_dot(rotation.row[0], rotation.row[0]) - 1) +
+                   fabs(geo_point_dot(rotation.row[1], rotation.row[1]) - 1) +
+                   fabs(geo_point_dot(rotation.row[0], rotation.row[1])) <
+               1e-5 &&
+           geo_square_distance(across, rotation.row[2]) < 1e-10;
+}
+
+/* Unlike the transpose, this undoes a nearly rigid rotation down to rounding. */
+static geo_rotation true_inverse(geo_rotation rotation)
+{
+    geo_rotation columns;
+    double determinant =
+        geo_point_dot(rotation.row[0], geo_point_cross(rotation.row[1], rotation.row[2]));
+    for (int i = 0; i < 3; i++)
+        columns.row[i] = geo_point_scale(
+            1 / determinant, geo_point_cross(rotation.row[(i + 1) % 3], rotation.row[(i + 2) % 3]));
+    return geo_rotation_transpose(columns);
+}
+
+static eus_value make_cache(eus_context *ctx, eus_value faces, geo_placed_mesh *placed)
+{
+    eus_value vertices, cache = eus_make_vector(ctx, EUS_CLASS_VECTOR, CACHE_RECORD + 1);
+    geo_polyhedron solid = eus_faces_polyhedron(ctx, faces, &vertices);
+    geo_rotation back = true_inverse(placed->pose.rotation);
+    for (int i = 0; i < solid.vertex_count; i++)
+        solid.vertices[i] =
+            geo_rotate(back, geo_point_subtract(solid.vertices[i], placed->pose.position));
+    eus_set_element(ctx, cache, CACHE_HANDLE, eus_make_mesh(ctx, &solid, &placed->mesh));
+    eus_set_element(ctx, cache, CACHE_FACES, faces);
+    eus_set_element(ctx, cache, CACHE_VERTICES, vertices);
+    eus_set_element(ctx, cache, CACHE_RECORD, record_of(ctx, faces));
+    return cache;
+}
+
+static geo_filling filling_of(eus_context *ctx, eus_value faceset, const geo_mesh *mesh)
+{
+    if (!eus_is_instance(ctx, faceset, EUS_KNOWN_CLASS(ctx, "geo:body")))
+        return mesh->closed ? GEO_FILLS_INSIDE : GEO_FILLS_NOTHING;
+    return eus_slot(faceset, EUS_BODY_EVERTEDP) == EUS_NIL ? GEO_FILLS_INSIDE : GEO_FILLS_OUTSIDE;
+}
+
+eus_value eus_body_solid(eus_context *ctx, eus_value faceset, geo_placed_solid *solid)
+{
+    geo_placed_mesh *placed = &solid->surface;
+    placed->pose = eus_world_pose(ctx, faceset);
+    /* Coordinates that scale or mirror cannot carry a mesh, which then stands in the world. */
+    if (!is_rigid(placed->pose.rotation))
+        placed->pose = GEO_IDENTITY_POSE;
+    eus_value faces = eus_slot(faceset, EUS_FACESET_FACES);
+    eus_value cache = eus_slot(faceset, EUS_FACESET_MESH);
+    bool checked = eus_slot(faceset, EUS_FACESET_MESH_CHECKED) != EUS_NIL;
+    if (cache != EUS_NIL)
+        placed->mesh = eus_mesh_of(eus_element(cache, CACHE_HANDLE));
+    if (cache == EUS_NIL || !is_current(ctx, cache, faces, placed, checked)) {
+        cache = make_cache(ctx, faces, placed);
+        eus_set_slot(ctx, faceset, EUS_FACESET_MESH, cache);
+    }
+    if (!checked)
+        eus_set_slot(ctx, faceset, EUS_FACESET_MESH_CHECKED, EUS_T);
+    solid->filling = filling_of(ctx, faceset, placed->mesh);
+    return cache;
+}

@@ -1,0 +1,59 @@
+/* Interference and distance between bodies, and from bodies to points. */
+#define EUS_MODULE "geo"
+
+#include "geo/binding/body_mesh.h"
+
+typedef struct {
+    geo_placed_solid solid;
+    eus_value owner;
+} held_solid;
+
+static void hold_solid(eus_context *ctx, eus_args args, size_t index, held_solid *held)
+{
+    held->owner = eus_body_solid(ctx, eus_arg_faceset(ctx, args, index), &held->solid);
+}
+
+EUS_DEFUN(bodies_meet, "geo::bodies-meet-p", "(a b)", "Whether two bodies share a point.")
+{
+    held_solid a, b;
+    hold_solid(ctx, args, 0, &a);
+    hold_solid(ctx, args, 1, &b);
+    bool meet = geo_solids_meet(&a.solid, &b.solid);
+    eus_keep_alive(a.owner);
+    eus_keep_alive(b.owner);
+    return eus_boolean(meet);
+}
+
+EUS_DEFUN(body_distance, "geo:body-distance", "(a b)",
+          "The list of the gap between two bodies and the nearest point of each. If they meet, the "
+          "gap is 0.0 and both points are one that they share. nil if a body has no faces.")
+{
+    held_solid a, b;
+    hold_solid(ctx, args, 0, &a);
+    hold_solid(ctx, args, 1, &b);
+    geo_gap gap = geo_solids_gap(&a.solid, &b.solid);
+    eus_keep_alive(a.owner);
+    eus_keep_alive(b.owner);
+    if (gap.distance == INFINITY)
+        return EUS_NIL;
+    return EUS_LIST(ctx, eus_float(ctx, gap.distance), eus_make_point(ctx, gap.first),
+                    eus_make_point(ctx, gap.second));
+}
+
+EUS_DEFUN(body_clearance, "geo::body-clearance", "(body point &optional limit)",
+          "The list of the distance from a point to a body's surface, negative inside, and the "
+          "position of the nearest face. Beyond LIMIT they are LIMIT, with the sign, and nil.")
+{
+    geo_point point = eus_arg_point(ctx, args, 1);
+    double limit = eus_arg_is_true(args, 2) ? eus_arg_double(ctx, args, 2) : INFINITY;
+    held_solid body;
+    hold_solid(ctx, args, 0, &body);
+    const geo_placed_mesh *surface = &body.solid.surface;
+    int face;
+    double distance = geo_surface_distance(surface->mesh, geo_pose_apply_back(surface->pose, point),
+                                           limit, &face);
+    if (distance > 0 && geo_solid_holds(&body.solid, point))
+        distance = -distance;
+    eus_keep_alive(body.owner);
+    return EUS_LIST(ctx, eus_float(ctx, distance), face < 0 ? EUS_NIL : eus_fixnum(face));
+}

@@ -1,0 +1,75 @@
+/* The search of Gilbert, Johnson and Keerthi: a simplex of the difference creeps to the origin. */
+#include "geo/collision/simplex.h"
+
+enum { STEP_LIMIT = 200 };
+
+/* The cores are at least `lower` and at most `upper` apart. */
+typedef struct {
+    geo_simplex simplex;
+    geo_difference nearest;
+    double lower, upper;
+    double size; /* of the coordinates, which bounds what rounding can do */
+} convex_search;
+
+/* Ends when the bounds meet or stop moving, or when they leave the range from NEAR to FAR. */
+static void close_in(convex_search *search, const geo_convex *a, const geo_convex *b, double near,
+                     double far)
+{
+    geo_point heading =
+        geo_point_subtract(geo_pose_apply(b->pose, b->center), geo_pose_apply(a->pose, a->center));
+    double length = geo_point_length(heading);
+    search->simplex.count = 0;
+    search->lower = search->size = 0;
+    search->upper = INFINITY;
+    for (int step = 0; step < STEP_LIMIT; step++) {
+        geo_difference support = geo_difference_support(a, b, heading);
+        double lower = -geo_point_dot(support.at, heading) / length;
+        if (lower > search->lower)
+            search->lower = lower;
+        if (step == 0) {
+            search->size = geo_point_length(support.at) + geo_point_length(support.first);
+            search->nearest = support;
+        }
+        if (search->lower > far || search->upper - search->lower <= 1e-14 * search->size)
+            return;
+        geo_simplex grown = search->simplex;
+        grown.corner[grown.count++] = support;
+        geo_difference nearest = geo_simplex_approach(&grown);
+        length = geo_point_length(nearest.at);
+        if (!(length < search->upper))
+            return;
+        search->simplex = grown;
+        search->nearest = nearest;
+        search->upper = length;
+        if (length <= near || length <= 1e-14 * search->size)
+            return;
+        heading = geo_point_scale(-1, nearest.at);
+    }
+}
+
+geo_verdict geo_convex_within(const geo_convex *a, const geo_convex *b, double distance)
+{
+    double between_cores = distance + a->margin + b->margin;
+    convex_search search;
+    close_in(&search, a, b, between_cores, between_cores);
+    if (search.lower > between_cores)
+        return GEO_NO;
+    return search.upper <= between_cores ? GEO_YES : GEO_UNSURE;
+}
+
+geo_separation geo_convex_separation(const geo_convex *a, const geo_convex *b)
+{
+    convex_search search;
+    close_in(&search, a, b, 0, INFINITY);
+    geo_separation cores = {search.nearest.first,
+                            geo_point_subtract(search.nearest.first, search.nearest.at),
+                            geo_point_unit(search.nearest.at), search.upper};
+    /* Without a parting plane, a small upper bound says nothing: the origin may lie deep inside the
+     * difference, on a side of the simplex. */
+    if (search.simplex.count > 0 && search.lower <= 0 && search.upper <= 1e-7 * search.size)
+        cores = geo_penetration(a, b, search.simplex);
+    return (geo_separation){
+        geo_point_subtract(cores.first, geo_point_scale(a->margin, cores.normal)),
+        geo_point_add(cores.second, geo_point_scale(b->margin, cores.normal)), cores.normal,
+        cores.distance - a->margin - b->margin};
+}

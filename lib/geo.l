@@ -5,3 +5,4 @@
 (load-embedded "lib/geo/matrices.l")
 (load-embedded "lib/geo/coordinates.l")
 (load-embedded "lib/geo/cascaded-coords.l")
+(load-embedded "lib/geo/on-demand.l")

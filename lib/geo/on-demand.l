@@ -1,0 +1,40 @@
+;;; The names of viewing, pictures and manipulators. Their files load at the first use of one.
+
+(in-package "GEOMETRY")
+
+(export '(*viewer* *viewers* *viewing* *viewport* *viewsurface* *hid* *draw-invisible-edges*
+          *ignore-approximated-edges*))
+
+(defvar *viewer* nil "The viewer that draw and hid use unless they are given one.")
+(defvar *viewers* nil "Every viewer that has been made.")
+(defvar *viewing* nil)
+(defvar *viewport* nil)
+(defvar *viewsurface* nil)
+(defvar *hid* nil "The edge-images of the last hid.")
+(defvar *draw-invisible-edges* nil "Whether hid draws hidden lines dashed.")
+(defvar *ignore-approximated-edges* t
+  "Whether hid leaves out the edges within a curved surface, except on its contour.")
+
+(defun offer-on-demand (file public &optional internal)
+  (export public)
+  (autoload file (append public internal)))
+
+(offer-on-demand "lib/geo/axes.l" '(coordinates-axes))
+(offer-on-demand "lib/geo/colors.l" '(hls2rgb rgb2hls) '(color-rgb color-hex))
+(offer-on-demand "lib/geo/viewing.l"
+                 '(viewing viewing-viewcoords projection parallel-viewing perspective-viewing
+                   viewing2d)
+                 '(camera-rotation))
+(offer-on-demand "lib/geo/viewport.l" '(viewport homo-viewport-clip) '(padded-point))
+(offer-on-demand "lib/geo/viewsurface.l" '(viewsurface svg-viewsurface))
+(offer-on-demand "lib/geo/viewer.l"
+                 '(viewer viewer-eye viewer-port viewer-surface view find-viewer draw erase cls
+                   draw-axis draw-arrow with-viewsurface)
+                 '(faces-eye-p edge-uses viewer-and-things))
+(offer-on-demand "lib/geo/scene.l" '()
+                 '(answers-p scene-parts part-faces face-hole-list face-loops own-color))
+(offer-on-demand "lib/geo/hidden-lines.l" '(edge-image hid hid2 hidd draw-hid))
+(offer-on-demand "lib/geo/picture.l" '(write-picture))
+(offer-on-demand "lib/geo/manipulator.l"
+                 '(rotational-joint defjoint manipulator defmanipulator manipulator-base
+                   manipulator-handcoords manipulator-toolcoords manipulator-toolinverse))

@@ -1,9 +1,13 @@
+AM_CPPFLAGS += -DEUS_DATA_FOLDER='"$(pkgdatadir)"'
+
 libinternal_a_SOURCES += \
 	eus/syntax/backquote.c \
 	eus/syntax/device.c \
 	eus/syntax/device.h \
 	eus/syntax/encoding.c \
 	eus/syntax/encoding.h \
+	eus/syntax/file.c \
+	eus/syntax/file.h \
 	eus/syntax/float_text.c \
 	eus/syntax/float_text.h \
 	eus/syntax/format.c \

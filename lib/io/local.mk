@@ -1,1 +1,10 @@
-LISP_SOURCES += lib/io.l
+LISP_SOURCES += lib/io.l \
+	lib/io/dialogue.l \
+	lib/io/dump.l \
+	lib/io/files.l \
+	lib/io/infix.l \
+	lib/io/load.l \
+	lib/io/pathnames.l \
+	lib/io/pprint.l \
+	lib/io/streams.l \
+	lib/io/url.l

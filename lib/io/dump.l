@@ -1,0 +1,55 @@
+;;; Writing objects and definitions so that the reader makes them again.
+
+(defun finding-form (object)
+  "A form whose value is this very class, package or named function, or nil."
+  (cond ((classp object) (metaclass-name object))
+        ((packagep object) `(find-package ,(package-name object)))
+        ((compiled-function-p object)
+         (let ((name (function-name object)))
+           (if (and name (symbolp name) (fboundp name)) `(function ,name))))))
+
+(defun write-readably (file forms style writer)
+  "The text is made first, so that a failure leaves the old file as it was."
+  (let ((text (let ((*print-circle* (not (null style)))
+                    (*print-structure* (eq style :structure))
+                    (*print-object* (eq style :object))
+                    (*print-exact-floats* t)
+                    (*print-base* 10)
+                    (*print-level* nil)
+                    (*print-length* nil))
+                (with-output-to-string (out)
+                  (dolist (form forms)
+                    (funcall writer form out))))))
+    (with-open-file (out file :direction :output)
+      (write-string text out))
+    nil))
+
+(defun dump-object (file &rest objects)
+  "Writes objects to a file for `read`, with their sharing. Instances are written as #J."
+  (write-readably file objects :object #'print))
+
+(defun dump-structure (file &rest objects)
+  "Writes objects to a file for `read`, with their sharing. Instances are written as #s."
+  (write-readably file objects :structure #'print))
+
+(defun dump-variables (file names objects)
+  (write-readably file (mapcar #'(lambda (name object) `(setq ,name ',object)) names objects)
+                  :structure #'print))
+
+(defmacro dump-loadable-structure (file &rest variables)
+  "Writes a file that gives variables their present values when it is loaded."
+  `(dump-variables ,file ',variables (list ,@variables)))
+
+(defun defining-form (name)
+  (let ((definition (symbol-function name)))
+    (unless (consp definition)
+      (error value-error "~s has no source to print" name))
+    (list* (if (eq (car definition) 'macro) 'defmacro 'defun) name (cdr definition))))
+
+(defun print-functions (file &rest names)
+  "Writes the definitions of functions and macros to a file that can be loaded."
+  (write-readably file (mapcar #'defining-form names) nil #'pprint))
+
+(defun pfuncs (file &rest names)
+  "The same as print-functions."
+  (apply #'print-functions file names))

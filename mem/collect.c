@@ -203,6 +203,24 @@ void mem_stress(mem_mutator *mutator)
                                                               : MEM_MODE_ADVANCE_BOUNDARY);
 }
 
+typedef struct stress_setting {
+    mem_heap *heap;
+    unsigned period;
+} stress_setting;
+
+static void set_stress(void *data)
+{
+    const stress_setting *setting = data;
+    setting->heap->options.stress = setting->period > 0;
+    setting->heap->options.stress_period = setting->period;
+    mem_retire_all_runs(setting->heap);
+}
+
+void mem_set_stress(mem_mutator *mutator, unsigned period)
+{
+    mem_exclusive(mutator, set_stress, &(stress_setting){mutator->heap, period});
+}
+
 bool mem_make_room(mem_mutator *mutator, size_t words)
 {
     if (mem_current_phase(mutator->heap) != MEM_AT_REST) {

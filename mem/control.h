@@ -34,8 +34,22 @@ mem_mode mem_set_mode(mem_mutator *mutator, mem_mode mode);
 /* Lets the heap fill up to `bytes` before it thinks of a full collection. */
 void mem_expect(mem_mutator *mutator, size_t bytes);
 
+/* Keeps this share of the heap free after a full collection, if that is more than the usual. */
+void mem_set_margin(mem_mutator *mutator, double share);
+/* Collects at one allocation in `period` from now on; 0 ends that. */
+void mem_set_stress(mem_mutator *mutator, unsigned period);
+
 /* fork(2) that leaves the child a working heap, with the caller as its only running thread. */
 int mem_fork(mem_mutator *mutator);
+
+typedef struct mem_usage {
+    uint64_t collections;
+    size_t live_bytes;  /* as of the last of them */
+    size_t total_bytes; /* what the heap may fill before the next */
+} mem_usage;
+
+/* Unlike mem_read_stats, this stops no thread. */
+mem_usage mem_read_usage(mem_mutator *mutator);
 
 /* Sizes are 3, 6, 9, 15, ... words. Pause bucket n counts those under 2^n microseconds that no
  * lower bucket does, and the last one all longer ones too. */
@@ -60,7 +74,7 @@ typedef struct mem_stats {
     size_t fragmented_bytes; /* what it left unused in the survivors' blocks */
     size_t used_bytes;       /* blocks in use now */
     size_t arena_bytes, limit_bytes;
-    size_t free_blocks[MEM_STATS_SIZES];
+    uint64_t free_blocks[MEM_STATS_SIZES];
 } mem_stats;
 
 void mem_read_stats(mem_mutator *mutator, mem_stats *stats);

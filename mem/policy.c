@@ -83,20 +83,27 @@ static void follow_survival(mem_policy *policy, size_t live)
         policy->wider_nursery /= 2;
 }
 
+/* How much may be added to the live data before all of it is marked again. */
+static size_t headroom(const mem_policy *policy, size_t live, size_t usual)
+{
+    size_t margin = live * policy->margin / (1 - policy->margin);
+    size_t expected = policy->expected > live ? policy->expected - live : 0;
+    return larger(usual, larger(margin, expected));
+}
+
 static size_t next_budget(const mem_heap *heap, size_t live)
 {
     const mem_policy *policy = &heap->policy;
     size_t nursery = nursery_bytes(heap);
-    size_t expected = policy->expected > live ? policy->expected - live : 0;
     if (heap->options.collector == MEM_GC_CONCURRENT) {
         /* Up to as much again is allocated while the cycle runs. */
         size_t room = policy->ceiling > live ? policy->ceiling - live : 0;
-        size_t wanted = larger(larger(2 * nursery, live / 2), expected);
+        size_t wanted = headroom(policy, live, larger(2 * nursery, live / 2));
         return larger(smaller(wanted, room / 2), nursery / 8);
     }
     if (heap->options.collector == MEM_GC_NEW_AREA && policy->mode != MEM_MODE_FULL)
         return larger(nursery, policy->wider_nursery);
-    return larger(larger(nursery, live), expected);
+    return headroom(policy, live, larger(nursery, live));
 }
 
 size_t mem_plan_next_cycle(mem_heap *heap)
@@ -108,7 +115,8 @@ size_t mem_plan_next_cycle(mem_heap *heap)
         follow_survival(policy, live);
     follow_boundary(heap, live);
     if (cycle->mode == MEM_MODE_FULL)
-        policy->full_threshold = live + larger(live, 2 * nursery_bytes(heap));
+        policy->full_threshold =
+            live + headroom(policy, live, larger(live, 2 * nursery_bytes(heap)));
     if (live < closed_ceiling(policy) - policy->limit / RESERVE_FRACTION)
         policy->ceiling = closed_ceiling(policy);
     MEM_POST(policy->budget, next_budget(heap, live));
@@ -135,6 +143,14 @@ mem_mode mem_set_mode(mem_mutator *mutator, mem_mode mode)
     heap->policy.mode = mode;
     mem_unlock(heap);
     return previous;
+}
+
+void mem_set_margin(mem_mutator *mutator, double share)
+{
+    mem_heap *heap = mutator->heap;
+    mem_lock(heap);
+    heap->policy.margin = share;
+    mem_unlock(heap);
 }
 
 void mem_expect(mem_mutator *mutator, size_t bytes)

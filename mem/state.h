@@ -57,6 +57,7 @@ typedef struct mem_policy {
     size_t budget;         /* how much is allocated before the next collection */
     size_t full_threshold; /* live bytes at which new-area collection has freed too little */
     size_t expected;
+    double margin;
     size_t wider_nursery; /* while much survives */
     size_t old_bytes;     /* live bytes when the boundary last moved */
     size_t kept_bytes;    /* marked since then and left new */

@@ -49,6 +49,26 @@ void mem_count_cycle(mem_heap *heap)
     stats->fragmented_bytes = heap->used_bytes > accounted ? heap->used_bytes - accounted : 0;
 }
 
+static uint64_t count_collections(const mem_stats *stats)
+{
+    return stats->full_collections + stats->kept_collections + stats->advanced_collections +
+           stats->concurrent_collections;
+}
+
+mem_usage mem_read_usage(mem_mutator *mutator)
+{
+    mem_heap *heap = mutator->heap;
+    const mem_policy *policy = &heap->policy;
+    mem_lock(heap);
+    size_t live = heap->stats.live_bytes;
+    size_t total =
+        live + policy->budget > policy->expected ? live + policy->budget : policy->expected;
+    mem_usage usage = {count_collections(&heap->stats), live,
+                       total < policy->limit ? total : policy->limit};
+    mem_unlock(heap);
+    return usage;
+}
+
 static const char *cycle_name(const mem_cycle *cycle)
 {
     if (cycle->mode == MEM_MODE_FULL)
@@ -65,8 +85,7 @@ void mem_log_cycle(mem_heap *heap)
     const mem_cycle cycle = heap->cycle;
     const mem_stats stats = heap->stats;
     mem_unlock(heap);
-    unsigned long long number = stats.full_collections + stats.kept_collections +
-                                stats.advanced_collections + stats.concurrent_collections;
+    unsigned long long number = count_collections(&stats);
     fprintf(stderr,
             "gc %llu %s: %.1f MB -> %.1f MB live, %.1f MB fragmented, trail %zu; "
             "mark %.3f ms, sweep %.3f ms, paused %.3f ms, of which %.3f ms to safepoint\n",

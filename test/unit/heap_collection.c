@@ -74,6 +74,18 @@ static void old_garbage_brings_about_a_full_collection(void)
     close_fixture(&world);
 }
 
+static void the_margin_is_kept_free(void)
+{
+    fixture world;
+    open_fixture(&world, (mem_options){0});
+    push_numbers(&world, 0, 100000);
+    mem_set_margin(&world.mutator, 0.875);
+    mem_collect(&world.mutator);
+    mem_usage usage = mem_read_usage(&world.mutator);
+    CU_ASSERT(usage.live_bytes == 2400000 && usage.total_bytes == 8 * usage.live_bytes);
+    close_fixture(&world);
+}
+
 static void the_verifier_finds_a_stale_reference(void)
 {
     fixture world;
@@ -228,6 +240,7 @@ int main(void)
         HEAP_TEST(the_three_modes_differ_in_what_they_free),
         HEAP_TEST(the_trail_lists_a_slot_once_and_keeps_its_cell),
         HEAP_TEST(old_garbage_brings_about_a_full_collection),
+        HEAP_TEST(the_margin_is_kept_free),
         HEAP_TEST(the_verifier_finds_a_stale_reference),
         HEAP_TEST(a_weak_reference_breaks_when_its_target_dies),
         HEAP_TEST(reading_a_weak_reference_holds_its_target),

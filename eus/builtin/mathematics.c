@@ -11,16 +11,6 @@
         return eus_float(ctx, name(eus_arg_double(ctx, args, 0)));                                 \
     }
 
-static double deg2rad(double degrees)
-{
-    return degrees * M_PI / 180;
-}
-
-static double rad2deg(double radians)
-{
-    return radians * 180 / M_PI;
-}
-
 REAL_FUNCTION(sqrt, "The square root; NaN for a negative number.")
 REAL_FUNCTION(exp, "e to a power.")
 REAL_FUNCTION(sin, "The sine of an angle in radians.")
@@ -34,8 +24,6 @@ REAL_FUNCTION(tanh, "The hyperbolic tangent.")
 REAL_FUNCTION(asinh, "The inverse hyperbolic sine.")
 REAL_FUNCTION(acosh, "The inverse hyperbolic cosine.")
 REAL_FUNCTION(atanh, "The inverse hyperbolic tangent.")
-REAL_FUNCTION(deg2rad, "Degrees in radians.")
-REAL_FUNCTION(rad2deg, "Radians in degrees.")
 
 EUS_DEFUN(atan, "atan", "(y &optional x)",
           "The arc tangent of y, or the angle of the point (x y), from -pi to pi.")

@@ -123,10 +123,11 @@ EUS_DEFUN(stable_sort, "stable-sort", "(sequence predicate &optional key named-k
 }
 
 EUS_DEFUN(merge, "merge", "(class a b predicate &key key)",
-          "A sorted sequence of a class, with the elements of two sorted sequences.")
+          "A sorted sequence of a class, with the elements of two sorted sequences. "
+          "Ties go as in sort.")
 {
     ordering order =
-        make_ordering(ctx, eus_arg_function(ctx, args, 3), eus_arg_key(ctx, args, 4), true);
+        make_ordering(ctx, eus_arg_function(ctx, args, 3), eus_arg_key(ctx, args, 4), false);
     size_t middle = eus_sequence_length(ctx, args.values[1]);
     eus_value elements = eus_concatenate(ctx, EUS_CLASS_VECTOR, args.values + 1, 2);
     size_t count = eus_vector_length(elements);

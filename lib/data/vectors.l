@@ -18,9 +18,9 @@
   "Whether the object is an empty string."
   (and (stringp object) (= (length object) 0)))
 
-(defun true-string (string)
-  "A copy of a string up to its first zero byte."
-  (subseq string 0 (position 0 string)))
+(defun true-string (object)
+  "The name of a symbol; any other object as it is."
+  (if (symbolp object) (symbol-name object) object))
 
 (defun stringeq (a b &optional start1 end1 start2 end2)
   "Like string=, with positional bounds."

@@ -1,8 +1,8 @@
-/* The kernels under hid and write-picture. A face comes as a list of its loops, each a list of
- * points, and the work is done outside the heap so that other threads can collect meanwhile. */
+/* The kernels under hid and write-picture. They work outside the heap, so that other threads can
+ * collect meanwhile. */
 #define EUS_MODULE "geo"
 #include "eus/builtin/list.h"
-#include "geo/binding/values.h"
+#include "geo/binding/boundary.h"
 #include "geo/picture/lines.h"
 #include "geo/picture/svg.h"
 
@@ -10,7 +10,6 @@
 
 /* One run of a kernel. It writes what it finds to `out`, which collects it in `bytes`. */
 typedef struct picture_job {
-    eus_value faces;
     geo_solid_status (*kernel)(struct picture_job *job);
     const void *request;
     geo_polyhedron scene;
@@ -21,22 +20,10 @@ typedef struct picture_job {
     eus_value found; /* a string of those bytes */
 } picture_job;
 
-static void add_loop(eus_context *ctx, geo_polyhedron *scene, eus_value points)
-{
-    geo_polyhedron_add_loop(scene);
-    EUS_FOR_CONSES (ctx, rest, points) {
-        /* A polygon's list ends with the point that it began with. */
-        if (rest != points && !eus_is_cons(eus_cdr(rest)) && eus_car(rest) == eus_car(points))
-            break;
-        geo_point vertex = eus_point(ctx, eus_car(rest), "a vertex");
-        geo_polyhedron_add_corner(scene, geo_polyhedron_add_vertex(scene, vertex));
-    }
-}
-
 static void run_kernel(void *data)
 {
     picture_job *job = data;
-    job->out = job->scene.failed ? NULL : open_memstream(&job->bytes, &job->size);
+    job->out = open_memstream(&job->bytes, &job->size);
     if (!job->out) {
         job->status = GEO_SOLID_NO_MEMORY;
         return;
@@ -47,7 +34,7 @@ static void run_kernel(void *data)
         job->status = GEO_SOLID_NO_MEMORY;
 }
 
-static void gather_and_run(eus_context *ctx, void *data)
+static void run_and_collect(eus_context *ctx, void *data)
 {
     picture_job *job = data;
     EUS_FOR_CONSES (ctx, faces, job->faces) {
@@ -66,15 +53,14 @@ static void gather_and_run(eus_context *ctx, void *data)
 static void release_job(__attribute__((unused)) eus_context *ctx, void *data)
 {
     picture_job *job = data;
-    geo_polyhedron_free(&job->scene);
     free(job->bytes);
 }
 
-static eus_value run_job(eus_context *ctx, eus_value faces,
+static eus_value run_job(eus_context *ctx, geo_polyhedron scene,
                          geo_solid_status (*kernel)(picture_job *job), const void *request)
 {
-    picture_job job = {.faces = faces, .kernel = kernel, .request = request};
-    eus_protect(ctx, gather_and_run, release_job, &job);
+    picture_job job = {.scene = scene, .kernel = kernel, .request = request};
+    eus_protect(ctx, run_and_collect, release_job, &job);
     return job.found;
 }
 
@@ -87,8 +73,9 @@ EUS_DEFUN(shaded_svg, "geo::shaded-svg",
           "(faces colors view size width height perspective edges background)",
           "The text of a picture of the faces, each in its colour. See write-picture.")
 {
-    eus_value faces = eus_copy_list(ctx, args.values[0], EUS_NIL), colors = args.values[1];
-    size_t count = eus_list_length(ctx, faces);
+    geo_polyhedron scene = eus_faces_polyhedron(ctx, args.values[0], NULL);
+    eus_value colors = args.values[1];
+    size_t count = (size_t)scene.face_count;
     geo_point *face_colors = eus_scratch(ctx, (count + 1) * sizeof(geo_point)), background;
     for (size_t i = 0; i < count; i++, colors = eus_rest(colors))
         face_colors[i] = eus_point(ctx, eus_first(colors), "a colour");
@@ -103,7 +90,7 @@ EUS_DEFUN(shaded_svg, "geo::shaded-svg",
         background = eus_arg_point(ctx, args, 8);
         style.background = &background;
     }
-    return run_job(ctx, faces, write_svg, &style);
+    return run_job(ctx, scene, write_svg, &style);
 }
 
 typedef struct {
@@ -160,7 +147,8 @@ EUS_DEFUN(visible_spans, "geo::visible-spans", "(faces lines camera)",
                              lines,
                              count};
 
-    eus_value found = run_job(ctx, args.values[0], find_visible, &request);
+    eus_value found =
+        run_job(ctx, eus_faces_polyhedron(ctx, args.values[0], NULL), find_visible, &request);
     const visible_record *record = eus_vector_data(found);
     const visible_record *end = record + eus_vector_length(found) / sizeof *record;
     eus_list_builder result = EUS_EMPTY_BUILDER;

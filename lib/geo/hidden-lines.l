@@ -55,13 +55,12 @@
 (defun hid2 (things eye)
   "Finds what the camera EYE sees of the edges of bodies and faces. Gives a list of edge-images,
 which also becomes *hid*."
-  (let ((loops nil)
+  (let ((covers nil)
         (images nil))
     (send eye :worldcoords)
     (dolist (part (scene-parts 'hid things))
       (let ((faces (front-faces part eye)))
-        (dolist (face faces)
-          (push (face-loops face) loops))
+        (setq covers (append faces covers))
         (dolist (use (edge-uses faces))
           (let ((on-contour (eq (cadr use) 1)))
             (when (or on-contour (not (smooth-edge-p (car use))))
@@ -70,7 +69,7 @@ which also becomes *hid*."
     (setq images (nreverse images))
     (mapc #'(lambda (image spans) (send image :mark-visible-segments spans))
           images
-          (visible-spans loops
+          (visible-spans covers
                          (mapcar #'(lambda (edge) (list (line-pvert edge) (line-nvert edge)))
                                  (send-all images :edge3))
                          (m* (send eye :projection) (send (viewing-viewcoords eye) :4x4))))

@@ -31,8 +31,7 @@
                  '(viewer viewer-eye viewer-port viewer-surface view find-viewer draw erase cls
                    draw-axis draw-arrow with-viewsurface)
                  '(faces-eye-p edge-uses viewer-and-things))
-(offer-on-demand "lib/geo/scene.l" '()
-                 '(answers-p scene-parts part-faces face-hole-list face-loops own-color))
+(offer-on-demand "lib/geo/scene.l" '() '(answers-p scene-parts part-faces own-color))
 (offer-on-demand "lib/geo/hidden-lines.l" '(edge-image hid hid2 hidd draw-hid))
 (offer-on-demand "lib/geo/picture.l" '(write-picture))
 (offer-on-demand "lib/geo/manipulator.l"

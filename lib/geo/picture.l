@@ -34,7 +34,7 @@ WIDTH or HEIGHT is given. A BACKGROUND of nil is transparent. Gives FILE."
                                 (nth (mod (incf uncolored) (length *part-colors*))
                                      *part-colors*)))))
         (dolist (face (part-faces part))
-          (push (face-loops face) faces)
+          (push face faces)
           (push (if (own-color face) (color-rgb (own-color face)) rgb) colors))))
     ;; The text is made first, so that an error leaves an older picture as it was.
     (let ((text (shaded-svg (nreverse faces) (nreverse colors)

@@ -31,14 +31,6 @@
 (defun part-faces (part)
   (if (derivedp part polygon) (list part) (flatten (send part :faces))))
 
-(defun face-hole-list (face)
-  (when (answers-p face :holes)
-    (send face :holes)))
-
-(defun face-loops (face)
-  "The vertex lists of a face's outline and then of its holes."
-  (cons (send face :vertices) (send-all (face-hole-list face) :vertices)))
-
 (defun own-color (thing)
   (and (derivedp thing propertied-object)
        (or (get thing :face-color) (get thing :color))))

@@ -16,7 +16,7 @@
   (let ((seen (make-hash-table))
         (uses nil))
     (dolist (face faces (nreverse uses))
-      (dolist (rim (cons face (face-hole-list face)))
+      (dolist (rim (cons face (and (facep face) (send face :holes))))
         (dolist (edge (send rim :edges))
           (unless (gethash edge seen)
             (push (setf (gethash edge seen) (list edge 0)) uses))

@@ -1,4 +1,4 @@
-;;; Numbers, packages, lists, sequences, arrays, strings and hash tables.
+;;; Numbers, packages, lists, sequences, arrays, strings and hash tables, and the tools.
 
 (load-embedded "lib/data/packages.l")
 (load-embedded "lib/data/hash-table.l")
@@ -6,3 +6,4 @@
 (load-embedded "lib/data/queue.l")
 (load-embedded "lib/data/numbers.l")
 (load-embedded "lib/data/vectors.l")
+(load-embedded "lib/tools.l")

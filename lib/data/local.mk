@@ -5,4 +5,10 @@ LISP_SOURCES += \
 	lib/data/numbers.l \
 	lib/data/packages.l \
 	lib/data/queue.l \
-	lib/data/vectors.l
+	lib/data/vectors.l \
+	lib/tools.l \
+	lib/tools/apropos.l \
+	lib/tools/describe.l \
+	lib/tools/time.l \
+	lib/tools/trace.l \
+	lib/tools/wrap.l

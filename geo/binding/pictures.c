@@ -37,12 +37,6 @@ static void run_kernel(void *data)
 static void run_and_collect(eus_context *ctx, void *data)
 {
     picture_job *job = data;
-    EUS_FOR_CONSES (ctx, faces, job->faces) {
-        geo_polyhedron_add_face(&job->scene, 0);
-        EUS_FOR_CONSES (ctx, loops, eus_car(faces)) {
-            add_loop(ctx, &job->scene, eus_car(loops));
-        }
-    }
     eus_blocking(ctx, run_kernel, job);
     if (job->status != GEO_SOLID_OK)
         eus_error(ctx, job->status == GEO_SOLID_NO_MEMORY ? EUS_ERROR_HEAP : EUS_ERROR_VALUE,

@@ -1,0 +1,337 @@
+/* Delivers requests to threads, and implements their waits. */
+#include "eus/system/activity.h"
+
+#include "eus/system/signals.h"
+
+#include <math.h>
+#include <stdio.h>
+
+typedef struct activities {
+    eus_value exit_status;
+    thread_lot lot;
+    _Atomic int64_t hosts; /* how many have been given numbers */
+} activities;
+
+static void attend(eus_context *ctx);
+
+static void close_activities(void *state)
+{
+    thread_close_lot(&((activities *)state)->lot);
+}
+
+static void close_activity(void *state)
+{
+    eus_activity *activity = state;
+    if (activity->parker)
+        thread_leave_lot(activity->parker);
+}
+
+EUS_STATE(activity_state, .size = sizeof(activities), .roots = 1,
+          .context_size = sizeof(eus_activity), .context_roots = 5, .close = close_activities,
+          .close_context = close_activity, .attend = attend);
+
+static activities *activities_of(const eus_runtime *runtime)
+{
+    return EUS_RUNTIME_STATE(runtime, activity_state);
+}
+
+eus_activity *eus_activity_of(const eus_context *ctx)
+{
+    return EUS_CONTEXT_STATE(ctx, activity_state);
+}
+
+thread_lot *eus_lot(const eus_runtime *runtime)
+{
+    return &activities_of(runtime)->lot;
+}
+
+int64_t eus_thread_number(const eus_context *ctx)
+{
+    eus_activity *activity = eus_activity_of(ctx);
+    int64_t number = activity->number;
+    if (likely(number))
+        return number;
+    int64_t fresh = -++activities_of(ctx->runtime)->hosts;
+    return atomic_compare_exchange_strong(&activity->number, &number, fresh) ? fresh : number;
+}
+
+void eus_note_occupation(eus_context *ctx, eus_occupation occupation, eus_value awaited)
+{
+    eus_activity *activity = eus_activity_of(ctx);
+    __atomic_store_n(&activity->awaited, awaited, __ATOMIC_RELEASE);
+    atomic_store_explicit(&activity->occupation, occupation, memory_order_release);
+}
+
+eus_context *eus_numbered_context(const eus_runtime *runtime, int64_t number)
+{
+    for (eus_context *other = runtime->contexts; other; other = other->next)
+        if (eus_activity_of(other)->number == number && !eus_activity_of(other)->lost)
+            return other;
+    return NULL;
+}
+
+eus_context *eus_main_context(const eus_runtime *runtime)
+{
+    eus_context *oldest = NULL;
+    for (eus_context *other = runtime->contexts; other; other = other->next)
+        if (!eus_activity_of(other)->in_pool && !eus_activity_of(other)->lost)
+            oldest = other;
+    return oldest;
+}
+
+/* Requests */
+
+void eus_request(eus_context *target, unsigned request)
+{
+    eus_activity *activity = eus_activity_of(target);
+    activity->requests |= request;
+    eus_request_attention(target);
+    thread_parker *parker = activity->parker;
+    if (parker)
+        thread_alert(parker);
+}
+
+void eus_interrupt_context(eus_context *target, eus_interrupt_reason reason)
+{
+    eus_request(target, reason);
+}
+
+void eus_wake_context(eus_context *target)
+{
+    eus_request(target, 0);
+}
+
+void eus_forget_interrupts(eus_context *ctx)
+{
+    unsigned interrupts = EUS_INTERRUPT_BREAK | EUS_INTERRUPT_DEADLINE | EUS_INTERRUPT_STOP;
+    eus_activity *activity = eus_activity_of(ctx);
+    if (activity->requests & interrupts)
+        activity->requests &= ~interrupts;
+}
+
+void eus_request_exit(eus_context *ctx, eus_value status)
+{
+    eus_runtime *runtime = ctx->runtime;
+    __atomic_store_n(&activities_of(runtime)->exit_status, status, __ATOMIC_RELEASE);
+    pthread_mutex_lock(&runtime->contexts_lock);
+    for (eus_context *other = runtime->contexts; other; other = other->next)
+        if (!eus_activity_of(other)->in_pool)
+            eus_request(other, EUS_REQUEST_EXIT);
+    pthread_mutex_unlock(&runtime->contexts_lock);
+}
+
+/* Serving a request may not return, so any others ask for attention again. */
+static bool take_request(eus_context *ctx, unsigned request)
+{
+    eus_activity *activity = eus_activity_of(ctx);
+    if (!(activity->requests & request))
+        return false;
+    if (atomic_fetch_and(&activity->requests, ~request) & ~request)
+        eus_request_attention(ctx);
+    return true;
+}
+
+static void raise_interrupt(eus_context *ctx, void *message)
+{
+    eus_error(ctx, EUS_ERROR_INTERRUPT, "%s", (const char *)message);
+}
+
+static _Noreturn void abandon_past_handlers(eus_context *ctx, const char *message)
+{
+    eus_value backtrace = eus_backtrace(ctx, ctx);
+    eus_outcome outcome = eus_try(ctx, raise_interrupt, (void *)message);
+    if (outcome == EUS_FAILED)
+        eus_set_slot(ctx, ctx->condition, EUS_CONDITION_BACKTRACE, backtrace);
+    eus_activity_of(ctx)->final = ctx->condition;
+    eus_abandon(ctx, outcome, ctx->condition);
+}
+
+bool eus_is_final_interrupt(eus_context *ctx, eus_value condition)
+{
+    return condition == eus_activity_of(ctx)->final;
+}
+
+static void give_backtrace(eus_context *ctx)
+{
+    eus_activity *activity = eus_activity_of(ctx);
+    __atomic_store_n(&activity->backtrace, eus_backtrace(ctx, ctx), __ATOMIC_RELEASE);
+    activity->backtraces_given++;
+}
+
+static void attend(eus_context *ctx)
+{
+    if (!eus_activity_of(ctx)->requests || ctx->in_library)
+        return;
+    if (take_request(ctx, EUS_REQUEST_BACKTRACE))
+        give_backtrace(ctx);
+    if (take_request(ctx, EUS_REQUEST_EXIT))
+        eus_abandon(ctx, EUS_EXITED, mem_load(&activities_of(ctx->runtime)->exit_status));
+    if (take_request(ctx, EUS_INTERRUPT_STOP))
+        abandon_past_handlers(ctx, "stopped");
+    if (take_request(ctx, EUS_INTERRUPT_DEADLINE))
+        abandon_past_handlers(ctx, "the deadline has passed");
+    if (take_request(ctx, EUS_INTERRUPT_BREAK))
+        raise_interrupt(ctx, "interrupted");
+    if (!ctx->held_count && take_request(ctx, EUS_REQUEST_SIGNALS))
+        eus_run_signal_handlers(ctx);
+}
+
+/* Waits */
+
+typedef struct nap {
+    thread_parker *parker;
+    eus_occupation occupation;
+    thread_time deadline;
+    struct pollfd *entries; /* NULL if there are no descriptors to watch */
+    size_t count;
+    int result;
+} nap;
+
+/* Serves requests, after which any new one is sure to alert the parker. */
+static nap prepare_nap(eus_context *ctx, eus_occupation occupation, thread_time deadline)
+{
+    eus_activity *activity = eus_activity_of(ctx);
+    if (!activity->parker)
+        activity->parker = thread_join_lot(eus_lot(ctx->runtime));
+    if (!activity->parker)
+        eus_error(ctx, EUS_ERROR_HEAP, "there is no memory left to wait with");
+    if (occupation != EUS_DOING_NOTHING) {
+        attend(ctx);
+        eus_safepoint(ctx);
+    }
+    return (nap){.parker = activity->parker, .occupation = occupation, .deadline = deadline};
+}
+
+static void doze(void *data)
+{
+    nap *rest = data;
+    if (rest->entries)
+        rest->result = thread_poll(rest->parker, rest->entries, rest->count, rest->deadline);
+    else
+        thread_park(rest->parker, rest->deadline);
+}
+
+static void take_nap(eus_context *ctx, nap *rest, eus_value awaited)
+{
+    eus_note_occupation(ctx, rest->occupation, awaited);
+    eus_blocking(ctx, doze, rest);
+    eus_note_occupation(ctx, EUS_DOING_LISP, EUS_NIL);
+}
+
+static bool has_passed(thread_time deadline)
+{
+    return deadline != THREAD_NEVER && thread_now() >= deadline;
+}
+
+static void count_sleeper(const eus_wait *wait, int change)
+{
+    if (wait->sleepers)
+        __atomic_add_fetch(wait->sleepers, change, __ATOMIC_SEQ_CST);
+}
+
+bool eus_await(eus_context *ctx, const eus_wait *wait, thread_time deadline)
+{
+    thread_lot *lot = eus_lot(ctx->runtime);
+    /* A thread that was woken tries before it serves requests, or the wake could be lost. */
+    while (!wait->ready(wait->data)) {
+        if (has_passed(deadline))
+            return false;
+        nap rest = prepare_nap(ctx, wait->occupation, deadline);
+        thread_expect(lot, rest.parker, wait->address);
+        count_sleeper(wait, 1);
+        bool ready = wait->ready(wait->data);
+        if (!ready)
+            take_nap(ctx, &rest, wait->awaited);
+        count_sleeper(wait, -1);
+        if (thread_withdraw(rest.parker) && ready)
+            thread_wake_one(lot, wait->address); /* hands on a wake that it did not need */
+        if (ready)
+            break;
+    }
+    return true;
+}
+
+int eus_poll(eus_context *ctx, struct pollfd *entries, size_t count, thread_time deadline)
+{
+    for (;;) {
+        nap rest = prepare_nap(ctx, EUS_AWAITING_DESCRIPTOR, deadline);
+        rest.entries = entries;
+        rest.count = count;
+        take_nap(ctx, &rest, count ? eus_fixnum(entries->fd) : EUS_NIL);
+        if (rest.result || has_passed(deadline))
+            return rest.result;
+    }
+}
+
+bool eus_wait_descriptor(eus_context *ctx, int descriptor, short events, thread_time deadline)
+{
+    struct pollfd entries[2] = {{.fd = descriptor, .events = events}};
+    return descriptor < 0 || poll(entries, 1, 0) > 0 || eus_poll(ctx, entries, 1, deadline);
+}
+
+bool eus_sleep_until(eus_context *ctx, thread_time deadline)
+{
+    uint64_t handled = eus_activity_of(ctx)->signals_handled;
+    do {
+        nap rest = prepare_nap(ctx, EUS_AWAITING_TIME, deadline);
+        if (eus_activity_of(ctx)->signals_handled != handled)
+            return false;
+        take_nap(ctx, &rest, EUS_NIL);
+    } while (!has_passed(deadline));
+    return true;
+}
+
+void eus_retry(eus_context *ctx, bool (*attempt)(void *data), void *data)
+{
+    const double first_pause = 100e-6, longest_pause = 0.01;
+    double pause = first_pause;
+    while (!attempt(data)) {
+        eus_sleep_until(ctx, thread_after(pause));
+        pause = fmin(pause * 1.5, longest_pause);
+    }
+}
+
+thread_time eus_arg_deadline(eus_context *ctx, eus_args args, size_t index)
+{
+    return eus_arg_is_true(args, index) ? thread_after(eus_arg_double(ctx, args, index))
+                                        : THREAD_NEVER;
+}
+
+/* Errors and forks */
+
+typedef struct stray_error {
+    const char *where;
+    eus_value condition;
+} stray_error;
+
+static void write_stray_error(eus_context *ctx, void *data)
+{
+    const stray_error *error = data;
+    EUS_FUNCALL(ctx, eus_library_function(ctx, EUS_KNOWN(ctx, "sys::report-stray-error")),
+                eus_c_string(ctx, error->where), eus_describe_condition(ctx, error->condition));
+}
+
+void eus_report_stray_error(eus_context *ctx, const char *where, eus_value condition)
+{
+    stray_error error = {where, condition};
+    if (eus_try(ctx, write_stray_error, &error) != EUS_RETURNED)
+        fprintf(stderr, "%s: an error could not be written to *error-output*\n", where);
+}
+
+void eus_activities_after_fork(eus_context *ctx)
+{
+    eus_runtime *runtime = ctx->runtime;
+    pthread_mutex_init(&runtime->contexts_lock, NULL);
+    thread_reset_lot(eus_lot(runtime), eus_activity_of(ctx)->parker);
+    for (eus_context *other = runtime->contexts, *next; other; other = next) {
+        next = other->next;
+        if (other == ctx)
+            continue;
+        eus_activity_of(other)->lost = true;
+        eus_activity_of(other)->parker = NULL;
+        while (other->held_count)
+            *other->held[--other->held_count] = EUS_NIL;
+        if (eus_activity_of(other)->in_pool)
+            eus_context_close(other);
+    }
+}

@@ -1,0 +1,38 @@
+/* Interrupting a context, and waiting in ways that an interrupt can end.
+ *
+ * A wait here lets collections run. It delivers interrupts, so it may raise an error or unwind;
+ * and unless an internal lock is held, it runs the program's signal handlers and waits on. */
+#ifndef EUS_SYSTEM_INTERRUPT_H
+#define EUS_SYSTEM_INTERRUPT_H
+
+#include "eus/core/context.h"
+#include "thread/parking.h"
+
+/* Each becomes an EUS_ERROR_INTERRUPT error. Only the first can be handled by Lisp code: the
+ * others run its cleanup forms and end the nearest eus_try with EUS_FAILED. */
+typedef enum {
+    EUS_INTERRUPT_BREAK = 1,    /* "interrupted" */
+    EUS_INTERRUPT_DEADLINE = 2, /* "the deadline has passed" */
+    EUS_INTERRUPT_STOP = 4      /* "stopped" */
+} eus_interrupt_reason;
+
+/* Interrupts a context that runs, sleeps or waits; one in a foreign call, when that returns. Safe
+ * from any thread and from a signal handler, for as long as the context is open. */
+void eus_interrupt_context(eus_context *target, eus_interrupt_reason reason);
+
+/* As eus_request_attention, and a context that waits runs the attend hooks too. As safe. */
+void eus_wake_context(eus_context *target);
+
+/* Drops the interrupts that have not been delivered, such as a deadline that came too late. */
+void eus_forget_interrupts(eus_context *ctx);
+
+/* Waits for poll's `events`, an error or a hang-up. Gives false if the deadline came first. */
+bool eus_wait_descriptor(eus_context *ctx, int descriptor, short events, thread_time deadline);
+
+/* As poll, with room for one more entry after the `count` given. */
+int eus_poll(eus_context *ctx, struct pollfd *entries, size_t count, thread_time deadline);
+
+/* Gives false if it ended early because a signal handler of the program ran. */
+bool eus_sleep_until(eus_context *ctx, thread_time deadline);
+
+#endif

@@ -1,0 +1,13 @@
+/* Unix signals, whose Lisp handlers run at safepoints. */
+#ifndef EUS_SYSTEM_SIGNALS_H
+#define EUS_SYSTEM_SIGNALS_H
+
+#include "eus/core/context.h"
+
+/* Calls the handlers of the signals that have come for this context. */
+void eus_run_signal_handlers(eus_context *ctx);
+
+/* In the child of a fork, the one thread that is left receives the runtime's signals. */
+void eus_signals_after_fork(eus_context *ctx);
+
+#endif

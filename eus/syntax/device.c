@@ -1,6 +1,7 @@
 #include "eus/syntax/device.h"
 
 #include <errno.h>
+#include <limits.h>
 #include <poll.h>
 #include <signal.h>
 #include <stdlib.h>
@@ -10,6 +11,7 @@
 typedef struct device {
     int descriptor;
     int users;
+    bool is_regular;
     bool may_break; /* a pipe or socket of our own */
     dev_t file_system;
     ino_t inode;
@@ -47,11 +49,12 @@ eus_value eus_make_device(eus_context *ctx, int descriptor, int users)
     }
     d->descriptor = descriptor;
     struct stat status;
-    if (users && fstat(descriptor, &status) == 0) {
+    if (fstat(descriptor, &status) == 0) {
         d->users = users;
         d->file_system = status.st_dev;
         d->inode = status.st_ino;
-        d->may_break = S_ISFIFO(status.st_mode) || S_ISSOCK(status.st_mode);
+        d->is_regular = S_ISREG(status.st_mode);
+        d->may_break = users && (S_ISFIFO(status.st_mode) || S_ISSOCK(status.st_mode));
     }
     return eus_make_handle(ctx, &device_type, d);
 }
@@ -71,11 +74,13 @@ static void close_device(void *data)
     r->result = close_if_ours(r->device);
 }
 
-int eus_give_up_device(eus_context *ctx, eus_value handle)
+int eus_give_up_device(eus_context *ctx, eus_value handle, int descriptor)
 {
     device *d = eus_handle_data(handle, &device_type);
+    if (!d)
+        return descriptor >= 0 && close(descriptor) && errno != EBADF ? errno : 0;
     request r = {.device = d};
-    if (d && __atomic_sub_fetch(&d->users, 1, __ATOMIC_ACQ_REL) == 0)
+    if (__atomic_sub_fetch(&d->users, 1, __ATOMIC_ACQ_REL) == 0)
         eus_blocking(ctx, close_device, &r);
     eus_keep_alive(handle);
     return (int)r.result;
@@ -109,7 +114,7 @@ static ssize_t transfer_once(const request *r)
 {
     if (r->direction == EUS_INPUT)
         return read(r->descriptor, r->bytes, r->length);
-    if (r->device && r->device->may_break)
+    if (!r->device || r->device->may_break)
         return write_without_sigpipe(r);
     return write(r->descriptor, r->bytes, r->length);
 }
@@ -122,12 +127,19 @@ static void transfer(void *data)
         r->result = error ? -abs(error) : (ssize_t)r->length;
         return;
     }
-    struct pollfd wanted = {r->descriptor, r->direction == EUS_INPUT ? POLLIN : POLLOUT, 0};
-    do
-        r->result = transfer_once(r);
-    while (r->result < 0 && errno == EAGAIN && poll(&wanted, 1, -1) > 0);
+    if (r->descriptor >= 0 && !(r->device && r->device->is_regular)) {
+        struct pollfd wanted = {r->descriptor, r->direction == EUS_INPUT ? POLLIN : POLLOUT, 0};
+        if (poll(&wanted, 1, 0) <= 0) {
+            r->result = -EAGAIN;
+            return;
+        }
+        /* A pipe that is ready has room for this much. */
+        if (r->direction == EUS_OUTPUT && r->length > PIPE_BUF)
+            r->length = PIPE_BUF;
+    }
+    r->result = transfer_once(r);
     if (r->result < 0)
-        r->result = -errno;
+        r->result = errno == EINTR ? -EAGAIN : -errno;
 }
 
 ssize_t eus_transfer(eus_context *ctx, eus_value handle, int descriptor, eus_direction direction,

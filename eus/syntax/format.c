@@ -1,4 +1,5 @@
 /* format: EusLisp's directives as it has them, and Common Lisp's where it has none. */
+#include "eus/builtin/bignum.h"
 #include "eus/builtin/number.h"
 #include "eus/syntax/float_text.h"
 #include "eus/syntax/printer.h"
@@ -218,7 +219,7 @@ static void format_integer(eus_printer *p, const directive *d, eus_value value, 
     p->stream = EUS_NIL;
     size_t start = p->text.length;
     int padding = ' ';
-    if (eus_is_fixnum(value) || eus_has_kind(value, EUS_KIND_BIGNUM)) {
+    if (eus_is_integer(value)) {
         eus_print_integer(p, value, base);
         add_plus(p, d, start);
         if (d->colon)
@@ -231,7 +232,9 @@ static void format_integer(eus_printer *p, const directive *d, eus_value value, 
     } else {
         eus_print(p, value, false);
     }
-    pad_number(p, start, parameter(d, first, 0), padding);
+    /* EusLisp pads no other kind of number. */
+    if (eus_is_integer(value) || !eus_is_number(value))
+        pad_number(p, start, parameter(d, first, 0), padding);
     p->stream = stream;
 }
 
@@ -239,7 +242,7 @@ static void format_float(eus_printer *p, const directive *d, double number)
 {
     size_t start = p->text.length;
     int decimals = parameter(d, 1, 1);
-    bool extreme = number != 0 && (fabs(number) < 1e-4 || fabs(number) > 1e5);
+    bool extreme = number != 0 && (fabs(number) <= 1e-4 || fabs(number) > 1e5);
     if (d->letter == 'E' || (d->letter == 'G' && extreme))
         eus_add_exponential_float(p->ctx, &p->text, number, decimals);
     else
@@ -492,7 +495,9 @@ EUS_DEFUN(format, "format", "(stream control &rest arguments)",
     formatter f;
     f.control = eus_arg_string(ctx, args, 1);
     f.sublists = NULL;
-    eus_value stream = args.values[0] == EUS_NIL ? EUS_NIL : eus_output_stream(ctx, args.values[0]);
+    eus_value stream = args.values[0];
+    if (stream != EUS_NIL)
+        stream = eus_output_stream(ctx, stream == EUS_T ? EUS_NIL : stream);
     eus_printer_open(&f.printer, ctx, stream);
     run(&f, span_of(f.control), &(arguments){args.values + 2, args.count - 2, 0});
     if (stream == EUS_NIL)

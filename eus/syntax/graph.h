@@ -4,16 +4,6 @@
 
 #include "eus/core/cell.h"
 
-/* A map by identity, private to one thread. Lives on the C stack and starts zeroed. */
-typedef struct eus_identity_map {
-    eus_value entries; /* a vector of keys and values, or 0 */
-    size_t count;
-} eus_identity_map;
-
-/* nil if there is none. Keys are never nil. */
-eus_value eus_identity_get(const eus_identity_map *map, eus_value key);
-void eus_identity_put(eus_context *ctx, eus_identity_map *map, eus_value key, eus_value value);
-
 /* What a walk does with each reference. `visit` gives what the reference should be from now on, and
  * sets `*enter` to have the walk go into that; it must do so only once for a cell. */
 typedef eus_value eus_visitor(eus_context *ctx, void *data, eus_value value, bool *enter);

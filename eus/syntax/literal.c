@@ -1,5 +1,5 @@
 /* Vectors, arrays and instances, made from the lists that follow their # prefixes. */
-#include "eus/builtin/number.h"
+#include "eus/builtin/vector.h"
 #include "eus/syntax/reader.h"
 
 #include <math.h>
@@ -42,12 +42,8 @@ static void store(eus_reader *r, eus_value vector, size_t index, eus_value item)
         eus_floats(vector)[index] = float_element(r, item);
     else if (!eus_to_int64(item, &number))
         eus_read_error(r, "this vector holds integers, not ", item, "");
-    else if (kind == EUS_KIND_INTEGER_VECTOR)
-        eus_integers(vector)[index] = number;
-    else if (kind == EUS_KIND_BIT_VECTOR)
-        eus_integers(vector)[index / 64] |= (int64_t)((uint64_t)(number & 1) << index % 64);
     else
-        eus_bytes(vector)[index] = (char)number;
+        eus_packed_set(r->ctx, vector, index, item);
 }
 
 /* With a size, the last element is repeated to reach it. */
@@ -66,13 +62,8 @@ static eus_value make_vector(eus_reader *r, uint32_t class_index, eus_value item
     return vector;
 }
 
-typedef struct array_shape {
-    size_t rank;
-    size_t dimensions[EUS_ARRAY_RANK_LIMIT];
-} array_shape;
-
 /* A row that is too short leaves zeros or nil, as in EusLisp. */
-static void fill_array(eus_reader *r, eus_value entity, const array_shape *shape, size_t axis,
+static void fill_array(eus_reader *r, eus_value entity, const eus_shape *shape, size_t axis,
                        size_t index, eus_value contents)
 {
     if (axis == shape->rank) {
@@ -103,10 +94,9 @@ static size_t rank_of(uint32_t class_index, eus_value contents, int64_t given)
 static eus_value make_array(eus_reader *r, uint32_t class_index, eus_value contents, int64_t given)
 {
     eus_context *ctx = r->ctx;
-    array_shape shape = {.rank = rank_of(class_index, contents, given)};
+    eus_shape shape = {.rank = rank_of(class_index, contents, given)};
     if (shape.rank > EUS_ARRAY_RANK_LIMIT)
         eus_read_error(r, "an array's rank is at most ", eus_fixnum(EUS_ARRAY_RANK_LIMIT), "");
-    eus_value array = eus_make_instance(ctx, EUS_CLASS_ARRAY);
     size_t total = 1;
     eus_value row = contents;
     for (size_t axis = 0; axis < shape.rank; axis++, row = eus_first(row)) {
@@ -114,14 +104,9 @@ static eus_value make_array(eus_reader *r, uint32_t class_index, eus_value conte
         if (__builtin_mul_overflow(total, shape.dimensions[axis], &total) ||
             total > EUS_VECTOR_LIMIT)
             eus_read_error(r, "the array is too large", EUS_ABSENT, "");
-        eus_set_slot(ctx, array, EUS_ARRAY_DIMENSIONS + axis,
-                     eus_fixnum((int64_t)shape.dimensions[axis]));
     }
-    eus_value entity = eus_make_vector(ctx, class_index, total);
-    fill_array(r, entity, &shape, 0, 0, contents);
-    eus_set_slot(ctx, array, EUS_ARRAY_ENTITY, entity);
-    eus_set_slot(ctx, array, EUS_ARRAY_RANK, eus_fixnum((int64_t)shape.rank));
-    eus_set_slot(ctx, array, EUS_ARRAY_OFFSET, eus_fixnum(0));
+    eus_value array = eus_make_array(ctx, class_index, shape.dimensions, shape.rank);
+    fill_array(r, eus_slot(array, EUS_ARRAY_ENTITY), &shape, 0, 0, contents);
     return array;
 }
 

@@ -1,7 +1,8 @@
 /* The printer's way through lists, vectors, arrays and instances. */
 #include "eus/syntax/printer.h"
 
-#include "eus/builtin/number.h"
+#include "eus/builtin/bignum.h"
+#include "eus/builtin/vector.h"
 #include "eus/core/package.h"
 #include "eus/syntax/float_text.h"
 #include "eus/syntax/reader.h"
@@ -125,25 +126,26 @@ static eus_value count_visit(eus_context *ctx, void *data, eus_value value, bool
 {
     eus_printer *p = data;
     if (has_identity(p, value)) {
-        *enter = eus_identity_get(&p->shared, value) == EUS_NIL;
-        eus_identity_put(ctx, &p->shared, value, *enter ? EUS_T : eus_fixnum(0));
+        *enter = eus_table_put(ctx, &p->shared, value, EUS_T) == EUS_ABSENT;
+        if (!*enter)
+            eus_table_put(ctx, &p->shared, value, eus_fixnum(0));
     }
     return value;
 }
 
 static bool is_shared(const eus_printer *p, eus_value value)
 {
-    return p->circle && eus_is_fixnum(eus_identity_get(&p->shared, value));
+    return p->circle && eus_is_fixnum(eus_table_get(p->ctx, &p->shared, value));
 }
 
 /* Puts "#n=" the first time. Afterwards it puts "#n#" and gives true. */
 static bool print_label(eus_printer *p, eus_value value)
 {
-    eus_value label = eus_identity_get(&p->shared, value);
+    eus_value label = eus_table_get(p->ctx, &p->shared, value);
     bool known = label != eus_fixnum(0);
     if (!known) {
         label = eus_fixnum(++p->labels);
-        eus_identity_put(p->ctx, &p->shared, value, label);
+        eus_table_put(p->ctx, &p->shared, value, label);
     }
     eus_put(p, '#');
     eus_print_integer(p, label, 10);
@@ -211,22 +213,12 @@ static void print_float(eus_printer *p, double number, bool in_vector)
 
 static void print_element(eus_printer *p, eus_value vector, size_t index)
 {
-    switch (eus_kind_of(vector)) {
-    case EUS_KIND_VECTOR:
+    if (eus_has_kind(vector, EUS_KIND_VECTOR))
         print_value(p, eus_element(vector, index));
-        break;
-    case EUS_KIND_FLOAT_VECTOR:
+    else if (eus_has_kind(vector, EUS_KIND_FLOAT_VECTOR))
         print_float(p, eus_floats(vector)[index], true);
-        break;
-    case EUS_KIND_INTEGER_VECTOR:
-        eus_print_integer(p, eus_integer(p->ctx, eus_integers(vector)[index]), p->base);
-        break;
-    case EUS_KIND_BIT_VECTOR:
-        eus_put(p, '0' + (int)(eus_integers(vector)[index / 64] >> index % 64 & 1));
-        break;
-    default:
-        eus_print_integer(p, eus_fixnum((unsigned char)eus_bytes(vector)[index]), p->base);
-    }
+    else
+        eus_print_integer(p, eus_packed_ref(p->ctx, vector, index), p->base);
 }
 
 static void print_class_name(eus_printer *p, eus_value instance)
@@ -461,16 +453,11 @@ static void print_object(eus_printer *p, eus_value value)
 
 /* Any value */
 
-static bool is_integer(eus_value value)
-{
-    return eus_is_fixnum(value) || eus_has_kind(value, EUS_KIND_BIGNUM);
-}
-
 static bool print_ratio(eus_printer *p, eus_value ratio)
 {
     eus_value numerator = eus_slot(ratio, EUS_RATIO_NUMERATOR);
     eus_value denominator = eus_slot(ratio, EUS_RATIO_DENOMINATOR);
-    if (!is_integer(numerator) || !is_integer(denominator))
+    if (!eus_is_integer(numerator) || !eus_is_integer(denominator))
         return false;
     eus_print_integer(p, numerator, p->base);
     eus_put(p, '/');
@@ -531,7 +518,7 @@ void eus_print(eus_printer *p, eus_value value, bool escape)
 {
     p->escape = escape;
     if (p->circle) {
-        p->shared = (eus_identity_map){0};
+        p->shared = (eus_table){0};
         p->labels = 0;
         eus_walk_graph(p->ctx, value, count_visit, p);
     }

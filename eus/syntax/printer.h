@@ -6,6 +6,7 @@
 #ifndef EUS_SYNTAX_PRINTER_H
 #define EUS_SYNTAX_PRINTER_H
 
+#include "eus/builtin/table.h"
 #include "eus/syntax/graph.h"
 #include "eus/syntax/stream.h"
 #include "eus/syntax/text.h"
@@ -25,8 +26,8 @@ typedef struct eus_printer {
     int base;
     size_t level_limit, length_limit;
     size_t level;
-    eus_value landmark;      /* an object that is being printed further out; see print_value */
-    eus_identity_map shared; /* t if seen once, 0 if more often, and then its label */
+    eus_value landmark; /* an object that is being printed further out; see print_value */
+    eus_table shared;   /* t if seen once, 0 if more often, and then its label */
     int64_t labels;
     eus_text text;
 } eus_printer;

@@ -450,9 +450,9 @@ eus_value eus_read_standard_macro(eus_reader *r, int character)
         return read_infix(r);
     case '[':
         return eus_cons(ctx, EUS_KNOWN(ctx, "aref"), eus_read_list(r, ']'));
+    case ']':
+        return EUS_ABSENT;
     default:
-        eus_read_error(r, "a closing ", EUS_ABSENT,
-                       character == ')' ? "parenthesis matches nothing"
-                                        : "bracket matches nothing");
+        eus_read_error(r, "a closing parenthesis matches nothing", EUS_ABSENT, "");
     }
 }

@@ -6,6 +6,7 @@
 #ifndef EUS_SYNTAX_READER_H
 #define EUS_SYNTAX_READER_H
 
+#include "eus/builtin/table.h"
 #include "eus/syntax/graph.h"
 #include "eus/syntax/stream.h"
 #include "eus/syntax/text.h"
@@ -48,7 +49,7 @@ typedef struct eus_reader {
     bool skipping; /* inside a form that #+ or #- leaves out */
     bool partial;  /* more text may come, so an early end is no error */
 
-    eus_identity_map labels;
+    eus_table labels;
     eus_value placeholder_mark; /* the car of each reference to an unfinished label, or 0 */
     eus_text token;
 } eus_reader;

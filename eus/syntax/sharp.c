@@ -139,19 +139,19 @@ static eus_value define_label(eus_reader *r, eus_value number)
 {
     eus_context *ctx = r->ctx;
     eus_value label = eus_cons(ctx, EUS_NIL, EUS_NIL);
-    eus_identity_put(ctx, &r->labels, number, label);
+    eus_table_put(ctx, &r->labels, number, label);
     eus_value form = eus_read_operand(r, "label");
     if (form == label)
         eus_read_error(r, "label ", number, " stands for nothing but itself");
     eus_set_cdr(ctx, label, form);
-    eus_identity_put(ctx, &r->labels, number, eus_cons(ctx, EUS_T, form));
+    eus_table_put(ctx, &r->labels, number, eus_cons(ctx, EUS_T, form));
     return form;
 }
 
 static eus_value refer_to_label(eus_reader *r, eus_value number)
 {
-    eus_value label = eus_identity_get(&r->labels, number);
-    if (label == EUS_NIL)
+    eus_value label = eus_table_get(r->ctx, &r->labels, number);
+    if (label == EUS_ABSENT)
         eus_read_error(r, "label ", number, " is not defined");
     if (eus_car(label) == EUS_T)
         return eus_cdr(label);
@@ -168,9 +168,7 @@ static eus_value replace_placeholder(eus_context *ctx, void *data, eus_value val
         eus_safepoint(ctx);
         value = eus_cdr(value);
     }
-    *enter = mem_is_reference(value) && eus_identity_get(&r->labels, value) == EUS_NIL;
-    if (*enter)
-        eus_identity_put(ctx, &r->labels, value, EUS_T);
+    *enter = mem_is_reference(value) && eus_table_put(ctx, &r->labels, value, EUS_T) == EUS_ABSENT;
     return value;
 }
 
@@ -178,7 +176,7 @@ eus_value eus_finish_labels(eus_reader *r, eus_value form)
 {
     if (r->placeholder_mark)
         form = eus_walk_graph(r->ctx, form, replace_placeholder, r);
-    r->labels = (eus_identity_map){0};
+    r->labels = (eus_table){0};
     r->placeholder_mark = 0;
     return form;
 }

@@ -2,8 +2,10 @@
 
 #include "eus/syntax/device.h"
 #include "eus/syntax/text.h"
+#include "eus/system/interrupt.h"
 
 #include <errno.h>
+#include <poll.h>
 
 enum { USUAL_BUFFER_SIZE = 8192, NESTING_LIMIT = 100 };
 
@@ -85,23 +87,24 @@ static eus_value resolve(eus_context *ctx, eus_value designator, size_t half, eu
               half == EUS_IO_STREAM_IN ? "input" : "output", designator);
 }
 
-static bool means_standard(eus_value designator)
+static eus_value designated(eus_context *ctx, eus_value designator, eus_value usual)
 {
-    return designator == EUS_NIL || designator == EUS_T || designator == EUS_ABSENT;
+    if (designator == EUS_T)
+        return eus_variable(ctx, EUS_KNOWN(ctx, "*terminal-io*"));
+    return designator == EUS_NIL || designator == EUS_ABSENT ? eus_variable(ctx, usual)
+                                                             : designator;
 }
 
 eus_value eus_input_stream(eus_context *ctx, eus_value designator)
 {
-    if (means_standard(designator))
-        designator = eus_variable(ctx, EUS_KNOWN(ctx, "*standard-input*"));
-    return resolve(ctx, designator, EUS_IO_STREAM_IN, EUS_KNOWN(ctx, ":input"));
+    return resolve(ctx, designated(ctx, designator, EUS_KNOWN(ctx, "*standard-input*")),
+                   EUS_IO_STREAM_IN, EUS_KNOWN(ctx, ":input"));
 }
 
 eus_value eus_output_stream(eus_context *ctx, eus_value designator)
 {
-    if (means_standard(designator))
-        designator = eus_variable(ctx, EUS_KNOWN(ctx, "*standard-output*"));
-    return resolve(ctx, designator, EUS_IO_STREAM_OUT, EUS_KNOWN(ctx, ":output"));
+    return resolve(ctx, designated(ctx, designator, EUS_KNOWN(ctx, "*standard-output*")),
+                   EUS_IO_STREAM_OUT, EUS_KNOWN(ctx, ":output"));
 }
 
 eus_value eus_standard_stream(eus_context *ctx, int descriptor)
@@ -208,10 +211,18 @@ static void enlarge_buffer(eus_context *ctx, eus_value stream, eus_stream_window
 /* From here on, a function whose name ends in _locked is called with the stream's lock. It lets go
  * of it while Lisp code runs, so its caller looks at the slots again afterwards. */
 
-static void attend_locked(eus_context *ctx, eus_value stream)
+static int descriptor_of(eus_value stream)
+{
+    eus_value descriptor = eus_slot(stream, EUS_STREAM_FD);
+    bool valid = eus_is_fixnum(descriptor) && (uint64_t)eus_fixnum_value(descriptor) <= INT32_MAX;
+    return valid ? (int)eus_fixnum_value(descriptor) : -1;
+}
+
+static void await_locked(eus_context *ctx, eus_value stream, short events)
 {
     eus_unlock(ctx, lock_of(stream));
     eus_safepoint(ctx);
+    eus_wait_descriptor(ctx, descriptor_of(stream), events, THREAD_NEVER);
     eus_lock(ctx, lock_of(stream));
 }
 
@@ -225,11 +236,8 @@ static void send_locked(eus_context *ctx, eus_value stream, eus_value selector)
 static ssize_t transfer(eus_context *ctx, eus_value stream, eus_direction direction, char *bytes,
                         size_t length)
 {
-    eus_value descriptor = eus_slot(stream, EUS_STREAM_FD);
-    if (!eus_is_fixnum(descriptor) || (uint64_t)eus_fixnum_value(descriptor) > INT32_MAX)
-        return -EBADF;
-    return eus_transfer(ctx, eus_slot(stream, EUS_STREAM_DEVICE), (int)eus_fixnum_value(descriptor),
-                        direction, bytes, length);
+    return eus_transfer(ctx, eus_slot(stream, EUS_STREAM_DEVICE), descriptor_of(stream), direction,
+                        bytes, length);
 }
 
 /* Output */
@@ -269,14 +277,15 @@ static int drain_locked(eus_context *ctx, eus_value stream)
         if (window.count == 0)
             return 0;
         ssize_t done = transfer(ctx, stream, EUS_OUTPUT, window.bytes, window.count);
-        if (done == -EINTR)
+        if (done == -EAGAIN)
             done = 0;
         size_t left = done < 0 ? 0 : window.count - done;
         memmove(window.bytes, window.bytes + window.count - left, left);
         set_size(ctx, stream, EUS_STREAM_COUNT, left);
         if (left == 0)
             return done < 0 ? (int)-done : 0;
-        attend_locked(ctx, stream);
+        if (done == 0)
+            await_locked(ctx, stream, POLLOUT);
     }
 }
 
@@ -414,8 +423,8 @@ static bool fill_locked(eus_context *ctx, eus_value stream)
             return has_unread_bytes(ctx, stream);
         }
         ssize_t count = read_into_buffer(ctx, stream);
-        if (count == -EINTR)
-            attend_locked(ctx, stream);
+        if (count == -EAGAIN)
+            await_locked(ctx, stream, POLLIN);
         else if (count < 0)
             transfer_failed(ctx, "read from", stream, (int)-count);
         else
@@ -519,8 +528,9 @@ static bool close_stream(eus_context *ctx, eus_value stream)
     bool was_open = eus_slot(stream, EUS_STREAM_DIRECTION) != EUS_NIL;
     eus_set_slot(ctx, stream, EUS_STREAM_DIRECTION, EUS_NIL);
     if (is_file && eus_slot(stream, EUS_STREAM_FD) != EUS_NIL) {
+        int late_error =
+            eus_give_up_device(ctx, eus_slot(stream, EUS_STREAM_DEVICE), descriptor_of(stream));
         eus_set_slot(ctx, stream, EUS_STREAM_FD, EUS_NIL);
-        int late_error = eus_give_up_device(ctx, eus_slot(stream, EUS_STREAM_DEVICE));
         error = error ? error : late_error;
         if (is_output)
             unlist(ctx, stream);

@@ -2,8 +2,8 @@
  *
  * The unread bytes of an input stream are those from `count` to `tail` in `buffer`; the unwritten
  * bytes of an output stream are the first `count`. Programs may set these slots, so they are
- * checked at each use. One write, and one line that is read, are whole among threads. All waiting
- * happens outside the fence, and a signal that ends it leads to a safepoint.
+ * checked at each use. One write, and one line that is read, are whole among threads unless they
+ * have to wait. Waiting holds no lock, runs signal handlers and can be interrupted.
  *
  * A subclass of `stream` that is no file-stream is sent :flush to empty its buffer and :fill to
  * fill it, if it has those methods. */
@@ -36,8 +36,9 @@ typedef enum { EUS_INPUT = 1, EUS_OUTPUT = 2, EUS_INPUT_AND_OUTPUT = 3 } eus_dir
 
 enum { EUS_END_OF_INPUT = -1 };
 
-/* The open stream that a designator stands for, or an error. nil, t and EUS_ABSENT mean the
- * standard streams, and an io-stream means one of its halves. The functions below take these. */
+/* The open stream that a designator stands for, or an error. nil and EUS_ABSENT mean the
+ * standard streams, t means *terminal-io*, and an io-stream one of its halves. The functions below
+ * take these. */
 eus_value eus_input_stream(eus_context *ctx, eus_value designator);
 eus_value eus_output_stream(eus_context *ctx, eus_value designator);
 

@@ -121,6 +121,8 @@ static eus_source_text escape_second_bytes(eus_context *ctx, eus_source_text tex
             if ((unsigned char)text.bytes[++i] < 0x80)
                 out[length++] = '\\';
             out[length++] = text.bytes[i];
+            if (text.bytes[i] == '|' && i + 1 < text.length && text.bytes[i + 1] == '#')
+                out[length++] = '\\';
         }
     }
     return (eus_source_text){out, length};

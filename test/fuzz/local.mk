@@ -1,0 +1,6 @@
+EXTRA_PROGRAMS += fuzz
+fuzz_SOURCES = test/fuzz/harness.c
+fuzz_LDFLAGS = -fsanitize=fuzzer
+fuzz_LDADD = $(LISP_LIBS)
+fuzz_DEPENDENCIES = $(RUNTIME_OBJECTS)
+EXTRA_DIST += test/fuzz/run

@@ -41,6 +41,7 @@ include lib/data/local.mk
 include lib/io/local.mk
 include lib/system/local.mk
 include lib/geo/local.mk
+include test/fuzz/local.mk
 
 libinternal_a_SOURCES += modules.c
 nodist_libinternal_a_SOURCES = embedded.c

@@ -29,10 +29,9 @@ struct eus_runtime {
     uint32_t binding_count;    /* how many symbols have been bound dynamically */
     eus_value nil_symbol, t_symbol;
     eus_value uncompiled; /* the code of every function that has no bytecode */
-    eus_value undefined;  /* what a symbol calls when it names no function */
     eus_value *known;     /* the symbols of EUS_KNOWN */
     void **states;
-    eus_value class_lock, definition_lock;
+    eus_value method_lock, definition_lock, epoch_lock;
     pthread_mutex_t contexts_lock; /* never held across a safepoint */
     eus_context *contexts;
 };
@@ -54,7 +53,8 @@ struct eus_context {
     eus_value *frame, *top;
     const int32_t *pc;
     eus_value *stack, *stack_limit;
-    const char *c_stack_limit;
+    const char *c_stack_limit, *c_stack_end;
+    size_t c_stack_reserve;
 
     /* The innermost dynamic value of each symbol, by binding index, and the values they hide. */
     eus_value *bindings;
@@ -66,12 +66,13 @@ struct eus_context {
     struct eus_exit_point *exits;
     size_t exit_count, exit_capacity;
     eus_value thrown;
+    size_t target;
 
     eus_value condition; /* what ended the last eus_try: a condition, or exit's status */
     eus_value loading;   /* the top-level form being loaded, for errors outside any function */
     bool in_library;     /* definitions made now belong to the library */
     bool overflowed;     /* the stacks' reserves are open */
-    unsigned error_depth;
+    bool reporting; /* an error is being made into a condition */
     unsigned held_count;
     eus_value *held[EUS_HELD_LOCK_LIMIT];
 

@@ -18,6 +18,7 @@ typedef enum {
     EUS_ERROR_CONSTANT,
     EUS_ERROR_UNBOUND_VARIABLE,
     EUS_ERROR_UNDEFINED_FUNCTION,
+    EUS_ERROR_NO_FUNCTION, /* something else was called */
     EUS_ERROR_NO_METHOD,
     EUS_ERROR_NO_SLOT,
     EUS_ERROR_PACKAGE,
@@ -35,7 +36,7 @@ typedef enum {
 
 /* The format knows %s, %.*s, %c, %d, %ld, %zu, %g and %%; %v prints a value, cut short if it is
  * large; %N is the name of the running primitive and takes no argument. The first %v is the
- * detail that an EusLisp handler gets. */
+ * detail that an EusLisp handler gets; %S prints a value without making it that. */
 _Noreturn void eus_error(eus_context *ctx, eus_error_cause cause, const char *format, ...);
 
 /* "car wants a list, got 5" */

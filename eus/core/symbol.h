@@ -16,12 +16,13 @@ enum {
     EUS_SYMBOL_NAME,
     EUS_SYMBOL_PACKAGE,
     /* Hidden: */
-    EUS_SYMBOL_CALLABLE, /* always a closure or a primitive */
+    EUS_SYMBOL_CALLABLE, /* a closure or a primitive, once code calls it */
     EUS_SYMBOL_BINDING,  /* its index among a context's bindings; 0 if it was never bound */
     EUS_SYMBOL_FLAGS,
     EUS_SYMBOL_CHANGED, /* the definition epoch at which its meaning to the compiler last changed */
     EUS_SYMBOL_LIBRARY_FUNCTION,
     EUS_SYMBOL_LIBRARY_CLASS,
+    EUS_SYMBOL_AUTOLOAD, /* the library's file that defines it, until that is loaded */
     EUS_SYMBOL_SLOTS
 };
 
@@ -30,7 +31,10 @@ typedef enum {
     EUS_CONSTANT = 2,
     EUS_THREAD_LOCAL = 4, /* deflocal: assignment is private to the thread too */
     EUS_LIBRARY_VARIABLE = 8,
-    EUS_EXTERNAL = 16 /* in its home package */
+    EUS_EXTERNAL = 16, /* in its home package */
+    EUS_CLASS_VARIABLE = 32,
+    EUS_ASSUMED = 64, /* some code depends on what it means now */
+    EUS_INLINE_SHIFT = 8 /* the higher bits say how the compiler inlines its primitive */
 } eus_symbol_flag;
 
 static inline bool eus_is_symbol(eus_value value)

@@ -1,0 +1,118 @@
+#include "eus/compile/assembler.h"
+
+#include <stdarg.h>
+
+enum { LONGEST_INSTRUCTION = 8 };
+
+static const char *const operands_of[] = {
+#define OPERANDS(name, operands) operands,
+    EUS_OPCODES(OPERANDS)
+#undef OPERANDS
+};
+
+eus_assembler eus_start_assembling(eus_unit *unit)
+{
+    return (eus_assembler){.unit = unit, .constants = EUS_NIL, .forms = EUS_NIL, .variables = EUS_NIL};
+}
+
+static void make_room(eus_assembler *out)
+{
+    if (out->length + LONGEST_INSTRUCTION <= out->capacity)
+        return;
+    out->capacity = out->capacity ? 2 * out->capacity : 64;
+    if (out->capacity > INT32_MAX)
+        eus_error(out->unit->ctx, EUS_ERROR_SYNTAX, "the function is too large to compile");
+    int32_t *words = eus_unit_allocate(out->unit, out->capacity * sizeof *words);
+    if (out->length)
+        memcpy(words, out->words, out->length * sizeof *words);
+    out->words = words;
+}
+
+static void note_form(eus_assembler *out, const eus_node *node)
+{
+    if (!node || out->unit->library || (node->form == out->form && node->located == out->located))
+        return;
+    eus_value entry[] = {node->located, node->form, eus_fixnum((int64_t)out->length)};
+    out->forms = eus_list_from(out->unit->ctx, entry, 3, out->forms);
+    out->form_count += 3;
+    out->form = node->form;
+    out->located = node->located;
+}
+
+static int32_t jump_to(const eus_assembler *out, eus_label *label)
+{
+    size_t end = out->length + 1;
+    if (label->placed)
+        return (int32_t)label->position - (int32_t)end;
+    int32_t earlier = (int32_t)label->position;
+    label->position = end;
+    return earlier;
+}
+
+void eus_emit(eus_assembler *out, const eus_node *node, eus_opcode opcode, ...)
+{
+    make_room(out);
+    note_form(out, node);
+    out->words[out->length++] = (int32_t)opcode;
+    eus_value constant = EUS_NIL;
+    va_list operands;
+    va_start(operands, opcode);
+    for (const char *letter = operands_of[opcode]; *letter; letter++, out->length++) {
+        if (*letter == 'k') {
+            constant = va_arg(operands, eus_value);
+            memcpy(&out->words[out->length++], &constant, sizeof constant);
+        } else if (*letter == 'j') {
+            out->words[out->length] = jump_to(out, va_arg(operands, eus_label *));
+        } else {
+            out->words[out->length] = va_arg(operands, int);
+        }
+    }
+    va_end(operands);
+    if (mem_is_reference(constant))
+        out->constants = eus_cons(out->unit->ctx, constant, out->constants);
+}
+
+void eus_place_label(eus_assembler *out, eus_label *label)
+{
+    for (size_t end = label->position; end;) {
+        size_t earlier = (size_t)out->words[end - 1];
+        out->words[end - 1] = (int32_t)(out->length - end);
+        end = earlier;
+    }
+    *label = (eus_label){true, out->length};
+}
+
+void eus_note_variable(eus_assembler *out, const eus_local *local, size_t first)
+{
+    eus_context *ctx = out->unit->ctx;
+    if (out->unit->library || local->name == EUS_NIL || local->special ||
+        eus_slot(local->name, EUS_SYMBOL_PACKAGE) == EUS_NIL)
+        return;
+    eus_value entry = EUS_LIST(ctx, local->name, eus_fixnum(local->home), eus_fixnum((int64_t)first),
+                               eus_fixnum((int64_t)out->length), eus_boolean(eus_is_boxed(local)));
+    out->variables = eus_cons(ctx, entry, out->variables);
+}
+
+eus_code *eus_finish_assembling(eus_assembler *out, const eus_lambda *lambda, size_t frame_size)
+{
+    eus_context *ctx = out->unit->ctx;
+    eus_value forms = out->form_count ? eus_make_vector(ctx, EUS_CLASS_VECTOR, out->form_count) : EUS_NIL;
+    for (size_t i = out->form_count; i--; out->forms = eus_cdr(out->forms))
+        eus_set_element(ctx, forms, i, eus_car(out->forms));
+
+    eus_code *code = eus_make_code(ctx, out->length + 1);
+    memcpy(code->instructions, out->words, out->length * sizeof *out->words);
+    code->constants = out->constants;
+    code->assumed = out->unit->assumed;
+    code->keywords = lambda->keywords;
+    code->forms = forms;
+    code->variables = out->variables;
+    code->frame_size = frame_size;
+    code->arity = lambda->arity;
+    /* Taken last, since a macro may define things each time that it is expanded. */
+    code->compiled_at = mem_load(&ctx->runtime->definition_epoch);
+    bool exact = !lambda->arity.rest && !lambda->arity.keyed;
+    code->signature = code->compiled_at + (exact ? lambda->arity.positional : EUS_NO_EXACT_COUNT);
+    eus_keep_alive(out->unit->kept);
+    return code;
+}

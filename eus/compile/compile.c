@@ -1,0 +1,116 @@
+/* Keeping code up to date, and evaluating top-level forms. */
+#include "eus/compile/compile.h"
+
+#include "eus/compile/resolve.h"
+#include "eus/vm/frame.h"
+
+bool eus_still_holds(eus_context *ctx, eus_value assumed, uint64_t epoch)
+{
+    for (; assumed != EUS_NIL; assumed = eus_cdr(assumed))
+        if (eus_slot(eus_symbol_cell(ctx, eus_car(assumed)), EUS_SYMBOL_CHANGED) > epoch)
+            return false;
+    return true;
+}
+
+static bool revalidate(eus_context *ctx, eus_code *code)
+{
+    uint64_t epoch = __atomic_load_n(&ctx->runtime->definition_epoch, __ATOMIC_ACQUIRE);
+    uint64_t signature = mem_load(&code->signature);
+    if ((signature ^ epoch) < EUS_EPOCH_STEP)
+        return true;
+    if (!code->compiled_at || !eus_still_holds(ctx, code->assumed, code->compiled_at))
+        return false;
+    __atomic_store_n(&code->signature, epoch + (uint32_t)signature, __ATOMIC_RELAXED);
+    return true;
+}
+
+/* Threads that race here each compile, and either result is good. */
+eus_code *eus_refresh_code(eus_context *ctx, eus_value closure)
+{
+    eus_value template = eus_slot(closure, EUS_CLOSURE_TEMPLATE);
+    eus_code *code = eus_code_of(eus_slot(template, EUS_TEMPLATE_CODE));
+    if (!revalidate(ctx, code)) {
+        eus_unit unit;
+        code = eus_generate_bytecode(&unit, eus_resolve(ctx, &unit, template));
+        eus_set_slot(ctx, template, EUS_TEMPLATE_CODE, eus_object(code));
+    }
+    eus_set_slot(ctx, closure, EUS_CLOSURE_CODE, eus_object(code));
+    return code;
+}
+
+eus_value eus_call_expander(eus_context *ctx, eus_value expander, eus_value form)
+{
+    if (eus_form_length(form) < 0)
+        eus_error(ctx, EUS_ERROR_SYNTAX, "a macro call must be a proper list: %v", form);
+    return EUS_FUNCALL(ctx, eus_library_function(ctx, EUS_KNOWN(ctx, "apply")), expander, eus_cdr(form));
+}
+
+static eus_value operator_of(eus_context *ctx, eus_value form)
+{
+    if (!eus_is_cons(form) || !eus_is_symbol(eus_car(form)) || !eus_is_list(eus_cdr(form)))
+        return EUS_UNBOUND;
+    return eus_definition(ctx, eus_car(form), ctx->in_library);
+}
+
+eus_value eus_expand_once(eus_context *ctx, eus_value form)
+{
+    eus_value locals = eus_symbol_value(ctx, EUS_KNOWN(ctx, "*local-macros*"));
+    for (; eus_is_cons(locals) && eus_is_cons(form); locals = eus_cdr(locals)) {
+        eus_value local = eus_car(locals);
+        if (eus_first(local) == eus_car(form) && eus_is_list(eus_cdr(form)))
+            return eus_rest(local) == EUS_NIL ? form : eus_call_expander(ctx, eus_rest(local), form);
+        eus_safepoint(ctx);
+    }
+    eus_value definition = operator_of(ctx, form);
+    return eus_is_macro(ctx, definition) ? eus_call_expander(ctx, eus_macro_expander(ctx, definition), form) : form;
+}
+
+static eus_value eval_forms(eus_context *ctx, eus_value forms)
+{
+    eus_value value = EUS_NIL;
+    for (; eus_is_cons(forms); forms = eus_cdr(forms))
+        value = eus_eval(ctx, eus_car(forms));
+    return value;
+}
+
+/* The forms of a progn are compiled one after another, so that each sees what the earlier ones
+ * defined. A definition has nothing to compile yet. */
+eus_value eus_eval(eus_context *ctx, eus_value form)
+{
+    if (!eus_is_cons(form) && !(ctx->in_library && eus_is_symbol(form)))
+        return eus_has_kind(form, EUS_KIND_SYMBOL) ? eus_variable(ctx, form) : form;
+    eus_check_stack(ctx);
+    eus_safepoint(ctx);
+    eus_value definition = operator_of(ctx, form), arguments = eus_rest(form);
+    ptrdiff_t count = eus_form_length(arguments);
+    if (eus_is_macro(ctx, definition)) {
+        eus_value value = eus_eval(ctx, eus_call_expander(ctx, eus_macro_expander(ctx, definition), form));
+        eus_keep_alive(form); /* A real call, so that a macro which never ends overflows. */
+        return value;
+    }
+    if (definition == eus_fixnum(EUS_FORM_PROGN) && count >= 0)
+        return eval_forms(ctx, arguments);
+    if (definition == eus_fixnum(EUS_FORM_EVAL_WHEN) && count >= 1)
+        return eus_runs_from_source(ctx, eus_car(arguments)) ? eval_forms(ctx, eus_cdr(arguments)) : EUS_NIL;
+    if (definition == eus_fixnum(EUS_FORM_QUOTE) && count >= 1)
+        return eus_car(arguments);
+    bool macro = definition == eus_fixnum(EUS_FORM_DEFMACRO);
+    if ((macro || definition == eus_fixnum(EUS_FORM_DEFUN)) && count >= 2 && eus_is_symbol(eus_car(arguments))) {
+        unsigned flags = EUS_TEMPLATE_BLOCK | (macro ? EUS_TEMPLATE_MACRO : 0);
+        eus_value name = eus_car(arguments);
+        eus_define_function(ctx, name, eus_function_from_source(ctx, name, eus_cdr(arguments), EUS_NIL, flags));
+        return name;
+    }
+    return eus_apply(ctx, eus_function_from_source(ctx, EUS_NIL, form, EUS_NIL, EUS_TEMPLATE_FORM), NULL, 0);
+}
+
+EUS_DEFUN(eval_within, "lisp::eval-within", "(form closure)",
+          "Evaluates a form in the scope that a closure has captured.")
+{
+    eus_value form = args.values[0], closure = eus_arg_of_kind(ctx, args, 1, EUS_KIND_CLOSURE, "a closure");
+    eus_value scope = eus_slot(eus_slot(closure, EUS_CLOSURE_TEMPLATE), EUS_TEMPLATE_SCOPE);
+    if (scope == EUS_NIL || !(eus_is_cons(form) || eus_is_symbol(form)))
+        return eus_eval(ctx, form);
+    eus_value template = eus_make_template(ctx, EUS_NIL, form, scope, EUS_NIL, EUS_TEMPLATE_FORM);
+    return eus_tail_call(ctx, eus_close_over_same(ctx, template, closure), 0);
+}

@@ -1,0 +1,25 @@
+/* From forms to code that can run. */
+#ifndef EUS_COMPILE_COMPILE_H
+#define EUS_COMPILE_COMPILE_H
+
+#include "eus/compile/tree.h"
+
+/* The special forms that top-level processing knows by number. */
+enum { EUS_FORM_PROGN, EUS_FORM_EVAL_WHEN, EUS_FORM_DEFUN, EUS_FORM_DEFMACRO, EUS_FORM_QUOTE };
+
+/* Whether the body of an eval-when runs when its source is evaluated. */
+bool eus_runs_from_source(eus_context *ctx, eus_value situations);
+
+/* Gives a closure code that is valid now: what it has, its template's, or newly compiled. */
+eus_code *eus_refresh_code(eus_context *ctx, eus_value closure);
+
+/* Whether no symbol of the list has changed its meaning since that epoch. */
+bool eus_still_holds(eus_context *ctx, eus_value assumed, uint64_t epoch);
+
+eus_code *eus_generate_bytecode(eus_unit *unit, const eus_lambda *lambda);
+
+eus_value eus_call_expander(eus_context *ctx, eus_value expander, eus_value form);
+/* Gives the form itself if it is no macro call. */
+eus_value eus_expand_once(eus_context *ctx, eus_value form);
+
+#endif

@@ -1,0 +1,215 @@
+#include "eus/compile/scope.h"
+
+enum { CHUNK_BYTES = 1480, MENTION_BUDGET = 1 << 16 };
+
+eus_value eus_keep(eus_unit *unit, eus_value value)
+{
+    if (mem_is_reference(value))
+        unit->kept = eus_cons(unit->ctx, value, unit->kept);
+    return value;
+}
+
+void *eus_unit_allocate(eus_unit *unit, size_t bytes)
+{
+    bytes = (bytes + 7) & ~(size_t)7;
+    if (bytes > (size_t)(unit->end - unit->free)) {
+        size_t size = unit->end ? 4 * CHUNK_BYTES : CHUNK_BYTES;
+        size = bytes > size ? bytes : size;
+        char *chunk = eus_scratch(unit->ctx, size);
+        eus_keep(unit, eus_object((mem_word *)chunk - 1));
+        unit->free = chunk;
+        unit->end = chunk + size;
+    }
+    void *memory = memset(unit->free, 0, bytes);
+    unit->free += bytes;
+    return memory;
+}
+
+void eus_assume(eus_unit *unit, eus_value symbol)
+{
+    eus_value *recent = &unit->recent[(symbol >> 3) % (sizeof unit->recent / sizeof symbol)];
+    if (*recent == symbol)
+        return;
+    *recent = symbol;
+    if (!eus_symbol_is(unit->ctx, symbol, EUS_ASSUMED))
+        eus_declare_symbol(unit->ctx, symbol, EUS_ASSUMED);
+    unit->assumed = eus_cons(unit->ctx, symbol, unit->assumed);
+}
+
+eus_local *eus_make_local(eus_unit *unit, eus_value name)
+{
+    eus_local *local = eus_unit_allocate(unit, sizeof *local);
+    local->name = eus_keep(unit, name);
+    local->type = EUS_NIL;
+    local->owner = unit->lambda;
+    return local;
+}
+
+eus_scope_entry *eus_extend_scope(eus_unit *unit, eus_scope_kind kind, eus_value name,
+                                  eus_local *local)
+{
+    eus_scope_entry *entry = eus_unit_allocate(unit, sizeof *entry);
+    if (!local || local->name != name)
+        eus_keep(unit, name);
+    *entry = (eus_scope_entry){kind, name, EUS_NIL, local, NULL, unit->scope};
+    unit->scope = entry;
+    return entry;
+}
+
+const eus_scope_entry *eus_find_entry(const eus_unit *unit, eus_value name, eus_scope_kind kind,
+                                      eus_scope_kind other_kind)
+{
+    const eus_scope_entry *entry = unit->scope;
+    while (entry && (entry->name != name || (entry->kind != kind && entry->kind != other_kind)))
+        entry = entry->outer;
+    return entry;
+}
+
+int eus_capture_index(const eus_lambda *lambda, const eus_local *local)
+{
+    for (size_t i = 0; i < lambda->capture_count; i++)
+        if (lambda->captures[i] == local)
+            return (int)i;
+    return -1;
+}
+
+static void add_capture(eus_unit *unit, eus_lambda *lambda, eus_local *local)
+{
+    size_t count = lambda->capture_count;
+    if ((count & (count - 1)) == 0) {
+        eus_local **larger = eus_unit_allocate(unit, (count ? 2 * count : 1) * sizeof *larger);
+        for (size_t i = 0; i < count; i++)
+            larger[i] = lambda->captures[i];
+        lambda->captures = larger;
+    }
+    lambda->captures[lambda->capture_count++] = local;
+}
+
+void eus_capture(eus_unit *unit, eus_lambda *lambda, eus_local *local)
+{
+    local->used = true;
+    for (; lambda != local->owner && eus_capture_index(lambda, local) < 0; lambda = lambda->parent) {
+        local->captured = true;
+        add_capture(unit, lambda, local);
+    }
+}
+
+/* Scopes as data */
+
+static eus_value keyword_of(eus_context *ctx, eus_scope_kind kind)
+{
+    const eus_value keywords[EUS_SCOPE_KINDS] = {
+        EUS_KNOWN(ctx, ":variable"), EUS_KNOWN(ctx, ":special"), EUS_KNOWN(ctx, ":slots"),
+        EUS_KNOWN(ctx, ":function"), EUS_KNOWN(ctx, ":macro"),   EUS_KNOWN(ctx, ":block"),
+        EUS_KNOWN(ctx, ":tag")};
+    return keywords[kind];
+}
+
+eus_value eus_template_for(eus_unit *unit, const eus_lambda *lambda)
+{
+    eus_context *ctx = unit->ctx;
+    eus_list_builder scope = EUS_EMPTY_BUILDER;
+    for (const eus_scope_entry *entry = lambda->scope; entry; entry = entry->outer) {
+        eus_value capture = EUS_NIL;
+        if (entry->local) {
+            int index = eus_capture_index(lambda, entry->local);
+            /* A method's class stays known to a lambda that has no use for the receiver. */
+            if (index < 0 && (entry->kind != EUS_SCOPE_SLOTS || !lambda->body))
+                continue;
+            if (index >= 0)
+                capture = eus_fixnum(2 * index + eus_is_boxed(entry->local));
+        }
+        eus_append(ctx, &scope,
+                   EUS_LIST(ctx, keyword_of(ctx, entry->kind), entry->name, entry->detail, capture));
+    }
+    return eus_make_template(ctx, lambda->name, lambda->source, scope.head, lambda->class_object,
+                             lambda->flags);
+}
+
+static eus_local *outer_local(eus_unit *unit, eus_value capture)
+{
+    eus_lambda *lambda = unit->lambda;
+    size_t index = (size_t)eus_fixnum_value(capture) / 2;
+    while (lambda->capture_count <= index) {
+        eus_local *local = eus_make_local(unit, EUS_NIL);
+        local->owner = NULL;
+        local->captured = true;
+        add_capture(unit, lambda, local);
+    }
+    lambda->captures[index]->assigned = eus_fixnum_value(capture) % 2;
+    return lambda->captures[index];
+}
+
+void eus_restore_scope(eus_unit *unit, eus_value description)
+{
+    if (description == EUS_NIL)
+        return;
+    eus_check_stack(unit->ctx);
+    eus_restore_scope(unit, eus_cdr(description));
+    eus_value row = eus_car(description), capture = eus_third(eus_cdr(row));
+    eus_scope_kind kind = 0;
+    while (kind + 1 < EUS_SCOPE_KINDS && keyword_of(unit->ctx, kind) != eus_car(row))
+        kind++;
+    eus_local *local = capture == EUS_NIL ? NULL : outer_local(unit, capture);
+    if (local && kind == EUS_SCOPE_VARIABLE)
+        local->name = eus_second(row);
+    eus_extend_scope(unit, kind, eus_second(row), local)->detail = eus_third(row);
+}
+
+/* Deferring */
+
+/* True also when the budget runs out, as it does on circular or very large source. */
+static bool mentions(eus_value form, eus_value name, int depth, int *budget)
+{
+    for (; eus_is_cons(form); form = eus_cdr(form))
+        if (--*budget < 0 || depth > 200 || mentions(eus_car(form), name, depth + 1, budget))
+            return true;
+    return form == name;
+}
+
+static bool is_mentioned(eus_value source, eus_value name)
+{
+    int budget = MENTION_BUDGET;
+    return mentions(source, name, 0, &budget);
+}
+
+static bool is_visible(const eus_unit *unit, const eus_scope_entry *entry)
+{
+    eus_scope_kind other = entry->kind == EUS_SCOPE_VARIABLE   ? EUS_SCOPE_SPECIAL
+                           : entry->kind == EUS_SCOPE_FUNCTION ? EUS_SCOPE_MACRO
+                                                               : entry->kind;
+    return eus_find_entry(unit, entry->name, entry->kind, other) == entry;
+}
+
+/* EusLisp's defun sees no variables around it, so a name that is a global stays that global. */
+static bool suits_definition(eus_unit *unit, const eus_scope_entry *entry, eus_value source)
+{
+    if (entry->kind == EUS_SCOPE_VARIABLE && !unit->library &&
+        eus_symbol_value(unit->ctx, entry->name) != EUS_UNBOUND)
+        return false;
+    return (entry->kind == EUS_SCOPE_VARIABLE || entry->kind == EUS_SCOPE_FUNCTION) &&
+           is_mentioned(source, entry->name);
+}
+
+eus_lambda *eus_defer(eus_unit *unit, eus_value name, eus_value source, unsigned flags,
+                      eus_deferral deferral)
+{
+    eus_lambda *lambda = eus_unit_allocate(unit, sizeof *lambda);
+    *lambda = (eus_lambda){.parent = unit->lambda,
+                           .name = eus_keep(unit, name),
+                           .source = eus_keep(unit, source),
+                           .class_object = EUS_NIL,
+                           .flags = flags | (unit->library ? EUS_TEMPLATE_LIBRARY : 0),
+                           .keywords = EUS_NIL,
+                           .scope = unit->scope};
+    for (const eus_scope_entry *entry = unit->scope; entry; entry = entry->outer) {
+        if (!entry->local || !is_visible(unit, entry) ||
+            (deferral == EUS_DEFER_DEFINITION && !suits_definition(unit, entry, source)))
+            continue;
+        eus_capture(unit, lambda, entry->local);
+        if (entry->kind == EUS_SCOPE_VARIABLE && entry->local->owner &&
+            (deferral != EUS_DEFER_MENTIONED || is_mentioned(source, entry->name)))
+            entry->local->assigned = true;
+    }
+    return lambda;
+}

@@ -1,0 +1,166 @@
+/* The resolved tree: a function with its macros expanded and every name settled.
+ *
+ * The bytecode generator, the C generator and the targets all read this one tree. It lives in cells
+ * that its unit keeps alive, so it needs no freeing, and it lasts while the unit is in a C variable.
+ *
+ * Resolving raises no error for a bad program. A malformed form becomes a call that reports it, and
+ * a form whose meaning is not known yet becomes a call of a deferred lambda, so both fail, or not,
+ * when they are reached, as under an interpreter. */
+#ifndef EUS_COMPILE_TREE_H
+#define EUS_COMPILE_TREE_H
+
+#include "eus/core/function.h"
+
+typedef struct eus_node eus_node;
+typedef struct eus_lambda eus_lambda;
+
+typedef struct eus_local {
+    eus_value name;    /* nil if the compiler made it up */
+    eus_value type;    /* as declared, or nil; a hint that nothing has checked */
+    eus_lambda *owner; /* NULL if the outermost lambda's closure brought it along */
+    bool special;      /* it only stands for a dynamic binding of its name */
+    bool assigned, captured;
+    bool used;
+    int home; /* free for a back end's use */
+} eus_local;
+
+/* A closure copies the variables that it captures, so one that can change lives in a box. */
+static inline bool eus_is_boxed(const eus_local *local)
+{
+    return local->assigned && local->captured;
+}
+
+/* A block or a tag, as far as it is reached by plain jumps. Those never leave a lambda or pass a
+ * cleanup, but may pass dynamic bindings and catches. Other exits are throws to the token. */
+typedef struct eus_target {
+    eus_lambda *owner;
+    int cleanups;
+    bool used;
+    void *label; /* free for a back end's use */
+} eus_target;
+
+typedef enum {
+    EUS_OP_CAR,
+    EUS_OP_CDR,
+    EUS_OP_CONS,
+    EUS_OP_SET_CAR, /* the stores give the value stored, which is their last operand */
+    EUS_OP_SET_CDR,
+    EUS_OP_FLOAT,
+    EUS_OP_ADD,
+    EUS_OP_SUBTRACT,
+    EUS_OP_MULTIPLY,
+    EUS_OP_DIVIDE,
+    EUS_OP_MODULO,
+    EUS_OP_ELEMENT, /* for these four, `value` is the function to call in all but the plain cases */
+    EUS_OP_SET_ELEMENT,
+    EUS_OP_MATRIX_ELEMENT,
+    EUS_OP_SET_MATRIX_ELEMENT,
+    EUS_OP_NAMED_SLOT, /* `value` is the name */
+    EUS_OP_SET_NAMED_SLOT,
+    /* Tests, which give t or nil: */
+    EUS_OP_NOT,
+    EUS_OP_CONSP,
+    EUS_OP_EQ,
+    EUS_OP_SUPPLIED, /* its operand is a parameter, which may hold EUS_ABSENT */
+    EUS_OP_LESS,
+    EUS_OP_GREATER,
+    EUS_OP_AT_MOST,
+    EUS_OP_AT_LEAST,
+    EUS_OP_EQUAL
+} eus_operation;
+
+/* Operands are evaluated from left to right. */
+typedef enum {
+    EUS_NODE_CONSTANT,   /* value */
+    EUS_NODE_LOCAL,      /* local */
+    EUS_NODE_SET_LOCAL,  /* local; new value */
+    EUS_NODE_GLOBAL,     /* value: a symbol */
+    EUS_NODE_SET_GLOBAL, /* value: a symbol; new value */
+    EUS_NODE_FUNCTION,   /* value: the symbol of (function name) */
+    EUS_NODE_SLOT,       /* number: its position; an object that is sure to have it */
+    EUS_NODE_SET_SLOT,   /* number; object, new value */
+    EUS_NODE_OPERATION,  /* number: an eus_operation; operands */
+    EUS_NODE_IF,         /* test, then, else */
+    EUS_NODE_OR,         /* two or more alternatives */
+    EUS_NODE_PROGN,      /* two or more forms */
+    EUS_NODE_LET,        /* locals, each bound before the next value is evaluated; values, body */
+    EUS_NODE_DEFAULT,    /* local: a parameter; what to give if it is absent. A LET's value only */
+    EUS_NODE_WHILE,      /* test, body; gives nil */
+    EUS_NODE_BLOCK,      /* target; local: its token, or NULL; value: its name; body */
+    EUS_NODE_RETURN,     /* target; the block's value */
+    EUS_NODE_TAGBODY,    /* local: its token, or NULL, to which a tag's position is thrown; forms */
+    EUS_NODE_TAG,        /* target. A TAGBODY's operand only */
+    EUS_NODE_GO,         /* target */
+    EUS_NODE_CATCH,      /* tag, body */
+    EUS_NODE_THROW,      /* tag, value */
+    EUS_NODE_PROTECT,    /* body, cleanup */
+    EUS_NODE_LAMBDA,     /* lambda */
+    EUS_NODE_CALL,       /* function, arguments */
+    EUS_NODE_CALL_NAMED, /* value: a symbol; arguments */
+    EUS_NODE_SEND,       /* value: the selector; receiver, arguments */
+    EUS_NODE_SEND_SUPER  /* the same; number: a class of the receiver, where the search starts */
+} eus_node_kind;
+
+struct eus_node {
+    eus_node_kind kind;
+    int number;
+    eus_value form;    /* what it came from */
+    eus_value located; /* the nearest form around it that has a place, or nil */
+    eus_value value;
+    union {
+        eus_local *local;
+        eus_local **locals;
+        eus_lambda *lambda;
+    };
+    eus_target *target;
+    size_t count;
+    eus_node *operands[];
+};
+
+struct eus_lambda {
+    eus_lambda *parent;
+    eus_value name, source, class_object;
+    unsigned flags; /* eus_template_flag */
+    /* A deferred lambda has no body and no parameters yet, only captures. Its closure is compiled
+     * from source when it is called. */
+    eus_node *body;
+    eus_arity arity;
+    eus_value keywords; /* a vector, or nil */
+    /* In the order of eus_arity. A method's first two are its receiver and its selector. */
+    eus_local **parameters;
+    size_t parameter_count;
+    eus_local **captures;
+    size_t capture_count;
+    const struct eus_scope_entry *scope; /* around it */
+    int cleanups;
+};
+
+typedef struct eus_unit {
+    eus_context *ctx;
+    eus_value kept;    /* the tree's memory and the values that it mentions */
+    eus_value assumed; /* a list of the symbols whose meaning the tree depends on */
+    bool library;
+    /* The rest is the resolver's. */
+    char *free, *end;
+    eus_lambda *lambda;
+    const struct eus_scope_entry *scope;
+    eus_value form, located;
+    eus_value own_functions, own_macros, own_specials; /* what the unit itself will define */
+    eus_value overdue; /* a form that was deferred once, so that its errors are now due */
+    int expansions;   /* how many macro calls surround the form */
+    eus_value recent[64];
+} eus_unit;
+
+/* Runs the macros that the template uses. */
+eus_lambda *eus_resolve(eus_context *ctx, eus_unit *unit, eus_value template);
+
+/* Zeroed memory that lasts as long as the unit. */
+void *eus_unit_allocate(eus_unit *unit, size_t bytes);
+
+/* The position of a variable among a lambda's captures, or -1. */
+int eus_capture_index(const eus_lambda *lambda, const eus_local *local);
+
+/* The template for an inner lambda's closures, without code. Call it once the tree is complete. */
+eus_value eus_template_for(eus_unit *unit, const eus_lambda *lambda);
+
+#endif

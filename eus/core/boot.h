@@ -1,0 +1,26 @@
+/* The steps that build a runtime, in their order, and what only the core's files share. */
+#ifndef EUS_CORE_BOOT_H
+#define EUS_CORE_BOOT_H
+
+#include "eus/core/registry.h"
+
+#define EUS_CLASS_LIMIT ((size_t)1 << 20)
+
+/* Enough of the classes to make cells. */
+void eus_open_class_table(eus_runtime *runtime);
+void eus_open_classes(eus_context *ctx);
+void eus_open_conditions(eus_context *ctx);
+void eus_install_primitives(eus_context *ctx, const char *module);
+
+void eus_trace_context(mem_mutator *mutator, mem_tracer *tracer);
+
+/* Zeroed memory for every EUS_STATE, in one block to free. NULL if memory is short. */
+void **eus_make_states(bool for_context);
+void eus_trace_states(void **states, bool for_context, mem_tracer *tracer);
+
+/* Loads the file that `symbol` waits for, and waits for another thread's load to end. True if
+ * something may have been defined since the caller looked. */
+bool eus_autoload(eus_context *ctx, eus_value symbol);
+bool eus_await_library(eus_context *ctx);
+
+#endif

@@ -1,0 +1,31 @@
+/* Making classes, and changing their methods. */
+#ifndef EUS_CORE_LAYOUT_H
+#define EUS_CORE_LAYOUT_H
+
+#include "eus/core/class.h"
+
+typedef struct eus_class_plan {
+    eus_value name;
+    uint32_t super, metaclass;
+    eus_value slots;  /* a list of names, or of (name :type type :forward selectors) */
+    eus_value hidden; /* a list of names */
+    eus_kind kind;    /* of a vector class with its own element type, or else 0 */
+    int64_t size;     /* of a vector class's instances, or negative */
+} eus_class_plan;
+
+/* A class that no name stands for yet. */
+eus_value eus_make_class(eus_context *ctx, const eus_class_plan *plan);
+/* As defclass: gives the class that the name has already if the plan is the same. Binds the name
+ * and defines the accessor macros. */
+eus_value eus_declare_class(eus_context *ctx, const eus_class_plan *plan);
+
+/* The class that a symbol stands for even while it is bound to something else, or nil. */
+eus_value eus_class_named(eus_context *ctx, eus_value name);
+
+/* `source` is (selector lambda-list . body). `function` is nil, or its function. */
+void eus_add_method(eus_context *ctx, eus_value class_object, eus_value source, eus_value function);
+/* The entry of a class's own method list, or nil. */
+eus_value eus_own_method(eus_context *ctx, eus_value class_object, eus_value selector);
+void eus_forget_cached_methods(eus_context *ctx);
+
+#endif

@@ -1,0 +1,165 @@
+/* Finding methods.
+ *
+ * The lists that (send class :methods) gives are the truth, since programs edit them. An entry
+ * carries its function as an annotation. Each thread caches what it finds, until the next epoch. */
+#include "eus/core/boot.h"
+#include "eus/core/layout.h"
+#include "eus/vm/frame.h"
+
+void eus_forget_cached_methods(eus_context *ctx)
+{
+    __atomic_add_fetch(&ctx->runtime->method_epoch, EUS_EPOCH_STEP, __ATOMIC_RELEASE);
+}
+
+/* The cons of the method list that holds the selector's entry, or nil. */
+static eus_value find_link(eus_context *ctx, eus_value class_object, eus_value selector)
+{
+    eus_value rest = eus_slot(class_object, EUS_CLASS_METHODS);
+    for (size_t seen = 0; eus_is_cons(rest); rest = eus_cdr(rest)) {
+        eus_value entry = eus_car(rest);
+        if (eus_is_cons(entry) && eus_car(entry) == selector)
+            return rest;
+        if (unlikely(++seen > (1 << 24)))
+            eus_error(ctx, EUS_ERROR_VALUE, "the method list of %v is circular", class_object);
+    }
+    return EUS_NIL;
+}
+
+eus_value eus_own_method(eus_context *ctx, eus_value class_object, eus_value selector)
+{
+    eus_value entry = eus_first(find_link(ctx, class_object, selector));
+    return eus_is_cons(entry) ? entry : EUS_NIL;
+}
+
+static eus_value make_method(eus_context *ctx, eus_value class_object, eus_value source)
+{
+    return eus_function_from_source(ctx, eus_car(source), eus_cdr(source), class_object,
+                                    EUS_TEMPLATE_BLOCK);
+}
+
+/* A method reaches slots by position, so it serves only the class that it was made for, and only
+ * while the entry still has the source that it was made from. */
+static eus_value function_of_entry(eus_context *ctx, eus_value class_object, eus_value entry, eus_value function)
+{
+    if (eus_has_kind(function, EUS_KIND_PRIMITIVE))
+        return function;
+    if (!eus_has_kind(function, EUS_KIND_CLOSURE))
+        return make_method(ctx, class_object, entry);
+    eus_value template = eus_slot(function, EUS_CLOSURE_TEMPLATE);
+    if (eus_slot(template, EUS_TEMPLATE_SOURCE) != eus_cdr(entry))
+        return make_method(ctx, class_object, entry);
+    if (eus_slot(template, EUS_TEMPLATE_CLASS) == class_object)
+        return function;
+    eus_value copy = eus_make_template(ctx, eus_slot(template, EUS_TEMPLATE_NAME), eus_cdr(entry),
+                                       eus_slot(template, EUS_TEMPLATE_SCOPE), class_object,
+                                       eus_template_flags(template));
+    return eus_close_over_same(ctx, copy, function);
+}
+
+void eus_add_method(eus_context *ctx, eus_value class_object, eus_value source, eus_value function)
+{
+    if (!eus_is_cons(source) || !eus_is_symbol(eus_car(source)) || !eus_is_cons(eus_cdr(source)))
+        eus_error(ctx, EUS_ERROR_SYNTAX, "a method is (selector lambda-list . body), not %v", source);
+    function = function_of_entry(ctx, class_object, source, function);
+    eus_value entry = eus_annotated_cons(ctx, eus_car(source), eus_cdr(source), function);
+    eus_lock(ctx, &ctx->runtime->method_lock);
+    eus_value link = find_link(ctx, class_object, eus_car(source));
+    if (link != EUS_NIL) {
+        eus_set_car(ctx, link, entry);
+    } else {
+        eus_value rest = eus_slot(class_object, EUS_CLASS_METHODS);
+        link = eus_cons(ctx, entry, EUS_NIL);
+        if (eus_is_cons(rest)) {
+            while (eus_is_cons(eus_rest(rest)))
+                rest = eus_rest(rest);
+            if (eus_is_cons(rest))
+                eus_set_cdr(ctx, rest, link);
+        } else {
+            eus_set_slot(ctx, class_object, EUS_CLASS_METHODS, link);
+        }
+    }
+    eus_unlock(ctx, &ctx->runtime->method_lock);
+    eus_forget_cached_methods(ctx);
+}
+
+eus_value eus_find_method(eus_context *ctx, uint32_t class_index, eus_value selector)
+{
+    if (class_index == EUS_NO_CLASS)
+        return EUS_NIL;
+    for (;; class_index = eus_class_at(ctx, class_index)->parent) {
+        eus_value class_object = eus_class_at(ctx, class_index)->object;
+        eus_value entry = eus_own_method(ctx, class_object, selector);
+        if (entry != EUS_NIL)
+            return function_of_entry(ctx, class_object, entry, eus_annotation(entry));
+        if (class_index == EUS_CLASS_OBJECT)
+            return EUS_NIL;
+    }
+}
+
+static bool forwards_selector(eus_context *ctx, eus_value selectors, eus_value selector)
+{
+    for (; eus_is_cons(selectors); selectors = eus_cdr(selectors)) {
+        if (eus_car(selectors) == selector)
+            return true;
+        eus_safepoint(ctx);
+    }
+    return selectors == EUS_T || (selectors != EUS_NIL && selectors == selector);
+}
+
+/* What a slot's :forward option sends the message on to, or nil. */
+static eus_value forwardee(eus_context *ctx, eus_value receiver, eus_value selector)
+{
+    eus_value class_object = eus_class_of(ctx, receiver);
+    eus_value forwards = eus_slot(class_object, EUS_CLASS_FORWARDS);
+    eus_value visible = eus_slot(class_object, EUS_CLASS_VISIBLE);
+    if (!eus_has_kind(forwards, EUS_KIND_VECTOR) || eus_is_symbol(receiver))
+        return EUS_NIL;
+    for (size_t i = 0; i < eus_vector_length(forwards) && i < eus_vector_length(visible); i++) {
+        eus_value target = eus_slot(receiver, eus_element(visible, i) >> 2);
+        if (target != EUS_NIL && forwards_selector(ctx, eus_element(forwards, i), selector))
+            return target;
+    }
+    return EUS_NIL;
+}
+
+/* The method for every selector that a class has none for. */
+static eus_value answer_for_missing(eus_context *ctx, eus_args args)
+{
+    eus_value receiver = args.values[0], selector = args.values[1];
+    eus_value *frame = ctx->frame;
+    eus_value target = forwardee(ctx, receiver, selector);
+    if (target != EUS_NIL) {
+        /* A real call, so that a ring of forwards ends in an overflow. */
+        frame[0] = target;
+        return eus_send_message(ctx, frame, args.count);
+    }
+    eus_value nomethod = EUS_KNOWN(ctx, ":nomethod");
+    eus_value function = eus_find_method(ctx, eus_class_index_of(receiver), nomethod);
+    if (function == EUS_NIL)
+        eus_error(ctx, EUS_ERROR_NO_METHOD, "cannot find the method %v of %v", selector, receiver);
+    eus_resize_frame(ctx, args.count + 1);
+    memmove(frame + 2, frame + 1, (args.count - 1) * sizeof *frame);
+    frame[1] = nomethod;
+    return eus_tail_call(ctx, function, args.count + 1);
+}
+
+eus_value eus_method_slowly(eus_context *ctx, eus_value receiver, uint32_t class_index,
+                            eus_value selector)
+{
+    static const eus_primitive_type missing = {.signature = "(receiver selector &rest args)",
+                                               .body = answer_for_missing};
+    if (eus_class_index_of(receiver) == EUS_NO_CLASS)
+        eus_error(ctx, EUS_ERROR_TYPE, "send wants an object as the receiver of %S, got %v", selector,
+                  receiver);
+    if (!eus_is_symbol(selector))
+        eus_type_error(ctx, "send", "a symbol as the selector", selector);
+    ctx->method_misses++;
+    eus_await_library(ctx);
+    uint64_t stamp = eus_cache_stamp(ctx, class_index);
+    eus_value function = eus_find_method(ctx, class_index, selector);
+    if (function == EUS_NIL)
+        function = eus_make_primitive(ctx, EUS_NIL, &missing, EUS_NIL);
+    if (class_index != EUS_NO_CLASS)
+        *eus_cache_entry(ctx, class_index, selector) = (eus_cached_method){selector, stamp, function};
+    return function;
+}

@@ -1,0 +1,484 @@
+/* The bytecode machine.
+ *
+ * The frame and the program counter live in C variables, and reach the context only before
+ * something that may look at them: a primitive, an allocation that refills, an error. A Lisp call
+ * does not recurse in C. Every call and every jump that is taken is a safepoint. */
+#include "eus/compile/compile.h"
+#include "eus/core/unwind.h"
+#include "eus/vm/opcode.h"
+#include "eus/vm/operation.h"
+
+/* The word before a return address says where the result goes. */
+const int32_t eus_halt[] = {EUS_FRAME_FUNCTION, EUS_HALT_CODE};
+
+static void run_with_landing(eus_context *ctx);
+
+static inline eus_value constant_at(const int32_t *word)
+{
+    eus_value value;
+    memcpy(&value, word, sizeof value);
+    return value;
+}
+
+#define R(operand) frame[pc[operand]]
+#define K(operand) constant_at(pc + (operand))
+#define OPCODE(name) do_##name:
+#define DISPATCH() goto *labels[*pc]
+#define NEXT(length)                                                                               \
+    do {                                                                                           \
+        pc += (length);                                                                            \
+        DISPATCH();                                                                                \
+    } while (0)
+
+/* A saved program counter always lies just past the start of its instruction, or further in. */
+#define SAVE()                                                                                     \
+    (ctx->frame = frame, ctx->pc = pc + 1,                                                         \
+     ctx->top = frame + ((const eus_code *)frame[EUS_FRAME_CODE])->frame_size)
+#define SLOWLY(expression) (SAVE(), expression)
+
+#define JUMP_IF(condition, length)                                                                 \
+    do {                                                                                           \
+        if (!(condition))                                                                          \
+            NEXT(length);                                                                          \
+        pc += (length) + pc[(length)-1];                                                           \
+        if (unlikely(mem_attention(&ctx->mutator)))                                                \
+            goto attend;                                                                           \
+        DISPATCH();                                                                                \
+    } while (0)
+
+#define ARITHMETIC_CASE(name, operation, right, length)                                            \
+    OPCODE(name)                                                                                   \
+    {                                                                                              \
+        eus_value a = R(2), b = right, sum;                                                        \
+        if (unlikely(!eus_quick_##operation(a, b, &sum)))                                          \
+            sum = SLOWLY(eus_##operation(ctx, R(2), right));                                       \
+        R(1) = sum;                                                                                \
+        NEXT(length);                                                                              \
+    }
+#define ARITHMETIC(name, operation)                                                                \
+    ARITHMETIC_CASE(name, operation, R(3), 4) ARITHMETIC_CASE(name##_K, operation, K(3), 5)
+
+#define COMPARISON_CASE(name, operator, spelling, orders, sense, right, length)                    \
+    OPCODE(name)                                                                                   \
+    {                                                                                              \
+        eus_value a = R(1), b = right;                                                             \
+        bool truth;                                                                                \
+        if (unlikely(!EUS_QUICK_COMPARE(a, operator, b, &truth)))                                  \
+            truth = SLOWLY(eus_compare(ctx, a, b, spelling)) & (orders);                           \
+        JUMP_IF(truth == (sense), length);                                                         \
+    }
+#define COMPARISON(name, operator, spelling, orders)                                               \
+    COMPARISON_CASE(IF_##name, operator, spelling, orders, true, R(2), 4)                          \
+    COMPARISON_CASE(UNLESS_##name, operator, spelling, orders, false, R(2), 4)                     \
+    COMPARISON_CASE(IF_##name##_K, operator, spelling, orders, true, K(2), 5)                      \
+    COMPARISON_CASE(UNLESS_##name##_K, operator, spelling, orders, false, K(2), 5)
+
+/* Steps into the callee's frame. Every call ends in the same three operands. */
+#define PUSH_FRAME(length)                                                                         \
+    do {                                                                                           \
+        eus_value *callee = frame + pc[(length)-3];                                                \
+        count = (uint32_t)pc[(length)-2];                                                          \
+        callee[EUS_FRAME_RETURN] = (eus_value)(pc + (length));                                     \
+        callee[EUS_FRAME_CALLER] = (eus_value)frame;                                               \
+        frame = callee;                                                                            \
+    } while (0)
+
+#define START()                                                                                    \
+    do {                                                                                           \
+        frame[EUS_FRAME_CODE] = (eus_value)code;                                                   \
+        pc = code->instructions;                                                                   \
+        if (unlikely(frame + code->frame_size > ctx->stack_limit))                                 \
+            goto overflow;                                                                         \
+        if (unlikely(mem_attention(&ctx->mutator)))                                                \
+            goto attend;                                                                           \
+        DISPATCH();                                                                                \
+    } while (0)
+
+/* Each kind of call has its own copy, so that each has its own branch history. */
+#define ENTER()                                                                                    \
+    do {                                                                                           \
+        frame[EUS_FRAME_FUNCTION] = function;                                                      \
+        code = eus_code_of(mem_load((const mem_word *)(function - EUS_TAG_OBJECT) + 1));           \
+        if (likely(mem_load(&code->signature) == mem_load(&runtime->definition_epoch) + count))    \
+            START();                                                                               \
+        if (eus_object_kind(function) != EUS_KIND_PRIMITIVE)                                       \
+            goto enter_loosely;                                                                    \
+        const eus_primitive *primitive = eus_primitive_of(function);                               \
+        SAVE_ARGUMENTS();                                                                          \
+        if (unlikely(count - primitive->arity.required > primitive->spare))                        \
+            count = eus_sort_primitive_arguments(ctx, eus_primitive_of(function), count);          \
+        result = primitive->body(ctx, (eus_args){frame, count});                                   \
+        if (unlikely(result == EUS_TAIL_CALL))                                                     \
+            goto tail_call;                                                                        \
+        LEAVE();                                                                                   \
+    } while (0)
+
+/* The frame has no code that is running: it is a primitive's, or not entered yet. */
+#define SAVE_ARGUMENTS() (ctx->frame = frame, ctx->top = frame + count, ctx->pc = NULL)
+
+#define LEAVE()                                                                                    \
+    do {                                                                                           \
+        eus_value *callee = frame;                                                                 \
+        pc = (const int32_t *)callee[EUS_FRAME_RETURN];                                            \
+        frame = (eus_value *)callee[EUS_FRAME_CALLER];                                             \
+        callee[pc[-1]] = result;                                                                   \
+        DISPATCH();                                                                                \
+    } while (0)
+
+/* With no `pc`, calls the frame's function. `landing` is where this run's catches land; a run has
+ * none until it meets its first catch, which spares all others a setjmp. */
+static void interpret(eus_context *ctx, eus_value *frame, const int32_t *pc, size_t count,
+                           jmp_buf *landing)
+{
+    static const void *const labels[] = {
+#define LABEL(name, operands) &&do_##name,
+        EUS_OPCODES(LABEL)
+#undef LABEL
+    };
+    const eus_runtime *const runtime = ctx->runtime;
+    eus_value function, result;
+    const eus_code *code;
+    if (pc)
+        DISPATCH();
+    function = frame[EUS_FRAME_FUNCTION];
+    ENTER();
+
+tail_call:
+    count = (size_t)(ctx->top - frame);
+    function = frame[EUS_FRAME_FUNCTION];
+    ENTER();
+
+enter_loosely:
+    if (unlikely((mem_load(&code->signature) ^ mem_load(&runtime->definition_epoch)) >= EUS_EPOCH_STEP)) {
+        SAVE_ARGUMENTS();
+        code = eus_refresh_code(ctx, frame[EUS_FRAME_FUNCTION]);
+    }
+    if (likely(count >= code->arity.required && count <= code->arity.positional &&
+               frame + code->frame_size <= ctx->stack_limit)) {
+        for (; count < code->arity.positional; count++)
+            frame[count] = EUS_ABSENT;
+        if (code->arity.rest)
+            frame[count++] = EUS_NIL;
+        for (size_t keys = code->arity.keyed ? eus_vector_length(code->keywords) : 0; keys; keys--)
+            frame[count++] = EUS_ABSENT;
+    } else {
+        SAVE_ARGUMENTS();
+        eus_sort_arguments(ctx, &code->arity, code->keywords, count);
+    }
+    START();
+
+overflow:
+    SAVE_ARGUMENTS();
+    eus_stack_exhausted(ctx);
+
+attend:
+    SLOWLY(eus_attend(ctx));
+    DISPATCH();
+
+catch_for_the_first_time:
+    run_with_landing(ctx);
+    OPCODE(HALT)
+    {
+        return;
+    }
+    OPCODE(MOVE)
+    {
+        R(1) = R(2);
+        NEXT(3);
+    }
+    OPCODE(CONSTANT)
+    {
+        R(1) = K(2);
+        NEXT(4);
+    }
+    OPCODE(GLOBAL)
+    {
+        eus_value value = eus_cell_value(ctx, K(2));
+        if (unlikely(value == EUS_UNBOUND))
+            value = SLOWLY(eus_variable(ctx, K(2)));
+        R(1) = value;
+        NEXT(4);
+    }
+    OPCODE(SET_GLOBAL)
+    {
+        SLOWLY(eus_set_symbol_value(ctx, K(2), R(1)));
+        NEXT(4);
+    }
+    OPCODE(FUNCTION)
+    {
+        eus_value value = SLOWLY(eus_named_function(ctx, K(2)));
+        R(1) = value;
+        NEXT(4);
+    }
+    OPCODE(CAPTURED)
+    {
+        R(1) = eus_slot(frame[EUS_FRAME_FUNCTION], EUS_CLOSURE_CAPTURES + (size_t)pc[2]);
+        NEXT(3);
+    }
+    OPCODE(CAPTURED_CONTENT)
+    {
+        R(1) = eus_slot(eus_slot(frame[EUS_FRAME_FUNCTION], EUS_CLOSURE_CAPTURES + (size_t)pc[2]), 0);
+        NEXT(3);
+    }
+    OPCODE(BOX)
+    {
+        eus_value box = SLOWLY(eus_make_box(ctx, R(2)));
+        R(1) = box;
+        NEXT(3);
+    }
+    OPCODE(SLOT)
+    {
+        R(1) = eus_slot(R(2), (size_t)pc[3]);
+        NEXT(4);
+    }
+    OPCODE(SET_SLOT)
+    {
+        eus_set_slot(ctx, R(1), (size_t)pc[2], R(3));
+        NEXT(4);
+    }
+    OPCODE(NAMED_SLOT)
+    {
+        ptrdiff_t position = eus_quick_slot_position(ctx, R(2), K(3));
+        eus_value value = likely(position >= 0) ? eus_slot(R(2), (size_t)position)
+                                                : SLOWLY(eus_named_slot(ctx, R(2), K(3)));
+        R(1) = value;
+        NEXT(5);
+    }
+    OPCODE(SET_NAMED_SLOT)
+    {
+        ptrdiff_t position = eus_quick_slot_position(ctx, R(1), K(3));
+        if (likely(position >= 0))
+            eus_set_slot(ctx, R(1), (size_t)position, R(2));
+        else
+            SLOWLY(eus_set_named_slot(ctx, R(1), K(3), R(2)));
+        NEXT(5);
+    }
+    OPCODE(CLOSURE)
+    {
+        eus_value closure = SLOWLY(eus_make_closure(ctx, K(2), &R(4), (size_t)pc[5]));
+        R(1) = closure;
+        NEXT(6);
+    }
+    OPCODE(BIND)
+    {
+        SLOWLY(eus_bind(ctx, K(2), R(1)));
+        NEXT(4);
+    }
+    OPCODE(UNBIND)
+    {
+        eus_unbind(ctx, eus_binding_depth(ctx) - (size_t)pc[1]);
+        NEXT(2);
+    }
+    OPCODE(CAR)
+    {
+        eus_value list = R(2);
+        if (likely(eus_is_cons(list)))
+            list = eus_car(list);
+        else if (unlikely(list != EUS_NIL))
+            SLOWLY(eus_type_error(ctx, "car", "a list", list));
+        R(1) = list;
+        NEXT(3);
+    }
+    OPCODE(CDR)
+    {
+        eus_value list = R(2);
+        if (likely(eus_is_cons(list)))
+            list = eus_cdr(list);
+        else if (unlikely(list != EUS_NIL))
+            SLOWLY(eus_type_error(ctx, "cdr", "a list", list));
+        R(1) = list;
+        NEXT(3);
+    }
+    OPCODE(CONS)
+    {
+        eus_value cons;
+        if (unlikely(!eus_quick_cons(ctx, R(2), R(3), &cons)))
+            cons = SLOWLY(eus_cons(ctx, R(2), R(3)));
+        R(1) = cons;
+        NEXT(4);
+    }
+    OPCODE(SET_CAR)
+    {
+        if (unlikely(!eus_is_cons(R(1))))
+            SLOWLY(eus_type_error(ctx, "setf of car", "a cons", R(1)));
+        eus_set_car(ctx, R(1), R(2));
+        NEXT(3);
+    }
+    OPCODE(SET_CDR)
+    {
+        if (unlikely(!eus_is_cons(R(1))))
+            SLOWLY(eus_type_error(ctx, "setf of cdr", "a cons", R(1)));
+        eus_set_cdr(ctx, R(1), R(2));
+        NEXT(3);
+    }
+    OPCODE(FLOAT)
+    {
+        eus_value number;
+        if (unlikely(!eus_quick_to_float(R(2), &number)))
+            number = SLOWLY(eus_to_float(ctx, R(2)));
+        R(1) = number;
+        NEXT(3);
+    }
+
+    ARITHMETIC(ADD, add)
+    ARITHMETIC(SUBTRACT, subtract)
+    ARITHMETIC(MULTIPLY, multiply)
+    ARITHMETIC(DIVIDE, divide)
+    ARITHMETIC(MODULO, modulo)
+
+    OPCODE(ELEMENT)
+    {
+        eus_value value;
+        if (unlikely(!eus_quick_element(R(2), R(3), &value)))
+            value = SLOWLY(EUS_FUNCALL(ctx, K(4), R(2), R(3)));
+        R(1) = value;
+        NEXT(6);
+    }
+    OPCODE(SET_ELEMENT)
+    {
+        if (unlikely(!eus_quick_set_element(ctx, R(1), R(2), R(3))))
+            SLOWLY(EUS_FUNCALL(ctx, K(4), R(1), R(2), R(3)));
+        NEXT(6);
+    }
+    OPCODE(MATRIX_ELEMENT)
+    {
+        eus_value entity, index, value;
+        if (unlikely(!eus_quick_locate(R(2), R(3), R(4), &entity, &index) || !eus_quick_element(entity, index, &value)))
+            value = SLOWLY(EUS_FUNCALL(ctx, K(5), R(2), R(3), R(4)));
+        R(1) = value;
+        NEXT(7);
+    }
+    OPCODE(SET_MATRIX_ELEMENT)
+    {
+        eus_value entity, index;
+        if (unlikely(!eus_quick_locate(R(1), R(2), R(3), &entity, &index) || !eus_quick_set_element(ctx, entity, index, R(4))))
+            SLOWLY(EUS_FUNCALL(ctx, K(5), R(1), R(2), R(3), R(4)));
+        NEXT(7);
+    }
+
+    // clang-format off
+    OPCODE(JUMP) { JUMP_IF(true, 2); }
+    OPCODE(IF_CONS) { JUMP_IF(eus_is_cons(R(1)), 3); }
+    OPCODE(UNLESS_CONS) { JUMP_IF(!eus_is_cons(R(1)), 3); }
+    OPCODE(IF_EQ) { JUMP_IF(eus_eq(R(1), R(2)), 4); }
+    OPCODE(UNLESS_EQ) { JUMP_IF(!eus_eq(R(1), R(2)), 4); }
+    OPCODE(IF_EQ_K) { JUMP_IF(R(1) == K(2), 5); }
+    OPCODE(UNLESS_EQ_K) { JUMP_IF(R(1) != K(2), 5); }
+    COMPARISON(LESS, <, "<", EUS_LESS)
+    COMPARISON(GREATER, >, ">", EUS_GREATER)
+    COMPARISON(AT_MOST, <=, "<=", EUS_LESS | EUS_EQUAL)
+    COMPARISON(AT_LEAST, >=, ">=", EUS_GREATER | EUS_EQUAL)
+    COMPARISON(EQUAL, ==, "=", EUS_EQUAL)
+    // clang-format on
+
+    OPCODE(TOKEN)
+    {
+        eus_value token = SLOWLY(eus_make_token(ctx, K(2)));
+        R(1) = token;
+        NEXT(4);
+    }
+    OPCODE(CATCH)
+    {
+        SAVE();
+        if (unlikely(!landing))
+            goto catch_for_the_first_time;
+        ctx->pc = pc + 3 + pc[2] + 1;
+        eus_push_exit(ctx, EUS_EXIT_CATCH, R(1), landing);
+        NEXT(3);
+    }
+    OPCODE(PROTECT)
+    {
+        SAVE();
+        if (unlikely(!landing))
+            goto catch_for_the_first_time;
+        ctx->pc = pc + 2 + pc[1] + 1;
+        eus_push_exit(ctx, EUS_EXIT_CLEANUP, EUS_NIL, landing);
+        NEXT(2);
+    }
+    OPCODE(LAND)
+    {
+        R(1) = ctx->thrown;
+        (&R(1))[1] = eus_fixnum((int64_t)ctx->target);
+        ctx->thrown = EUS_NIL;
+        NEXT(2);
+    }
+    OPCODE(POP_EXIT)
+    {
+        eus_pop_exit(ctx);
+        NEXT(1);
+    }
+    OPCODE(RESUME)
+    {
+        eus_value target = (&R(1))[1];
+        if (target != EUS_NIL)
+            SLOWLY(eus_unwind(ctx, target >> 2, R(1)));
+        NEXT(2);
+    }
+    OPCODE(THROW)
+    {
+        SLOWLY(eus_throw(ctx, R(1), R(2)));
+    }
+
+    OPCODE(CALL)
+    {
+        function = (&R(1))[EUS_FRAME_FUNCTION];
+        if (unlikely(!eus_is_callable(function)))
+            function = SLOWLY(eus_resolve_function(ctx, function));
+        PUSH_FRAME(4);
+        ENTER();
+    }
+    OPCODE(CALL_K)
+    {
+        function = K(1);
+        PUSH_FRAME(6);
+        ENTER();
+    }
+    OPCODE(CALL_NAMED)
+    {
+        function = mem_load((const mem_word *)(K(1) - EUS_TAG_OBJECT) + 1 + EUS_SYMBOL_CALLABLE);
+        PUSH_FRAME(6);
+        ENTER();
+    }
+    OPCODE(SEND)
+    {
+        eus_value receiver = R(3), selector = K(1);
+        uint32_t class_index = eus_class_index_of(receiver);
+        if (unlikely(!eus_cached_method_for(ctx, class_index, selector, &function)))
+            function = SLOWLY(eus_method_slowly(ctx, receiver, class_index, selector));
+        PUSH_FRAME(6);
+        frame[1] = selector;
+        ENTER();
+    }
+    OPCODE(SEND_SUPER)
+    {
+        eus_value selector = K(1);
+        if (unlikely(!eus_cached_method_for(ctx, (uint32_t)pc[3], selector, &function)))
+            function = SLOWLY(eus_method_slowly(ctx, R(4), (uint32_t)pc[3], selector));
+        PUSH_FRAME(7);
+        frame[1] = selector;
+        ENTER();
+    }
+    OPCODE(RETURN)
+    {
+        result = R(1);
+        LEAVE();
+    }
+    OPCODE(RETURN_K)
+    {
+        result = K(1);
+        LEAVE();
+    }
+}
+
+/* Goes on from where the context stands, at first and after each landing. */
+static void run_with_landing(eus_context *ctx)
+{
+    jmp_buf landing;
+    _setjmp(landing);
+    interpret(ctx, ctx->frame, ctx->pc - 1, 0, &landing);
+}
+
+void eus_execute(eus_context *ctx, eus_value *frame, size_t count)
+{
+    interpret(ctx, frame, NULL, count, NULL);
+}

@@ -1,0 +1,86 @@
+/* The instructions of the bytecode machine, listed once.
+ *
+ * An instruction is a row of 32-bit words: the opcode, then its operands, spelled here as
+ *
+ *     r  a register          n  a number
+ *     k  a value, in two words; the heap does not move, and the code keeps it alive
+ *     j  a jump, counted from the end of the instruction
+ *     d  where a call's result goes, counted from the callee's frame
+ *
+ * The result's register comes first. A name that ends in _K has a constant for its last operand. */
+#ifndef EUS_VM_OPCODE_H
+#define EUS_VM_OPCODE_H
+
+// clang-format off
+#define EUS_ARITHMETIC_OPCODES(X, name) X(name, "rrr") X(name##_K, "rrk")
+#define EUS_COMPARISON_OPCODES(X, name)                                                            \
+    X(IF_##name, "rrj") X(UNLESS_##name, "rrj") X(IF_##name##_K, "rkj") X(UNLESS_##name##_K, "rkj")
+
+#define EUS_OPCODES(X)                                                                             \
+    X(HALT, "")                                                                                    \
+    X(MOVE, "rr")                                                                                  \
+    X(CONSTANT, "rk")                                                                              \
+    X(GLOBAL, "rk")                                                                                \
+    X(SET_GLOBAL, "rk")                                                                            \
+    X(FUNCTION, "rk")                                                                              \
+    X(CAPTURED, "rn")                                                                              \
+    X(CAPTURED_CONTENT, "rn")     /* of a captured box */                                          \
+    X(BOX, "rr")                                                                                   \
+    X(SLOT, "rrn")                /* a box's content is its slot 0 */                              \
+    X(SET_SLOT, "rnr")                                                                             \
+    X(NAMED_SLOT, "rrk")                                                                           \
+    X(SET_NAMED_SLOT, "rrk")                                                                       \
+    X(CLOSURE, "rkrn")            /* template, first capture, how many */                          \
+    X(BIND, "rk")                                                                                  \
+    X(UNBIND, "n")                                                                                 \
+    X(CAR, "rr")                                                                                   \
+    X(CDR, "rr")                                                                                   \
+    X(CONS, "rrr")                                                                                 \
+    X(SET_CAR, "rr")                                                                               \
+    X(SET_CDR, "rr")                                                                               \
+    X(FLOAT, "rr")                                                                                 \
+    EUS_ARITHMETIC_OPCODES(X, ADD)                                                                 \
+    EUS_ARITHMETIC_OPCODES(X, SUBTRACT)                                                            \
+    EUS_ARITHMETIC_OPCODES(X, MULTIPLY)                                                            \
+    EUS_ARITHMETIC_OPCODES(X, DIVIDE)                                                              \
+    EUS_ARITHMETIC_OPCODES(X, MODULO)                                                              \
+    X(ELEMENT, "rrrk")            /* the constant does what the machine does not */                \
+    X(SET_ELEMENT, "rrrk")                                                                         \
+    X(MATRIX_ELEMENT, "rrrrk")                                                                     \
+    X(SET_MATRIX_ELEMENT, "rrrrk")                                                                 \
+    X(JUMP, "j")                                                                                   \
+    X(IF_CONS, "rj")                                                                               \
+    X(UNLESS_CONS, "rj")                                                                           \
+    EUS_COMPARISON_OPCODES(X, EQ)                                                                  \
+    EUS_COMPARISON_OPCODES(X, LESS)                                                                \
+    EUS_COMPARISON_OPCODES(X, GREATER)                                                             \
+    EUS_COMPARISON_OPCODES(X, AT_MOST)                                                             \
+    EUS_COMPARISON_OPCODES(X, AT_LEAST)                                                            \
+    EUS_COMPARISON_OPCODES(X, EQUAL)                                                               \
+    X(TOKEN, "rk")                                                                                 \
+    X(CATCH, "rj")                /* the tag; lands at a LAND */                                   \
+    X(PROTECT, "j")                                                                                \
+    X(LAND, "r")                  /* takes what was thrown, and into the next register whither */  \
+    X(POP_EXIT, "")                                                                                \
+    X(RESUME, "r")                /* goes on with what LAND took, unless that is nil */            \
+    X(THROW, "rr")                                                                                 \
+    X(CALL, "rnd")                /* frame, count; the function is in the frame */                 \
+    X(CALL_K, "krnd")                                                                              \
+    X(CALL_NAMED, "krnd")                                                                          \
+    X(SEND, "krnd")                                                                                \
+    X(SEND_SUPER, "knrnd")                                                                         \
+    X(RETURN, "r")                                                                                 \
+    X(RETURN_K, "k")
+// clang-format on
+
+typedef enum {
+#define EUS_OPCODE(name, operands) EUS_##name##_CODE,
+    EUS_OPCODES(EUS_OPCODE)
+#undef EUS_OPCODE
+        EUS_OPCODE_COUNT
+} eus_opcode;
+
+/* How the variants of a test follow its first opcode. */
+enum { EUS_UNLESS_STEP = 1, EUS_CONSTANT_STEP = 2, EUS_COMPARISON_STEP = 4 };
+
+#endif

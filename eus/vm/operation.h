@@ -1,0 +1,185 @@
+/* The operations that compiled code does in line, for both back ends.
+ *
+ * Each quick form handles the everyday cases without a call, never allocates and never raises an
+ * error. Where it gives false, the caller brings the context up to date and takes the slow form. */
+#ifndef EUS_VM_OPERATION_H
+#define EUS_VM_OPERATION_H
+
+#include "eus/builtin/number.h"
+#include "eus/vm/frame.h"
+
+#define EUS_QUICK static inline __attribute__((always_inline))
+
+EUS_QUICK bool eus_both_fixnums(eus_value a, eus_value b)
+{
+    return eus_is_fixnum(a | b);
+}
+
+/* A fixnum or an immediate float. */
+EUS_QUICK bool eus_quick_double(eus_value value, double *result)
+{
+    if (likely(eus_is_immediate_float(value)))
+        *result = eus_immediate_float_value(value);
+    else if (likely(eus_is_fixnum(value)))
+        *result = (double)eus_fixnum_value(value);
+    else
+        return false;
+    return true;
+}
+
+EUS_QUICK bool eus_quick_float(double number, eus_value *result)
+{
+    *result = eus_encode_float(number);
+    return likely(eus_is_immediate_float(*result));
+}
+
+#define EUS_QUICK_FLOATS(a, operator, b, result)                                                   \
+    ({                                                                                             \
+        double x, y;                                                                               \
+        eus_quick_double(a, &x) && eus_quick_double(b, &y) && eus_quick_float(x operator y, result); \
+    })
+
+EUS_QUICK bool eus_quick_add(eus_value a, eus_value b, eus_value *result)
+{
+    if (likely(eus_both_fixnums(a, b)))
+        return likely(!__builtin_add_overflow((int64_t)a, (int64_t)b, (int64_t *)result));
+    return EUS_QUICK_FLOATS(a, +, b, result);
+}
+
+EUS_QUICK bool eus_quick_subtract(eus_value a, eus_value b, eus_value *result)
+{
+    if (likely(eus_both_fixnums(a, b)))
+        return likely(!__builtin_sub_overflow((int64_t)a, (int64_t)b, (int64_t *)result));
+    return EUS_QUICK_FLOATS(a, -, b, result);
+}
+
+EUS_QUICK bool eus_quick_multiply(eus_value a, eus_value b, eus_value *result)
+{
+    if (eus_both_fixnums(a, b))
+        return likely(!__builtin_mul_overflow(eus_fixnum_value(a), (int64_t)b, (int64_t *)result));
+    return EUS_QUICK_FLOATS(a, *, b, result);
+}
+
+EUS_QUICK bool eus_quick_divide(eus_value a, eus_value b, eus_value *result)
+{
+    if (!eus_both_fixnums(a, b))
+        return EUS_QUICK_FLOATS(a, /, b, result);
+    if (unlikely((int64_t)b <= 0))
+        return false;
+    *result = eus_fixnum((int64_t)a / (int64_t)b);
+    return true;
+}
+
+EUS_QUICK bool eus_quick_modulo(eus_value a, eus_value b, eus_value *result)
+{
+    if (unlikely(!eus_both_fixnums(a, b) || (int64_t)b <= 0))
+        return false;
+    *result = (eus_value)((int64_t)a % (int64_t)b);
+    return true;
+}
+
+/* Sets `truth` for two fixnums or two floats, and for a float with a fixnum that a double holds. */
+#define EUS_QUICK_COMPARE(a, operator, b, truth)                                                   \
+    ({                                                                                             \
+        double x, y;                                                                               \
+        likely(eus_both_fixnums(a, b)) ? (*(truth) = (int64_t)(a) operator(int64_t)(b), true)      \
+        : eus_quick_double(a, &x) && eus_quick_double(b, &y) ? (*(truth) = x operator y, true)     \
+                                                             : false;                              \
+    })
+
+EUS_QUICK bool eus_quick_to_float(eus_value value, eus_value *result)
+{
+    double number;
+    return eus_quick_double(value, &number) && eus_quick_float(number, result);
+}
+
+eus_value eus_to_float(eus_context *ctx, eus_value value);
+
+EUS_QUICK bool eus_quick_cons(eus_context *ctx, eus_value car, eus_value cdr, eus_value *result)
+{
+    mem_cell *cell = mem_try_allocate(&ctx->mutator, 3);
+    if (unlikely(!cell))
+        return false;
+    cell->header = eus_header(EUS_KIND_CONS, EUS_CLASS_CONS, 2);
+    cell->words[0] = car;
+    cell->words[1] = cdr;
+    *result = (eus_value)cell + EUS_TAG_CONS;
+    return true;
+}
+
+/* Elements */
+
+EUS_QUICK eus_kind eus_object_kind(eus_value value)
+{
+    return likely(eus_is_object(value)) ? (eus_kind)(uint8_t)mem_load((const mem_word *)(value - EUS_TAG_OBJECT))
+                                        : EUS_KIND_IMMEDIATE;
+}
+
+EUS_QUICK bool eus_is_index(eus_value vector, eus_value index)
+{
+    return likely(eus_is_fixnum(index) && index < ((const mem_cell *)(vector - EUS_TAG_OBJECT))->words[0]);
+}
+
+EUS_QUICK bool eus_quick_element(eus_value vector, eus_value index, eus_value *result)
+{
+    eus_kind kind = eus_object_kind(vector);
+    if (kind == EUS_KIND_FLOAT_VECTOR)
+        return eus_is_index(vector, index) && eus_quick_float(eus_floats(vector)[index >> 2], result);
+    if (kind == EUS_KIND_VECTOR && eus_is_index(vector, index)) {
+        *result = eus_element(vector, index >> 2);
+        return true;
+    }
+    if (kind == EUS_KIND_INTEGER_VECTOR && eus_is_index(vector, index))
+        return likely(!__builtin_mul_overflow(eus_integers(vector)[index >> 2], 4, (int64_t *)result));
+    if (kind == EUS_KIND_STRING && eus_is_index(vector, index)) {
+        *result = eus_fixnum(((const uint8_t *)eus_vector_data(vector))[index >> 2]);
+        return true;
+    }
+    return false;
+}
+
+EUS_QUICK bool eus_quick_set_element(eus_context *ctx, eus_value vector, eus_value index, eus_value value)
+{
+    eus_kind kind = eus_object_kind(vector);
+    if (kind == EUS_KIND_FLOAT_VECTOR)
+        return eus_is_index(vector, index) && eus_quick_double(value, &eus_floats(vector)[index >> 2]);
+    if (kind == EUS_KIND_VECTOR && eus_is_index(vector, index)) {
+        eus_set_element(ctx, vector, index >> 2, value);
+        return true;
+    }
+    if (kind == EUS_KIND_INTEGER_VECTOR && eus_is_index(vector, index) && eus_is_fixnum(value)) {
+        eus_integers(vector)[index >> 2] = eus_fixnum_value(value);
+        return true;
+    }
+    return false;
+}
+
+/* Turns two subscripts of a plain array of rank 2 into its entity and an index, not yet checked. */
+EUS_QUICK bool eus_quick_locate(eus_value array, eus_value row, eus_value column, eus_value *entity,
+                                eus_value *index)
+{
+    if (unlikely(eus_object_kind(array) != EUS_KIND_ARRAY))
+        return false;
+    eus_value rows = eus_slot(array, EUS_ARRAY_DIMENSIONS), columns = eus_slot(array, EUS_ARRAY_DIMENSIONS + 1);
+    eus_value offset = eus_slot(array, EUS_ARRAY_OFFSET);
+    *entity = eus_slot(array, EUS_ARRAY_ENTITY);
+    *index = (row >> 2) * columns + column;
+    return likely(eus_is_fixnum(row | column | rows | columns) && row < rows && column < columns &&
+                  eus_slot(array, EUS_ARRAY_RANK) == eus_fixnum(2) && (offset == 0 || offset == EUS_NIL));
+}
+
+/* The position of (object . name) if the thread has looked it up lately, or else -1. */
+EUS_QUICK ptrdiff_t eus_quick_slot_position(eus_context *ctx, eus_value object, eus_value name)
+{
+    if (unlikely(!eus_is_object(object)))
+        return -1;
+    uint32_t class_index = eus_cell_class_index(object);
+    const eus_cached_method *entry = eus_cache_entry(ctx, class_index, eus_slot_key(name));
+    bool hit = entry->selector == eus_slot_key(name) && entry->stamp == eus_cache_stamp(ctx, class_index);
+    return likely(hit) ? eus_fixnum_value(entry->function) : -1;
+}
+
+/* (function name). A macro or a special form stands for itself, and fails when it is called. */
+eus_value eus_named_function(eus_context *ctx, eus_value name);
+
+#endif

@@ -35,3 +35,4 @@ libinternal_a_SOURCES += \
 	eus/builtin/vector.c \
 	eus/builtin/vector.h
 libinternal_a_SOURCES += eus/core/package.c
+libinternal_a_SOURCES += eus/builtin/evaluation.c eus/builtin/object.c eus/builtin/signalling.c eus/builtin/symbol.c

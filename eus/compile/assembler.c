@@ -12,7 +12,8 @@ static const char *const operands_of[] = {
 
 eus_assembler eus_start_assembling(eus_unit *unit)
 {
-    return (eus_assembler){.unit = unit, .constants = EUS_NIL, .forms = EUS_NIL, .variables = EUS_NIL};
+    return (eus_assembler){
+        .unit = unit, .constants = EUS_NIL, .forms = EUS_NIL, .variables = EUS_NIL};
 }
 
 static void make_room(eus_assembler *out)
@@ -88,15 +89,17 @@ void eus_note_variable(eus_assembler *out, const eus_local *local, size_t first)
     if (out->unit->library || local->name == EUS_NIL || local->special ||
         eus_slot(local->name, EUS_SYMBOL_PACKAGE) == EUS_NIL)
         return;
-    eus_value entry = EUS_LIST(ctx, local->name, eus_fixnum(local->home), eus_fixnum((int64_t)first),
-                               eus_fixnum((int64_t)out->length), eus_boolean(eus_is_boxed(local)));
+    eus_value entry =
+        EUS_LIST(ctx, local->name, eus_fixnum(local->home), eus_fixnum((int64_t)first),
+                 eus_fixnum((int64_t)out->length), eus_boolean(eus_is_boxed(local)));
     out->variables = eus_cons(ctx, entry, out->variables);
 }
 
 eus_code *eus_finish_assembling(eus_assembler *out, const eus_lambda *lambda, size_t frame_size)
 {
     eus_context *ctx = out->unit->ctx;
-    eus_value forms = out->form_count ? eus_make_vector(ctx, EUS_CLASS_VECTOR, out->form_count) : EUS_NIL;
+    eus_value forms =
+        out->form_count ? eus_make_vector(ctx, EUS_CLASS_VECTOR, out->form_count) : EUS_NIL;
     for (size_t i = out->form_count; i--; out->forms = eus_cdr(out->forms))
         eus_set_element(ctx, forms, i, eus_car(out->forms));
 

@@ -35,7 +35,8 @@ static bool lists(eus_value names, eus_value name)
 static bool is_declared_special(eus_unit *unit, const eus_bindings *bindings, eus_value name)
 {
     for (eus_value rest = bindings->declarations; rest != EUS_NIL; rest = eus_cdr(rest))
-        if (eus_car(eus_car(rest)) == EUS_KNOWN(unit->ctx, "special") && lists(eus_cdr(eus_car(rest)), name))
+        if (eus_car(eus_car(rest)) == EUS_KNOWN(unit->ctx, "special") &&
+            lists(eus_cdr(eus_car(rest)), name))
             return true;
     return false;
 }
@@ -48,7 +49,8 @@ static eus_value declared_type(eus_unit *unit, const eus_bindings *bindings, eus
         eus_value declaration = eus_car(rest);
         if (eus_car(declaration) == EUS_KNOWN(ctx, "type"))
             declaration = eus_cdr(declaration);
-        if (eus_first(declaration) != EUS_KNOWN(ctx, "special") && lists(eus_rest(declaration), name))
+        if (eus_first(declaration) != EUS_KNOWN(ctx, "special") &&
+            lists(eus_rest(declaration), name))
             return eus_keep(unit, eus_first(declaration));
     }
     return EUS_NIL;
@@ -126,8 +128,9 @@ eus_node *eus_close_bindings(eus_unit *unit, eus_bindings *bindings, eus_value b
             eus_extend_scope(unit, EUS_SCOPE_SPECIAL, eus_car(names), NULL);
     }
     return wrap(unit, bindings,
-                block_name == EUS_ABSENT ? eus_resolve_forms(unit, bindings->body)
-                                         : eus_resolve_block(unit, block_name, eus_resolve_forms, bindings->body));
+                block_name == EUS_ABSENT
+                    ? eus_resolve_forms(unit, bindings->body)
+                    : eus_resolve_block(unit, block_name, eus_resolve_forms, bindings->body));
 }
 
 static eus_node *refuse_variable(eus_unit *unit, eus_bindings *bindings, eus_value name)
@@ -142,7 +145,8 @@ eus_node *eus_resolve_let(eus_unit *unit, eus_value arguments, bool in_sequence)
     eus_value specifications = eus_first(arguments);
     ptrdiff_t count = eus_form_length(specifications);
     if (count < 0)
-        return eus_error_node(unit, EUS_ERROR_SYNTAX, "let wants a list of bindings", specifications);
+        return eus_error_node(unit, EUS_ERROR_SYNTAX, "let wants a list of bindings",
+                              specifications);
     eus_bindings bindings = eus_open_bindings(unit, eus_rest(arguments), false);
     eus_local **variables = eus_unit_allocate(unit, (size_t)count * sizeof *variables);
     for (ptrdiff_t i = 0; i < count; i++, specifications = eus_rest(specifications)) {
@@ -160,7 +164,8 @@ eus_node *eus_resolve_let(eus_unit *unit, eus_value arguments, bool in_sequence)
     }
     for (ptrdiff_t i = 0; i < count && !in_sequence; i++) {
         if (bindings.locals[i] != variables[i])
-            eus_add_binding(unit, &bindings, variables[i], eus_local_node(unit, bindings.locals[i]));
+            eus_add_binding(unit, &bindings, variables[i],
+                            eus_local_node(unit, bindings.locals[i]));
         eus_reveal_variable(unit, &bindings, variables[i]);
     }
     return eus_close_bindings(unit, &bindings, EUS_ABSENT);
@@ -211,7 +216,8 @@ static bool bind_plain(eus_unit *unit, eus_bindings *bindings, eus_value name)
     eus_local *variable = eus_make_variable(unit, bindings, name);
     if (!variable)
         return false;
-    eus_local *parameter = add_parameter(unit->lambda, variable->special ? eus_make_local(unit, EUS_NIL) : variable);
+    eus_local *parameter =
+        add_parameter(unit->lambda, variable->special ? eus_make_local(unit, EUS_NIL) : variable);
     if (variable->special)
         eus_add_binding(unit, bindings, variable, eus_local_node(unit, parameter));
     eus_reveal_variable(unit, bindings, variable);
@@ -219,17 +225,20 @@ static bool bind_plain(eus_unit *unit, eus_bindings *bindings, eus_value name)
 }
 
 /* `specification` is the name, or (name default supplied-p). */
-static bool bind_optional(eus_unit *unit, eus_bindings *bindings, eus_value name, eus_value specification)
+static bool bind_optional(eus_unit *unit, eus_bindings *bindings, eus_value name,
+                          eus_value specification)
 {
     eus_local *parameter = add_parameter(unit->lambda, eus_make_local(unit, EUS_NIL));
-    eus_node *value = EUS_NODE(unit, EUS_NODE_DEFAULT, eus_resolve_form(unit, eus_second(specification)));
+    eus_node *value =
+        EUS_NODE(unit, EUS_NODE_DEFAULT, eus_resolve_form(unit, eus_second(specification)));
     value->local = parameter;
     eus_local *variable = eus_make_variable(unit, bindings, name), *supplied = NULL;
     if (eus_third(specification) != EUS_NIL) {
         supplied = eus_make_variable(unit, bindings, eus_third(specification));
         if (!supplied)
             return false;
-        eus_add_binding(unit, bindings, supplied, EUS_OPERATION(unit, EUS_OP_SUPPLIED, eus_local_node(unit, parameter)));
+        eus_add_binding(unit, bindings, supplied,
+                        EUS_OPERATION(unit, EUS_OP_SUPPLIED, eus_local_node(unit, parameter)));
         eus_reveal_variable(unit, bindings, supplied);
     }
     if (!variable)
@@ -239,7 +248,8 @@ static bool bind_optional(eus_unit *unit, eus_bindings *bindings, eus_value name
     return true;
 }
 
-static bool bind_key(eus_unit *unit, eus_bindings *bindings, eus_value specification, eus_list_builder *keywords)
+static bool bind_key(eus_unit *unit, eus_bindings *bindings, eus_value specification,
+                     eus_list_builder *keywords)
 {
     eus_context *ctx = unit->ctx;
     eus_value name = eus_is_cons(specification) ? eus_car(specification) : specification;
@@ -247,14 +257,17 @@ static bool bind_key(eus_unit *unit, eus_bindings *bindings, eus_value specifica
     if (!eus_is_symbol(keyword))
         return false;
     eus_value text = eus_symbol_name(ctx, keyword);
-    eus_append(ctx, keywords, eus_intern(ctx, eus_keyword_package(ctx), eus_bytes(text), eus_vector_length(text)));
-    return bind_optional(unit, bindings, eus_is_cons(name) ? eus_second(name) : name, specification);
+    eus_append(ctx, keywords,
+               eus_intern(ctx, eus_keyword_package(ctx), eus_bytes(text), eus_vector_length(text)));
+    return bind_optional(unit, bindings, eus_is_cons(name) ? eus_second(name) : name,
+                         specification);
 }
 
 static bool bind_auxiliary(eus_unit *unit, eus_bindings *bindings, eus_value specification)
 {
     eus_node *value = eus_resolve_form(unit, eus_second(specification));
-    eus_local *variable = eus_make_variable(unit, bindings, eus_is_cons(specification) ? eus_car(specification) : specification);
+    eus_local *variable = eus_make_variable(
+        unit, bindings, eus_is_cons(specification) ? eus_car(specification) : specification);
     if (variable) {
         eus_add_binding(unit, bindings, variable, value);
         eus_reveal_variable(unit, bindings, variable);
@@ -288,7 +301,8 @@ static bool bind_parameter(eus_unit *unit, eus_bindings *bindings, section curre
 }
 
 /* Gives the element that is wrong, or EUS_ABSENT. */
-static eus_value bind_parameters(eus_unit *unit, eus_bindings *bindings, eus_value list, size_t count)
+static eus_value bind_parameters(eus_unit *unit, eus_bindings *bindings, eus_value list,
+                                 size_t count)
 {
     eus_context *ctx = unit->ctx;
     eus_lambda *lambda = unit->lambda;
@@ -296,8 +310,9 @@ static eus_value bind_parameters(eus_unit *unit, eus_bindings *bindings, eus_val
     section current = REQUIRED;
     for (; count; count--, list = eus_rest(list)) {
         section next = section_of(ctx, eus_first(list));
-        if (next == NO_SECTION ? !bind_parameter(unit, bindings, current, eus_first(list), &keywords)
-                               : next < current)
+        if (next == NO_SECTION
+                ? !bind_parameter(unit, bindings, current, eus_first(list), &keywords)
+                : next < current)
             return eus_first(list);
         current = next == NO_SECTION ? current : next;
         lambda->arity.keyed |= current == KEYS;
@@ -352,7 +367,8 @@ void eus_resolve_definition(eus_unit *unit)
     if ((lambda->flags & EUS_TEMPLATE_MACRO) && takes_apart(ctx, eus_first(source))) {
         eus_value arguments = eus_make_symbol(ctx, eus_c_string(ctx, "ARGUMENTS"));
         source = eus_keep(unit, EUS_LIST(ctx, EUS_LIST(ctx, EUS_KNOWN(ctx, "&rest"), arguments),
-                          EUS_LIST(ctx, EUS_KNOWN(ctx, "bind-macro-call"), lambda->name, source, arguments)));
+                                         EUS_LIST(ctx, EUS_KNOWN(ctx, "bind-macro-call"),
+                                                  lambda->name, source, arguments)));
     }
     ptrdiff_t count = eus_form_length(eus_first(source));
     if (count < 0 || eus_form_length(source) < 1) {
@@ -367,7 +383,8 @@ void eus_resolve_definition(eus_unit *unit)
     if (wrong != EUS_ABSENT)
         refuse_definition(unit, "this cannot be used for a variable in a lambda list", wrong);
     else
-        lambda->body = eus_close_bindings(unit, &bindings, lambda->flags & EUS_TEMPLATE_BLOCK ? lambda->name : EUS_ABSENT);
+        lambda->body = eus_close_bindings(
+            unit, &bindings, lambda->flags & EUS_TEMPLATE_BLOCK ? lambda->name : EUS_ABSENT);
 }
 
 eus_node *eus_resolve_lambda(eus_unit *unit, eus_value name, eus_value source, unsigned flags)

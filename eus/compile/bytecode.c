@@ -28,7 +28,7 @@ typedef struct generator {
     int next, size;
 } generator;
 
-#define EMIT(g, node, name, ...) eus_emit(&(g)->out, node, EUS_##name##_CODE, ##__VA_ARGS__)
+#define EMIT(g, node, name, ...) eus_emit(&(g)->out, node, EUS_DO_##name, ##__VA_ARGS__)
 
 static void generate(generator *g, const eus_node *node, int destination);
 static void branch(generator *g, const eus_node *node, bool sense, eus_label *label);
@@ -65,7 +65,8 @@ static void deliver_constant(generator *g, eus_value value, int destination)
 
 static bool is_in_register(const generator *g, const eus_node *node)
 {
-    return node->kind == EUS_NODE_LOCAL && node->local->owner == g->lambda && !eus_is_boxed(node->local);
+    return node->kind == EUS_NODE_LOCAL && node->local->owner == g->lambda &&
+           !eus_is_boxed(node->local);
 }
 
 /* True also when the node is too large to look through. */
@@ -94,7 +95,8 @@ static int temporary(generator *g, const eus_node *node)
 
 static int value_of(generator *g, const eus_node *node)
 {
-    if (node->kind == EUS_NODE_SET_LOCAL && node->local->owner == g->lambda && !eus_is_boxed(node->local)) {
+    if (node->kind == EUS_NODE_SET_LOCAL && node->local->owner == g->lambda &&
+        !eus_is_boxed(node->local)) {
         generate(g, node, DISCARD);
         return node->local->home;
     }
@@ -166,7 +168,8 @@ static int bound_value(generator *g, const eus_local *local, const eus_node *val
         return parameter;
     }
     /* Two names for a value that never changes share its register. */
-    bool shares = is_in_register(g, value) && (local->special || (!local->assigned && !value->local->assigned));
+    bool shares = is_in_register(g, value) &&
+                  (local->special || (!local->assigned && !value->local->assigned));
     return shares ? value->local->home : temporary(g, value);
 }
 
@@ -230,7 +233,7 @@ static bool is_plain_constant(const eus_node *node)
 static void branch_on_comparison(generator *g, const eus_node *node, bool sense, eus_label *label)
 {
     int rank = node->number == EUS_OP_EQ ? 0 : node->number - EUS_OP_LESS + 1;
-    eus_opcode opcode = EUS_IF_EQ_CODE + rank * EUS_COMPARISON_STEP + (sense ? 0 : EUS_UNLESS_STEP);
+    eus_opcode opcode = EUS_DO_IF_EQ + rank * EUS_COMPARISON_STEP + (sense ? 0 : EUS_UNLESS_STEP);
     int left = operand(g, node, 0);
     if (is_plain_constant(node->operands[1]))
         eus_emit(&g->out, node, opcode + EUS_CONSTANT_STEP, left, node->operands[1]->value, label);
@@ -238,9 +241,10 @@ static void branch_on_comparison(generator *g, const eus_node *node, bool sense,
         eus_emit(&g->out, node, opcode, left, operand(g, node, 1), label);
 }
 
-static void branch_on_constant(generator *g, int value, eus_value constant, bool sense, eus_label *label)
+static void branch_on_constant(generator *g, int value, eus_value constant, bool sense,
+                               eus_label *label)
 {
-    eus_emit(&g->out, NULL, sense ? EUS_IF_EQ_K_CODE : EUS_UNLESS_EQ_K_CODE, value, constant, label);
+    eus_emit(&g->out, NULL, sense ? EUS_DO_IF_EQ_K : EUS_DO_UNLESS_EQ_K, value, constant, label);
 }
 
 static void branch_on_test(generator *g, const eus_node *node, bool sense, eus_label *label)
@@ -249,7 +253,8 @@ static void branch_on_test(generator *g, const eus_node *node, bool sense, eus_l
     if (node->number == EUS_OP_NOT)
         branch(g, first, !sense, label);
     else if (node->number == EUS_OP_CONSP)
-        eus_emit(&g->out, NULL, sense ? EUS_IF_CONS_CODE : EUS_UNLESS_CONS_CODE, value_of(g, first), label);
+        eus_emit(&g->out, NULL, sense ? EUS_DO_IF_CONS : EUS_DO_UNLESS_CONS, value_of(g, first),
+                 label);
     else if (node->number == EUS_OP_SUPPLIED)
         branch_on_constant(g, value_of(g, first), EUS_ABSENT, !sense, label);
     else
@@ -300,7 +305,7 @@ static void generate_truth(generator *g, const eus_node *node, int destination)
 
 static void generate_arithmetic(generator *g, const eus_node *node, int result)
 {
-    eus_opcode opcode = EUS_ADD_CODE + 2 * (node->number - EUS_OP_ADD);
+    eus_opcode opcode = EUS_DO_ADD + 2 * (node->number - EUS_OP_ADD);
     bool commutes = node->number == EUS_OP_ADD || node->number == EUS_OP_MULTIPLY;
     if (is_plain_constant(node->operands[1]))
         eus_emit(&g->out, node, opcode + 1, result, operand(g, node, 0), node->operands[1]->value);
@@ -433,7 +438,8 @@ static landing *make_landing(generator *g, eus_target *target, int destination)
     return made;
 }
 
-static void generate_caught(generator *g, const eus_node *node, int tag, const eus_node *body, int destination)
+static void generate_caught(generator *g, const eus_node *node, int tag, const eus_node *body,
+                            int destination)
 {
     eus_label thrown = {0}, end = {0};
     int result = take_registers(g, 2);
@@ -501,7 +507,8 @@ static void generate_tagbody(generator *g, const eus_node *node, int destination
             continue;
         make_landing(g, node->operands[i]->target, DISCARD);
         if (node->local)
-            branch_on_constant(g, position, eus_fixnum((int64_t)i), true, label_of(node->operands[i]));
+            branch_on_constant(g, position, eus_fixnum((int64_t)i), true,
+                               label_of(node->operands[i]));
     }
     for (size_t i = 0; i < node->count; i++)
         generate(g, node->operands[i], DISCARD);
@@ -542,7 +549,8 @@ static void generate_closure(generator *g, const eus_node *node, int destination
     const eus_lambda *lambda = node->lambda;
     eus_value template = eus_template_for(unit, lambda);
     if (lambda->body)
-        eus_set_slot(unit->ctx, template, EUS_TEMPLATE_CODE, eus_object(eus_generate_bytecode(unit, lambda)));
+        eus_set_slot(unit->ctx, template, EUS_TEMPLATE_CODE,
+                     eus_object(eus_generate_bytecode(unit, lambda)));
     if (!lambda->capture_count) {
         deliver_constant(g, eus_make_closure(unit->ctx, template, NULL, 0), destination);
         return;
@@ -563,7 +571,8 @@ static void generate_call(generator *g, const eus_node *node, int destination)
     int lowest = take_registers(g, EUS_FRAME_HEADER - 1), frame = g->next + 1;
     int result = destination >= 0 ? destination : lowest;
     bool computed = node->kind == EUS_NODE_CALL, sending = node->kind >= EUS_NODE_SEND;
-    bool known = computed && node->operands[0]->kind == EUS_NODE_CONSTANT && eus_is_callable(node->operands[0]->value);
+    bool known = computed && node->operands[0]->kind == EUS_NODE_CONSTANT &&
+                 eus_is_callable(node->operands[0]->value);
     if (computed && !known)
         temporary(g, node->operands[0]);
     else

@@ -42,7 +42,8 @@ eus_value eus_call_expander(eus_context *ctx, eus_value expander, eus_value form
 {
     if (eus_form_length(form) < 0)
         eus_error(ctx, EUS_ERROR_SYNTAX, "a macro call must be a proper list: %v", form);
-    return EUS_FUNCALL(ctx, eus_library_function(ctx, EUS_KNOWN(ctx, "apply")), expander, eus_cdr(form));
+    return EUS_FUNCALL(ctx, eus_library_function(ctx, EUS_KNOWN(ctx, "apply")), expander,
+                       eus_cdr(form));
 }
 
 static eus_value operator_of(eus_context *ctx, eus_value form)
@@ -58,11 +59,14 @@ eus_value eus_expand_once(eus_context *ctx, eus_value form)
     for (; eus_is_cons(locals) && eus_is_cons(form); locals = eus_cdr(locals)) {
         eus_value local = eus_car(locals);
         if (eus_first(local) == eus_car(form) && eus_is_list(eus_cdr(form)))
-            return eus_rest(local) == EUS_NIL ? form : eus_call_expander(ctx, eus_rest(local), form);
+            return eus_rest(local) == EUS_NIL ? form
+                                              : eus_call_expander(ctx, eus_rest(local), form);
         eus_safepoint(ctx);
     }
     eus_value definition = operator_of(ctx, form);
-    return eus_is_macro(ctx, definition) ? eus_call_expander(ctx, eus_macro_expander(ctx, definition), form) : form;
+    return eus_is_macro(ctx, definition)
+               ? eus_call_expander(ctx, eus_macro_expander(ctx, definition), form)
+               : form;
 }
 
 static eus_value eval_forms(eus_context *ctx, eus_value forms)
@@ -84,30 +88,36 @@ eus_value eus_eval(eus_context *ctx, eus_value form)
     eus_value definition = operator_of(ctx, form), arguments = eus_rest(form);
     ptrdiff_t count = eus_form_length(arguments);
     if (eus_is_macro(ctx, definition)) {
-        eus_value value = eus_eval(ctx, eus_call_expander(ctx, eus_macro_expander(ctx, definition), form));
+        eus_value value =
+            eus_eval(ctx, eus_call_expander(ctx, eus_macro_expander(ctx, definition), form));
         eus_keep_alive(form); /* A real call, so that a macro which never ends overflows. */
         return value;
     }
     if (definition == eus_fixnum(EUS_FORM_PROGN) && count >= 0)
         return eval_forms(ctx, arguments);
     if (definition == eus_fixnum(EUS_FORM_EVAL_WHEN) && count >= 1)
-        return eus_runs_from_source(ctx, eus_car(arguments)) ? eval_forms(ctx, eus_cdr(arguments)) : EUS_NIL;
+        return eus_runs_from_source(ctx, eus_car(arguments)) ? eval_forms(ctx, eus_cdr(arguments))
+                                                             : EUS_NIL;
     if (definition == eus_fixnum(EUS_FORM_QUOTE) && count >= 1)
         return eus_car(arguments);
     bool macro = definition == eus_fixnum(EUS_FORM_DEFMACRO);
-    if ((macro || definition == eus_fixnum(EUS_FORM_DEFUN)) && count >= 2 && eus_is_symbol(eus_car(arguments))) {
+    if ((macro || definition == eus_fixnum(EUS_FORM_DEFUN)) && count >= 2 &&
+        eus_is_symbol(eus_car(arguments))) {
         unsigned flags = EUS_TEMPLATE_BLOCK | (macro ? EUS_TEMPLATE_MACRO : 0);
         eus_value name = eus_car(arguments);
-        eus_define_function(ctx, name, eus_function_from_source(ctx, name, eus_cdr(arguments), EUS_NIL, flags));
+        eus_define_function(
+            ctx, name, eus_function_from_source(ctx, name, eus_cdr(arguments), EUS_NIL, flags));
         return name;
     }
-    return eus_apply(ctx, eus_function_from_source(ctx, EUS_NIL, form, EUS_NIL, EUS_TEMPLATE_FORM), NULL, 0);
+    return eus_apply(ctx, eus_function_from_source(ctx, EUS_NIL, form, EUS_NIL, EUS_TEMPLATE_FORM),
+                     NULL, 0);
 }
 
 EUS_DEFUN(eval_within, "lisp::eval-within", "(form closure)",
           "Evaluates a form in the scope that a closure has captured.")
 {
-    eus_value form = args.values[0], closure = eus_arg_of_kind(ctx, args, 1, EUS_KIND_CLOSURE, "a closure");
+    eus_value form = args.values[0],
+              closure = eus_arg_of_kind(ctx, args, 1, EUS_KIND_CLOSURE, "a closure");
     eus_value scope = eus_slot(eus_slot(closure, EUS_CLOSURE_TEMPLATE), EUS_TEMPLATE_SCOPE);
     if (scope == EUS_NIL || !(eus_is_cons(form) || eus_is_symbol(form)))
         return eus_eval(ctx, form);

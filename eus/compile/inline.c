@@ -8,7 +8,8 @@
 typedef struct inline_rule inline_rule;
 
 /* Gives NULL to leave the call as it is. */
-typedef eus_node *inliner(eus_unit *unit, const inline_rule *rule, eus_value name, eus_value arguments);
+typedef eus_node *inliner(eus_unit *unit, const inline_rule *rule, eus_value name,
+                          eus_value arguments);
 
 struct inline_rule {
     const char *name;
@@ -24,10 +25,12 @@ enum { MANY = 64 };
 static eus_node *plain(eus_unit *unit, const inline_rule *rule, eus_value name, eus_value arguments)
 {
     (void)name;
-    return eus_numbered(eus_resolve_operands(unit, EUS_NODE_OPERATION, 0, arguments), rule->operation);
+    return eus_numbered(eus_resolve_operands(unit, EUS_NODE_OPERATION, 0, arguments),
+                        rule->operation);
 }
 
-static eus_node *negated(eus_unit *unit, const inline_rule *rule, eus_value name, eus_value arguments)
+static eus_node *negated(eus_unit *unit, const inline_rule *rule, eus_value name,
+                         eus_value arguments)
 {
     return EUS_OPERATION(unit, EUS_OP_NOT, plain(unit, rule, name, arguments));
 }
@@ -41,25 +44,29 @@ static eus_node *walk(eus_unit *unit, const inline_rule *rule, eus_value name, e
     return node;
 }
 
-static eus_node *with_constant(eus_unit *unit, const inline_rule *rule, eus_value name, eus_value arguments)
+static eus_node *with_constant(eus_unit *unit, const inline_rule *rule, eus_value name,
+                               eus_value arguments)
 {
     (void)name;
     return EUS_OPERATION(unit, rule->operation, eus_resolve_form(unit, eus_first(arguments)),
                          eus_constant_node(unit, eus_fixnum(rule->constant)));
 }
 
-static eus_node *folded(eus_unit *unit, const inline_rule *rule, eus_value name, eus_value arguments)
+static eus_node *folded(eus_unit *unit, const inline_rule *rule, eus_value name,
+                        eus_value arguments)
 {
     (void)name;
     eus_node *node = eus_resolve_form(unit, eus_first(arguments));
     if (eus_rest(arguments) == EUS_NIL)
         return EUS_OPERATION(unit, EUS_OP_MULTIPLY, node, eus_constant_node(unit, eus_fixnum(-1)));
     for (arguments = eus_rest(arguments); eus_is_cons(arguments); arguments = eus_cdr(arguments))
-        node = EUS_OPERATION(unit, rule->operation, node, eus_resolve_form(unit, eus_car(arguments)));
+        node =
+            EUS_OPERATION(unit, rule->operation, node, eus_resolve_form(unit, eus_car(arguments)));
     return node;
 }
 
-static eus_node *element(eus_unit *unit, const inline_rule *rule, eus_value name, eus_value arguments)
+static eus_node *element(eus_unit *unit, const inline_rule *rule, eus_value name,
+                         eus_value arguments)
 {
     eus_node *node = plain(unit, rule, name, arguments);
     if ((ptrdiff_t)node->count > rule->least)
@@ -78,13 +85,15 @@ static eus_node *same(eus_unit *unit, const inline_rule *rule, eus_value name, e
     return simple ? plain(unit, rule, name, arguments) : NULL;
 }
 
-static eus_node *funcall(eus_unit *unit, const inline_rule *rule, eus_value name, eus_value arguments)
+static eus_node *funcall(eus_unit *unit, const inline_rule *rule, eus_value name,
+                         eus_value arguments)
 {
     (void)rule, (void)name;
     return eus_resolve_operands(unit, EUS_NODE_CALL, 0, arguments);
 }
 
-static eus_node *message_node(eus_unit *unit, eus_node_kind kind, eus_node *receiver, eus_value message)
+static eus_node *message_node(eus_unit *unit, eus_node_kind kind, eus_node *receiver,
+                              eus_value message)
 {
     eus_node *node = eus_resolve_operands(unit, kind, 1, eus_rest(message));
     node->operands[0] = receiver;
@@ -97,11 +106,13 @@ static eus_node *send(eus_unit *unit, const inline_rule *rule, eus_value name, e
     (void)rule, (void)name;
     if (!eus_is_keyword(unit->ctx, eus_second(arguments)))
         return NULL;
-    return message_node(unit, EUS_NODE_SEND, eus_resolve_form(unit, eus_first(arguments)), eus_rest(arguments));
+    return message_node(unit, EUS_NODE_SEND, eus_resolve_form(unit, eus_first(arguments)),
+                        eus_rest(arguments));
 }
 
 /* What send-super expands to. */
-static eus_node *send_super(eus_unit *unit, const inline_rule *rule, eus_value name, eus_value arguments)
+static eus_node *send_super(eus_unit *unit, const inline_rule *rule, eus_value name,
+                            eus_value arguments)
 {
     (void)rule, (void)name;
     eus_context *ctx = unit->ctx;
@@ -124,12 +135,14 @@ static eus_node *eval(eus_unit *unit, const inline_rule *rule, eus_value name, e
         return NULL;
     eus_node *form = eus_resolve_form(unit, eus_first(arguments));
     eus_lambda *scope = eus_defer(unit, EUS_NIL, EUS_NIL, EUS_TEMPLATE_FORM, EUS_DEFER_ALL);
-    return EUS_NODE(unit, EUS_NODE_CALL, eus_library_node(unit, EUS_KNOWN(unit->ctx, "eval-within")),
-                    form, eus_lambda_node(unit, scope));
+    return EUS_NODE(unit, EUS_NODE_CALL,
+                    eus_library_node(unit, EUS_KNOWN(unit->ctx, "eval-within")), form,
+                    eus_lambda_node(unit, scope));
 }
 
 /* The rest of the form has to bind dynamically what this call is about to declare. */
-static eus_node *declaring(eus_unit *unit, const inline_rule *rule, eus_value name, eus_value arguments)
+static eus_node *declaring(eus_unit *unit, const inline_rule *rule, eus_value name,
+                           eus_value arguments)
 {
     (void)name;
     eus_context *ctx = unit->ctx;
@@ -144,7 +157,10 @@ static eus_node *declaring(eus_unit *unit, const inline_rule *rule, eus_value na
     return NULL;
 }
 
-#define WALK(name, letters) {name, walk, 1, 1, .path = letters}
+#define WALK(name, letters)                                                                        \
+    {                                                                                              \
+        name, walk, 1, 1, .path = letters                                                          \
+    }
 
 static const inline_rule rules[] = {
     WALK("car", "a"),
@@ -207,14 +223,16 @@ eus_node *eus_resolve_inline(eus_unit *unit, eus_value name, eus_value arguments
         return NULL;
     const inline_rule *rule = &rules[row - 1];
     ptrdiff_t count = eus_form_length(arguments);
-    return count >= rule->least && count <= rule->most ? rule->resolve(unit, rule, name, arguments) : NULL;
+    return count >= rule->least && count <= rule->most ? rule->resolve(unit, rule, name, arguments)
+                                                       : NULL;
 }
 
 static void number_the_rules(eus_context *ctx, void *state)
 {
     (void)state;
     for (unsigned row = 1; row <= sizeof rules / sizeof *rules; row++)
-        eus_declare_symbol(ctx, eus_intern_spelled(ctx, rules[row - 1].name, false), row << EUS_INLINE_SHIFT);
+        eus_declare_symbol(ctx, eus_intern_spelled(ctx, rules[row - 1].name, false),
+                           row << EUS_INLINE_SHIFT);
 }
 
 EUS_STATE(inline_table, .open = number_the_rules);

@@ -1,0 +1,14 @@
+libinternal_a_SOURCES += \
+	eus/compile/assembler.c \
+	eus/compile/assembler.h \
+	eus/compile/binding.c \
+	eus/compile/bytecode.c \
+	eus/compile/compile.c \
+	eus/compile/compile.h \
+	eus/compile/inline.c \
+	eus/compile/resolve.c \
+	eus/compile/resolve.h \
+	eus/compile/scope.c \
+	eus/compile/scope.h \
+	eus/compile/special.c \
+	eus/compile/tree.h

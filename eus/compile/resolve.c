@@ -145,7 +145,8 @@ static eus_node *slot_node(eus_unit *unit, const eus_scope_entry *method, eus_va
     bool guarded = kind == EUS_KIND_SYMBOL || class_index == EUS_CLASS_PROPERTIED_OBJECT ||
                    (value && (kind == EUS_KIND_CLASS || kind >= EUS_KIND_VECTOR));
     eus_node *operands[] = {eus_local_node(unit, method->local), value};
-    eus_node *node = eus_node_of(unit, value ? EUS_NODE_SET_SLOT : EUS_NODE_SLOT, operands, value ? 2 : 1);
+    eus_node *node =
+        eus_node_of(unit, value ? EUS_NODE_SET_SLOT : EUS_NODE_SLOT, operands, value ? 2 : 1);
     node->value = eus_keep(unit, name);
     node->number = (int)slot_position(unit, method, name);
     if (guarded && eus_find_slot(unit->ctx, class_index, name) >= 0) {
@@ -170,7 +171,8 @@ static eus_node *resolve_global(eus_unit *unit, eus_value name)
             return eus_constant_node(unit, eus_slot(name, EUS_SYMBOL_LIBRARY_CLASS));
         /* It may turn out to be a class, but is not worth loading until this line is reached. */
         if (eus_slot(name, EUS_SYMBOL_AUTOLOAD) != EUS_NIL)
-            return EUS_NODE(unit, EUS_NODE_CALL, eus_library_node(unit, EUS_KNOWN(ctx, "library-value")),
+            return EUS_NODE(unit, EUS_NODE_CALL,
+                            eus_library_node(unit, EUS_KNOWN(ctx, "library-value")),
                             eus_constant_node(unit, name));
     }
     return value_node(unit, EUS_NODE_GLOBAL, name);
@@ -216,12 +218,15 @@ eus_node *eus_resolve_assignment(eus_unit *unit, eus_value place, eus_value form
 {
     if (is_slot_form(place)) {
         eus_node *object = eus_resolve_form(unit, eus_car(place));
-        return named_slot(unit, EUS_OPERATION(unit, EUS_OP_SET_NAMED_SLOT, object, eus_resolve_form(unit, form)), place);
+        return named_slot(
+            unit, EUS_OPERATION(unit, EUS_OP_SET_NAMED_SLOT, object, eus_resolve_form(unit, form)),
+            place);
     }
     if (place == EUS_NIL || place == EUS_T)
         return eus_error_node(unit, EUS_ERROR_CONSTANT, "cannot assign to the constant", place);
     if (!eus_is_symbol(place))
-        return eus_error_node(unit, EUS_ERROR_TYPE, "setq wants a symbol or (object . slot)", place);
+        return eus_error_node(unit, EUS_ERROR_TYPE, "setq wants a symbol or (object . slot)",
+                              place);
     eus_node *value = eus_resolve_form(unit, form);
     const eus_scope_entry *entry = find_variable(unit, place);
     if (!entry || entry->kind == EUS_SCOPE_SPECIAL) {
@@ -235,7 +240,8 @@ eus_node *eus_resolve_assignment(eus_unit *unit, eus_value place, eus_value form
                    : slot_node(unit, entry, place, value);
     if (!entry->local->owner && !entry->local->assigned)
         return eus_error_node(unit, EUS_ERROR_SYNTAX,
-                              "a macro that was defined after this code began to run assigns to", place);
+                              "a macro that was defined after this code began to run assigns to",
+                              place);
     eus_capture(unit, unit->lambda, entry->local);
     entry->local->assigned = true;
     eus_node *node = EUS_NODE(unit, EUS_NODE_SET_LOCAL, value);
@@ -339,7 +345,8 @@ static eus_value definition_for(eus_unit *unit, eus_value name, bool due)
 
 eus_node *eus_resolve_function_name(eus_unit *unit, eus_value name)
 {
-    const eus_scope_entry *entry = eus_find_entry(unit, name, EUS_SCOPE_FUNCTION, EUS_SCOPE_FUNCTION);
+    const eus_scope_entry *entry =
+        eus_find_entry(unit, name, EUS_SCOPE_FUNCTION, EUS_SCOPE_FUNCTION);
     if (entry)
         return eus_local_node(unit, entry->local);
     eus_value definition = unit->library ? definition_for(unit, name, true) : EUS_UNBOUND;
@@ -392,7 +399,8 @@ static eus_node *resolve_list(eus_unit *unit, eus_value form)
     eus_context *ctx = unit->ctx;
     eus_value head = eus_car(form);
     if (is_slot_form(form))
-        return named_slot(unit, EUS_OPERATION(unit, EUS_OP_NAMED_SLOT, eus_resolve_form(unit, head)), form);
+        return named_slot(
+            unit, EUS_OPERATION(unit, EUS_OP_NAMED_SLOT, eus_resolve_form(unit, head)), form);
     if (eus_is_symbol(head))
         return resolve_named_call(unit, head, form);
     if (eus_form_length(form) < 0)
@@ -401,7 +409,8 @@ static eus_node *resolve_list(eus_unit *unit, eus_value form)
         return call_node(unit, eus_resolve_lambda(unit, EUS_NIL, eus_cdr(head), 0), eus_cdr(form));
     if (eus_is_function(ctx, head))
         return call_node(unit, eus_constant_node(unit, head), eus_cdr(form));
-    return eus_error_node(unit, EUS_ERROR_NO_FUNCTION, "a form must start with a function's name", form);
+    return eus_error_node(unit, EUS_ERROR_NO_FUNCTION, "a form must start with a function's name",
+                          form);
 }
 
 eus_node *eus_resolve_form(eus_unit *unit, eus_value form)

@@ -88,7 +88,8 @@ static void add_capture(eus_unit *unit, eus_lambda *lambda, eus_local *local)
 void eus_capture(eus_unit *unit, eus_lambda *lambda, eus_local *local)
 {
     local->used = true;
-    for (; lambda != local->owner && eus_capture_index(lambda, local) < 0; lambda = lambda->parent) {
+    for (; lambda != local->owner && eus_capture_index(lambda, local) < 0;
+         lambda = lambda->parent) {
         local->captured = true;
         add_capture(unit, lambda, local);
     }
@@ -119,8 +120,9 @@ eus_value eus_template_for(eus_unit *unit, const eus_lambda *lambda)
             if (index >= 0)
                 capture = eus_fixnum(2 * index + eus_is_boxed(entry->local));
         }
-        eus_append(ctx, &scope,
-                   EUS_LIST(ctx, keyword_of(ctx, entry->kind), entry->name, entry->detail, capture));
+        eus_append(
+            ctx, &scope,
+            EUS_LIST(ctx, keyword_of(ctx, entry->kind), entry->name, entry->detail, capture));
     }
     return eus_make_template(ctx, lambda->name, lambda->source, scope.head, lambda->class_object,
                              lambda->flags);

@@ -22,7 +22,8 @@ static eus_node *resolve_function(eus_unit *unit, eus_value arguments)
         return eus_resolve_lambda(unit, EUS_NIL, eus_cdr(function), 0);
     if (eus_is_function(unit->ctx, function))
         return eus_constant_node(unit, function);
-    return eus_error_node(unit, EUS_ERROR_NO_FUNCTION, "function wants a name or a lambda form", function);
+    return eus_error_node(unit, EUS_ERROR_NO_FUNCTION, "function wants a name or a lambda form",
+                          function);
 }
 
 static eus_node *resolve_if(eus_unit *unit, eus_value arguments)
@@ -59,14 +60,16 @@ static eus_node *resolve_cond(eus_unit *unit, eus_value clauses)
     for (; eus_is_cons(clauses); clauses = eus_cdr(clauses)) {
         eus_value clause = eus_car(clauses);
         if (eus_form_length(clause) < 0) {
-            *hole = eus_error_node(unit, EUS_ERROR_SYNTAX, "a clause of cond must be a list", clause);
+            *hole =
+                eus_error_node(unit, EUS_ERROR_SYNTAX, "a clause of cond must be a list", clause);
             break;
         }
         eus_node *test = eus_resolve_form(unit, eus_first(clause));
         if (eus_rest(clause) == EUS_NIL)
             *hole = EUS_NODE(unit, EUS_NODE_OR, test, nil_node(unit));
         else
-            *hole = EUS_NODE(unit, EUS_NODE_IF, test, eus_resolve_forms(unit, eus_rest(clause)), nil_node(unit));
+            *hole = EUS_NODE(unit, EUS_NODE_IF, test, eus_resolve_forms(unit, eus_rest(clause)),
+                             nil_node(unit));
         hole = &(*hole)->operands[(*hole)->count - 1];
     }
     return whole;
@@ -108,7 +111,8 @@ static bool is_within_reach(const eus_unit *unit, const eus_target *target)
 
 eus_node *eus_resolve_block(eus_unit *unit, eus_value name, eus_resolver *resolve, eus_value forms)
 {
-    eus_scope_entry *entry = eus_extend_scope(unit, EUS_SCOPE_BLOCK, name, eus_make_local(unit, EUS_NIL));
+    eus_scope_entry *entry =
+        eus_extend_scope(unit, EUS_SCOPE_BLOCK, name, eus_make_local(unit, EUS_NIL));
     entry->target = make_target(unit);
     eus_node *body = resolve(unit, forms);
     unit->scope = entry->outer;
@@ -128,7 +132,8 @@ static eus_node *resolve_block(eus_unit *unit, eus_value arguments)
 
 static eus_node *resolve_return_from(eus_unit *unit, eus_value arguments)
 {
-    const eus_scope_entry *entry = eus_find_entry(unit, eus_first(arguments), EUS_SCOPE_BLOCK, EUS_SCOPE_BLOCK);
+    const eus_scope_entry *entry =
+        eus_find_entry(unit, eus_first(arguments), EUS_SCOPE_BLOCK, EUS_SCOPE_BLOCK);
     if (!entry)
         return eus_error_node(unit, EUS_ERROR_CONTROL, "no such block", eus_first(arguments));
     eus_node *value = eus_resolve_form(unit, eus_second(arguments));
@@ -175,11 +180,13 @@ static eus_node *resolve_tagbody(eus_unit *unit, eus_value forms)
 
 static eus_node *resolve_go(eus_unit *unit, eus_value arguments)
 {
-    const eus_scope_entry *entry = eus_find_entry(unit, eus_first(arguments), EUS_SCOPE_TAG, EUS_SCOPE_TAG);
+    const eus_scope_entry *entry =
+        eus_find_entry(unit, eus_first(arguments), EUS_SCOPE_TAG, EUS_SCOPE_TAG);
     if (!entry)
         return eus_error_node(unit, EUS_ERROR_CONTROL, "go tag not found", eus_first(arguments));
     if (!is_within_reach(unit, entry->target))
-        return EUS_NODE(unit, EUS_NODE_THROW, eus_local_node(unit, entry->local), eus_constant_node(unit, entry->detail));
+        return EUS_NODE(unit, EUS_NODE_THROW, eus_local_node(unit, entry->local),
+                        eus_constant_node(unit, entry->detail));
     eus_node *node = eus_make_node(unit, EUS_NODE_GO, 0);
     node->target = entry->target;
     node->target->used = true;
@@ -220,12 +227,14 @@ static bool are_definitions(eus_value definitions)
 
 static eus_node *refuse_definitions(eus_unit *unit, eus_value definitions)
 {
-    return eus_error_node(unit, EUS_ERROR_SYNTAX, "each definition must be (name lambda-list . body)", definitions);
+    return eus_error_node(unit, EUS_ERROR_SYNTAX,
+                          "each definition must be (name lambda-list . body)", definitions);
 }
 
 static eus_node *resolve_local_function(eus_unit *unit, eus_value definition)
 {
-    return eus_resolve_lambda(unit, eus_first(definition), eus_rest(definition), EUS_TEMPLATE_BLOCK);
+    return eus_resolve_lambda(unit, eus_first(definition), eus_rest(definition),
+                              EUS_TEMPLATE_BLOCK);
 }
 
 static eus_node *resolve_flet(eus_unit *unit, eus_value arguments)
@@ -235,9 +244,11 @@ static eus_node *resolve_flet(eus_unit *unit, eus_value arguments)
         return refuse_definitions(unit, definitions);
     eus_bindings bindings = eus_open_bindings(unit, eus_rest(arguments), false);
     for (eus_value rest = definitions; eus_is_cons(rest); rest = eus_cdr(rest))
-        eus_add_binding(unit, &bindings, eus_make_local(unit, EUS_NIL), resolve_local_function(unit, eus_car(rest)));
+        eus_add_binding(unit, &bindings, eus_make_local(unit, EUS_NIL),
+                        resolve_local_function(unit, eus_car(rest)));
     for (size_t i = 0; i < bindings.count; i++, definitions = eus_rest(definitions))
-        eus_extend_scope(unit, EUS_SCOPE_FUNCTION, eus_first(eus_first(definitions)), bindings.locals[i]);
+        eus_extend_scope(unit, EUS_SCOPE_FUNCTION, eus_first(eus_first(definitions)),
+                         bindings.locals[i]);
     return eus_close_bindings(unit, &bindings, EUS_ABSENT);
 }
 
@@ -253,8 +264,10 @@ static eus_node *resolve_labels(eus_unit *unit, eus_value arguments)
         eus_add_binding(unit, &bindings, local, nil_node(unit));
         eus_extend_scope(unit, EUS_SCOPE_FUNCTION, eus_first(eus_car(rest)), local);
     }
-    for (size_t i = 0, count = bindings.count; i < count; i++, definitions = eus_rest(definitions)) {
-        eus_node *store = EUS_NODE(unit, EUS_NODE_SET_LOCAL, resolve_local_function(unit, eus_first(definitions)));
+    for (size_t i = 0, count = bindings.count; i < count;
+         i++, definitions = eus_rest(definitions)) {
+        eus_node *store = EUS_NODE(unit, EUS_NODE_SET_LOCAL,
+                                   resolve_local_function(unit, eus_first(definitions)));
         store->local = bindings.locals[i];
         eus_add_binding(unit, &bindings, eus_make_local(unit, EUS_NIL), store);
     }
@@ -268,7 +281,8 @@ static eus_node *resolve_macrolet(eus_unit *unit, eus_value arguments)
     if (!are_definitions(definitions))
         return refuse_definitions(unit, definitions);
     eus_bindings bindings = eus_open_bindings(unit, eus_rest(arguments), false);
-    unsigned flags = EUS_TEMPLATE_BLOCK | EUS_TEMPLATE_MACRO | (unit->library ? EUS_TEMPLATE_LIBRARY : 0);
+    unsigned flags =
+        EUS_TEMPLATE_BLOCK | EUS_TEMPLATE_MACRO | (unit->library ? EUS_TEMPLATE_LIBRARY : 0);
     for (; definitions != EUS_NIL; definitions = eus_cdr(definitions)) {
         eus_value name = eus_car(eus_car(definitions)), source = eus_cdr(eus_car(definitions));
         eus_value template = eus_make_template(ctx, name, source, EUS_NIL, EUS_NIL, flags);
@@ -286,21 +300,25 @@ static eus_node *deferred_definition(eus_unit *unit, eus_value definition, unsig
                                            flags | EUS_TEMPLATE_BLOCK, EUS_DEFER_DEFINITION));
 }
 
-static eus_node *resolve_definition(eus_unit *unit, eus_value definition, unsigned flags, eus_value *own)
+static eus_node *resolve_definition(eus_unit *unit, eus_value definition, unsigned flags,
+                                    eus_value *own)
 {
     eus_context *ctx = unit->ctx;
     if (!eus_is_symbol(eus_first(definition)))
-        return eus_error_node(unit, EUS_ERROR_TYPE, "a definition wants a symbol as its name", eus_first(definition));
+        return eus_error_node(unit, EUS_ERROR_TYPE, "a definition wants a symbol as its name",
+                              eus_first(definition));
     *own = eus_cons(ctx, eus_first(definition), *own);
     return EUS_NODE(unit, EUS_NODE_CALL, eus_library_node(unit, EUS_KNOWN(ctx, "define-function")),
-                    eus_constant_node(unit, eus_first(definition)), deferred_definition(unit, definition, flags));
+                    eus_constant_node(unit, eus_first(definition)),
+                    deferred_definition(unit, definition, flags));
 }
 
 static eus_node *resolve_defun(eus_unit *unit, eus_value arguments)
 {
     /* A name that is a macro or inlined until this runs is looked up again at each use. */
     bool plain = !eus_is_symbol(eus_first(arguments)) ||
-                 eus_slot(eus_symbol_cell(unit->ctx, eus_first(arguments)), EUS_SYMBOL_FUNCTION) == EUS_UNBOUND;
+                 eus_slot(eus_symbol_cell(unit->ctx, eus_first(arguments)), EUS_SYMBOL_FUNCTION) ==
+                     EUS_UNBOUND;
     return resolve_definition(unit, arguments, 0, plain ? &unit->own_functions : &unit->own_macros);
 }
 
@@ -316,7 +334,8 @@ static eus_node *resolve_defmethod(eus_unit *unit, eus_value arguments)
         return refuse_definitions(unit, methods);
     eus_node *node = eus_make_node(unit, EUS_NODE_CALL, 2 + (size_t)eus_form_length(methods));
     node->operands[0] = eus_library_node(unit, EUS_KNOWN(unit->ctx, "define-methods"));
-    bool computed = eus_is_cons(name) || eus_find_entry(unit, name, EUS_SCOPE_VARIABLE, EUS_SCOPE_VARIABLE);
+    bool computed =
+        eus_is_cons(name) || eus_find_entry(unit, name, EUS_SCOPE_VARIABLE, EUS_SCOPE_VARIABLE);
     node->operands[1] = computed ? eus_resolve_form(unit, name) : eus_constant_node(unit, name);
     for (size_t i = 2; i < node->count; i++, methods = eus_rest(methods))
         node->operands[i] = deferred_definition(unit, eus_first(methods), 0);
@@ -338,8 +357,10 @@ static eus_node *resolve_declare(eus_unit *unit, eus_value arguments)
 
 bool eus_runs_from_source(eus_context *ctx, eus_value situations)
 {
-    for (ptrdiff_t left = eus_form_length(situations); left > 0; left--, situations = eus_rest(situations))
-        if (eus_first(situations) == EUS_KNOWN(ctx, "eval") || eus_first(situations) == EUS_KNOWN(ctx, ":execute"))
+    for (ptrdiff_t left = eus_form_length(situations); left > 0;
+         left--, situations = eus_rest(situations))
+        if (eus_first(situations) == EUS_KNOWN(ctx, "eval") ||
+            eus_first(situations) == EUS_KNOWN(ctx, ":execute"))
             return true;
     return false;
 }
@@ -352,14 +373,16 @@ static eus_node *resolve_eval_when(eus_unit *unit, eus_value arguments)
 
 static eus_node *refuse_outside_method(eus_unit *unit)
 {
-    return eus_error_node(unit, EUS_ERROR_SYNTAX, "only a method can use", EUS_KNOWN(unit->ctx, "send-super"));
+    return eus_error_node(unit, EUS_ERROR_SYNTAX, "only a method can use",
+                          EUS_KNOWN(unit->ctx, "send-super"));
 }
 
 static eus_node *resolve_receiver(eus_unit *unit, eus_value arguments)
 {
     (void)arguments;
     const eus_scope_entry *method = eus_enclosing_method(unit);
-    return method && method->local ? eus_local_node(unit, method->local) : refuse_outside_method(unit);
+    return method && method->local ? eus_local_node(unit, method->local)
+                                   : refuse_outside_method(unit);
 }
 
 static eus_node *resolve_superclass(eus_unit *unit, eus_value arguments)
@@ -414,7 +437,8 @@ eus_node *eus_resolve_special_form(eus_unit *unit, eus_value number, eus_value f
 {
     const struct special_form *special = &special_forms[eus_fixnum_value(number)];
     if (eus_form_length(eus_cdr(form)) < special->least)
-        return eus_error_node(unit, EUS_ERROR_ARGUMENT_COUNT, "this form needs more arguments", form);
+        return eus_error_node(unit, EUS_ERROR_ARGUMENT_COUNT, "this form needs more arguments",
+                              form);
     return special->resolve(unit, eus_cdr(form));
 }
 
@@ -422,7 +446,8 @@ static void define_special_forms(eus_context *ctx, void *state)
 {
     (void)state;
     for (size_t i = 0; i < sizeof special_forms / sizeof *special_forms; i++)
-        eus_set_function(ctx, eus_intern_spelled(ctx, special_forms[i].name, true), eus_fixnum((int64_t)i));
+        eus_set_function(ctx, eus_intern_spelled(ctx, special_forms[i].name, true),
+                         eus_fixnum((int64_t)i));
     eus_define_variable(ctx, "lisp::*local-macros*", EUS_NIL);
 }
 

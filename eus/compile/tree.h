@@ -1,7 +1,8 @@
 /* The resolved tree: a function with its macros expanded and every name settled.
  *
  * The bytecode generator, the C generator and the targets all read this one tree. It lives in cells
- * that its unit keeps alive, so it needs no freeing, and it lasts while the unit is in a C variable.
+ * that its unit keeps alive, so it needs no freeing, and it lasts while the unit is in a C
+ * variable.
  *
  * Resolving raises no error for a bad program. A malformed form becomes a call that reports it, and
  * a form whose meaning is not known yet becomes a call of a deferred lambda, so both fail, or not,
@@ -147,7 +148,7 @@ typedef struct eus_unit {
     eus_value form, located;
     eus_value own_functions, own_macros, own_specials; /* what the unit itself will define */
     eus_value overdue; /* a form that was deferred once, so that its errors are now due */
-    int expansions;   /* how many macro calls surround the form */
+    int expansions;    /* how many macro calls surround the form */
     eus_value recent[64];
 } eus_unit;
 

@@ -133,8 +133,8 @@ eus_value eus_make_handle(eus_context *ctx, const eus_handle_type *type, void *d
     handle *cell = (handle *)mem_allocate(&ctx->mutator, words);
     if (cell)
         *cell = (handle){eus_header(EUS_KIND_HANDLE, EUS_CLASS_HANDLE, 0), type, data};
-    if (cell && (!type->release ||
-                 mem_add_finalizer(&ctx->mutator, (mem_cell *)cell, type->release, data)))
+    if (cell &&
+        (!type->release || mem_add_finalizer(&ctx->mutator, (mem_cell *)cell, type->release, data)))
         return eus_object(cell);
     if (type->release)
         type->release(data);

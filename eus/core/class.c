@@ -63,7 +63,8 @@ static uint32_t append_class(eus_runtime *runtime, eus_class_info info)
 void eus_open_class_table(eus_runtime *runtime)
 {
     for (const struct built_in_class *row = built_in; row < built_in + EUS_BUILT_IN_CLASSES; row++)
-        append_class(runtime, (eus_class_info){EUS_NIL, 0, 0, row->super, row->slot_count, row->kind});
+        append_class(runtime,
+                     (eus_class_info){EUS_NIL, 0, 0, row->super, row->slot_count, row->kind});
 }
 
 typedef struct class_entry {
@@ -93,7 +94,8 @@ static eus_value extend(eus_context *ctx, eus_value parent, size_t slot, size_t 
 {
     eus_value vector = eus_make_vector(ctx, EUS_CLASS_VECTOR, kept + added);
     eus_value old = parent == EUS_NIL ? EUS_NIL : eus_slot(parent, slot);
-    for (size_t i = 0; eus_has_kind(old, EUS_KIND_VECTOR) && i < kept && i < eus_vector_length(old); i++)
+    for (size_t i = 0; eus_has_kind(old, EUS_KIND_VECTOR) && i < kept && i < eus_vector_length(old);
+         i++)
         eus_set_element(ctx, vector, i, eus_element(old, i));
     return vector;
 }
@@ -119,9 +121,11 @@ static int element_type_number(eus_kind kind)
 }
 
 /* A class object with all but its index. */
-static eus_value lay_out(eus_context *ctx, const eus_class_plan *plan, eus_value parent, eus_kind kind)
+static eus_value lay_out(eus_context *ctx, const eus_class_plan *plan, eus_value parent,
+                         eus_kind kind)
 {
-    size_t old_words = inherited(parent, EUS_CLASS_LAYOUT), old = inherited(parent, EUS_CLASS_VISIBLE);
+    size_t old_words = inherited(parent, EUS_CLASS_LAYOUT),
+           old = inherited(parent, EUS_CLASS_VISIBLE);
     size_t added = list_length(ctx, plan->slots), hidden = list_length(ctx, plan->hidden);
     eus_value layout = extend(ctx, parent, EUS_CLASS_LAYOUT, old_words, added + hidden);
     eus_value visible = extend(ctx, parent, EUS_CLASS_VISIBLE, old, added);
@@ -138,12 +142,14 @@ static eus_value lay_out(eus_context *ctx, const eus_class_plan *plan, eus_value
             eus_type_error(ctx, "defclass", "a symbol as the name of a slot", name);
         for (size_t other = 0; other < old + i; other++)
             if (eus_element(names, other) == name)
-                eus_error(ctx, EUS_ERROR_SYNTAX, "class %S has the slot %v twice", plan->name, name);
+                eus_error(ctx, EUS_ERROR_SYNTAX, "class %S has the slot %v twice", plan->name,
+                          name);
         eus_set_element(ctx, names, old + i, name);
         eus_set_element(ctx, layout, old_words + i, name);
         eus_set_element(ctx, visible, old + i, eus_fixnum((int64_t)(old_words + i)));
         eus_set_element(ctx, types, old + i, slot_option(slot, EUS_KNOWN(ctx, ":type"), EUS_T));
-        eus_set_element(ctx, forwards, old + i, slot_option(slot, EUS_KNOWN(ctx, ":forward"), EUS_NIL));
+        eus_set_element(ctx, forwards, old + i,
+                        slot_option(slot, EUS_KNOWN(ctx, ":forward"), EUS_NIL));
     }
     rest = plan->hidden;
     for (size_t i = 0; i < hidden; i++, rest = eus_rest(rest))
@@ -198,7 +204,8 @@ static eus_value plan_class(eus_context *ctx, const eus_class_plan *given)
 static eus_value enter_planned(eus_context *ctx, const eus_class_plan *plan, eus_value object)
 {
     uint32_t slot_count = (uint32_t)eus_vector_length(eus_slot(object, EUS_CLASS_LAYOUT));
-    class_entry entry = {ctx->runtime, {object, 0, 0, plan->super, slot_count, planned_kind(ctx, plan)}, 0};
+    class_entry entry = {
+        ctx->runtime, {object, 0, 0, plan->super, slot_count, planned_kind(ctx, plan)}, 0};
     mem_exclusive(&ctx->mutator, enter_class, &entry);
     if (entry.index == EUS_NO_CLASS)
         eus_error(ctx, EUS_ERROR_HEAP, "a runtime has at most %zu classes", EUS_CLASS_LIMIT);
@@ -220,13 +227,16 @@ static eus_value expand_accessor(eus_context *ctx, eus_args args)
 
 static void define_accessors(eus_context *ctx, eus_value object, eus_value name)
 {
-    static const eus_primitive_type accessor = {
-        .signature = "(object)", .help = "Reads a slot; a place for setf.", .body = expand_accessor};
-    eus_value package = ctx->in_library ? eus_slot(name, EUS_SYMBOL_PACKAGE) : eus_current_package(ctx);
+    static const eus_primitive_type accessor = {.signature = "(object)",
+                                                .help = "Reads a slot; a place for setf.",
+                                                .body = expand_accessor};
+    eus_value package =
+        ctx->in_library ? eus_slot(name, EUS_SYMBOL_PACKAGE) : eus_current_package(ctx);
     if (!eus_has_kind(package, EUS_KIND_PACKAGE))
         return;
     eus_value prefix = eus_symbol_name(ctx, name);
-    eus_value layout = eus_slot(object, EUS_CLASS_LAYOUT), visible = eus_slot(object, EUS_CLASS_VISIBLE);
+    eus_value layout = eus_slot(object, EUS_CLASS_LAYOUT),
+              visible = eus_slot(object, EUS_CLASS_VISIBLE);
     for (size_t i = 0; i < eus_vector_length(visible); i++) {
         eus_value slot = eus_element(layout, eus_element(visible, i) >> 2);
         eus_value suffix = eus_symbol_name(ctx, slot);
@@ -238,7 +248,8 @@ static void define_accessors(eus_context *ctx, eus_value object, eus_value name)
         eus_value symbol = eus_intern(ctx, package, text, length);
         if (ctx->in_library && eus_slot(symbol, EUS_SYMBOL_LIBRARY_FUNCTION) != EUS_UNBOUND)
             continue;
-        eus_set_function(ctx, symbol, eus_make_macro(ctx, eus_make_primitive(ctx, symbol, &accessor, slot)));
+        eus_set_function(ctx, symbol,
+                         eus_make_macro(ctx, eus_make_primitive(ctx, symbol, &accessor, slot)));
         if (ctx->in_library && eus_symbol_is(ctx, name, EUS_EXTERNAL))
             eus_export(ctx, package, symbol);
     }
@@ -248,7 +259,8 @@ static void name_class(eus_context *ctx, eus_value object, eus_value name)
 {
     eus_value value = eus_slot(name, EUS_SYMBOL_VALUE);
     /* A file of the library that loads late leaves a program's own variables alone. */
-    bool taken = ctx->in_library && value != EUS_UNBOUND && value != eus_slot(name, EUS_SYMBOL_LIBRARY_CLASS);
+    bool taken = ctx->in_library && value != EUS_UNBOUND &&
+                 value != eus_slot(name, EUS_SYMBOL_LIBRARY_CLASS);
     if (ctx->in_library)
         eus_set_slot(ctx, name, EUS_SYMBOL_LIBRARY_CLASS, object);
     if (!taken) {
@@ -262,7 +274,8 @@ eus_value eus_class_named(eus_context *ctx, eus_value name)
 {
     if (!eus_has_kind(name, EUS_KIND_SYMBOL))
         return EUS_NIL;
-    if (eus_slot(name, EUS_SYMBOL_LIBRARY_CLASS) == EUS_NIL && !eus_is_class(eus_symbol_value(ctx, name)))
+    if (eus_slot(name, EUS_SYMBOL_LIBRARY_CLASS) == EUS_NIL &&
+        !eus_is_class(eus_symbol_value(ctx, name)))
         eus_autoload(ctx, name);
     eus_value library = eus_slot(name, EUS_SYMBOL_LIBRARY_CLASS);
     if (ctx->in_library && library != EUS_NIL)
@@ -287,7 +300,8 @@ static bool same_elements(eus_value a, eus_value b)
            memcmp(eus_vector_data(a), eus_vector_data(b), eus_vector_length(a) * sizeof a) == 0;
 }
 
-static bool same_layout(eus_context *ctx, const eus_class_plan *plan, eus_value old, eus_value object)
+static bool same_layout(eus_context *ctx, const eus_class_plan *plan, eus_value old,
+                        eus_value object)
 {
     const eus_class_info *info = eus_class_at(ctx, eus_class_index(old));
     return eus_class_index(old) != EUS_CLASS_OBJECT && info->parent == plan->super &&
@@ -315,7 +329,8 @@ eus_value eus_declare_class(eus_context *ctx, const eus_class_plan *plan)
     } else {
         enter_planned(ctx, plan, object);
         /* Methods carry over, as source; the library's would not fit a stranger's slots. */
-        eus_value rest = old == EUS_NIL || old == library ? EUS_NIL : eus_slot(old, EUS_CLASS_METHODS);
+        eus_value rest =
+            old == EUS_NIL || old == library ? EUS_NIL : eus_slot(old, EUS_CLASS_METHODS);
         for (; eus_is_cons(rest); rest = eus_cdr(rest))
             eus_add_method(ctx, object, eus_car(rest), eus_annotation(eus_car(rest)));
     }

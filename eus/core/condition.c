@@ -24,7 +24,7 @@ typedef enum {
 
 /* An interrupt is no error, so that a loop which ignores errors can still be stopped. */
 static const char *const class_names[CONDITION_CLASSES] = {
-    "condition",  "error",       "argument-error", "program-error", "name-error", "type-error",
+    "condition",   "error",       "argument-error", "program-error", "name-error", "type-error",
     "value-error", "index-error", "io-error",       "storage-error", "interrupt"};
 
 /* The numbers and texts are those that EusLisp passes to its handlers. */
@@ -107,12 +107,13 @@ eus_value eus_last_resort(eus_context *ctx, eus_error_cause cause)
 void eus_open_conditions(eus_context *ctx)
 {
     condition_state *state = state_of(ctx);
-    for (condition_class class = CONDITION; class < CONDITION_CLASSES; class++) {
-        eus_class_plan plan = {.name = eus_intern_spelled(ctx, class_names[class], true),
-                               .super = state->classes[class == ERROR || class == INTERRUPT ? CONDITION : ERROR],
-                               .metaclass = EUS_CLASS_METACLASS,
-                               .slots = EUS_NIL,
-                               .hidden = EUS_NIL};
+    for (condition_class class = CONDITION; class < CONDITION_CLASSES; class ++) {
+        eus_class_plan plan = {
+            .name = eus_intern_spelled(ctx, class_names[class], true),
+            .super = state->classes[class == ERROR || class == INTERRUPT ? CONDITION : ERROR],
+            .metaclass = EUS_CLASS_METACLASS,
+            .slots = EUS_NIL,
+            .hidden = EUS_NIL};
         if (class == CONDITION) {
             plan.super = EUS_CLASS_PROPERTIED_OBJECT;
             plan.slots = EUS_LIST(ctx, eus_intern_spelled(ctx, "lisp::message", true));
@@ -124,9 +125,11 @@ void eus_open_conditions(eus_context *ctx)
         eus_set_slot(ctx, plan.name, EUS_SYMBOL_LIBRARY_CLASS, object);
         state->classes[class] = eus_class_index(object);
     }
-    state->no_heap = eus_make_condition(ctx, EUS_ERROR_HEAP, eus_c_string(ctx, "the heap is exhausted"), EUS_NIL);
+    state->no_heap = eus_make_condition(ctx, EUS_ERROR_HEAP,
+                                        eus_c_string(ctx, "the heap is exhausted"), EUS_NIL);
     state->no_stack = eus_make_condition(
-        ctx, EUS_ERROR_STACK, eus_c_string(ctx, "stack overflow while handling a stack overflow"), EUS_NIL);
+        ctx, EUS_ERROR_STACK, eus_c_string(ctx, "stack overflow while handling a stack overflow"),
+        EUS_NIL);
     eus_define_variable(ctx, "*error-handler*", EUS_NIL);
     eus_define_variable(ctx, "lisp::*keep-frame-variables*", EUS_NIL);
     eus_declare_symbol(ctx, eus_define_variable(ctx, "lisp::*installed-error-handler*", EUS_NIL),
@@ -155,8 +158,9 @@ void eus_locate_condition(eus_context *ctx, eus_value condition)
 
 static eus_value old_handler(eus_context *ctx, bool installed)
 {
-    eus_value handler = eus_symbol_value(ctx, installed ? EUS_KNOWN(ctx, "*installed-error-handler*")
-                                                        : EUS_KNOWN(ctx, "*error-handler*"));
+    eus_value handler =
+        eus_symbol_value(ctx, installed ? EUS_KNOWN(ctx, "*installed-error-handler*")
+                                        : EUS_KNOWN(ctx, "*error-handler*"));
     return handler == EUS_UNBOUND ? EUS_NIL : handler;
 }
 
@@ -192,7 +196,8 @@ static void call_old_handler(eus_context *ctx, eus_value handler, eus_value cond
     }
     eus_value arguments[] = {eus_fixnum(cause.number), eus_c_string(ctx, cause.text),
                              eus_slot(condition, EUS_CONDITION_FORM),
-                             cause.has_detail ? eus_slot(condition, EUS_CONDITION_DETAIL) : message};
+                             cause.has_detail ? eus_slot(condition, EUS_CONDITION_DETAIL)
+                                              : message};
     eus_push_exit(ctx, EUS_EXIT_HANDLING, handler, NULL);
     eus_apply(ctx, handler, arguments, cause.has_detail || !cause.text[0] ? 4 : 3);
     eus_pop_exit(ctx);
@@ -202,7 +207,8 @@ static void call_handlers(eus_context *ctx, size_t index, eus_value condition)
 {
     for (eus_value rest = eus_car(ctx->exits[index].tag); eus_is_cons(rest); rest = eus_cdr(rest)) {
         eus_value handler = eus_car(rest), class_object = eus_first(handler);
-        if (!eus_is_class(class_object) || !eus_is_instance(ctx, condition, eus_class_index(class_object)))
+        if (!eus_is_class(class_object) ||
+            !eus_is_instance(ctx, condition, eus_class_index(class_object)))
             continue;
         eus_push_exit(ctx, EUS_EXIT_HANDLING, eus_fixnum((int64_t)index), NULL);
         EUS_FUNCALL(ctx, eus_cdr(handler), condition);
@@ -213,7 +219,8 @@ static void call_handlers(eus_context *ctx, size_t index, eus_value condition)
 void eus_signal(eus_context *ctx, eus_value condition, bool fatal)
 {
     fatal = fatal && !eus_is_instance(ctx, condition, state_of(ctx)->classes[INTERRUPT]);
-    eus_value old[] = {fatal ? old_handler(ctx, false) : EUS_NIL, fatal ? old_handler(ctx, true) : EUS_NIL};
+    eus_value old[] = {fatal ? old_handler(ctx, false) : EUS_NIL,
+                       fatal ? old_handler(ctx, true) : EUS_NIL};
     size_t index = ctx->exit_count - 1;
     for (; ctx->exits[index].kind != EUS_EXIT_ENTRY; index--) {
         eus_value tag = ctx->exits[index].tag;

@@ -72,7 +72,7 @@ struct eus_context {
     eus_value loading;   /* the top-level form being loaded, for errors outside any function */
     bool in_library;     /* definitions made now belong to the library */
     bool overflowed;     /* the stacks' reserves are open */
-    bool reporting; /* an error is being made into a condition */
+    bool reporting;      /* an error is being made into a condition */
     unsigned held_count;
     eus_value *held[EUS_HELD_LOCK_LIMIT];
 

@@ -109,7 +109,8 @@ bool eus_is_macro(eus_context *ctx, eus_value definition)
 
 eus_value eus_make_macro(eus_context *ctx, eus_value expander)
 {
-    return eus_annotated_cons(ctx, EUS_KNOWN(ctx, "macro"), eus_function_source(expander), expander);
+    return eus_annotated_cons(ctx, EUS_KNOWN(ctx, "macro"), eus_function_source(expander),
+                              expander);
 }
 
 eus_value eus_macro_expander(eus_context *ctx, eus_value macro)
@@ -145,8 +146,8 @@ static eus_value function_of_symbol(eus_context *ctx, eus_value symbol, bool lib
         return function;
     if (definition == EUS_UNBOUND)
         eus_error(ctx, EUS_ERROR_UNDEFINED_FUNCTION, "undefined function %v", symbol);
-    eus_error(ctx, EUS_ERROR_NO_FUNCTION, "%v is a %s, which cannot be called as a function", symbol,
-              eus_is_fixnum(definition) ? "special form" : "macro");
+    eus_error(ctx, EUS_ERROR_NO_FUNCTION, "%v is a %s, which cannot be called as a function",
+              symbol, eus_is_fixnum(definition) ? "special form" : "macro");
 }
 
 eus_value eus_library_function(eus_context *ctx, eus_value symbol)

@@ -39,7 +39,8 @@ static eus_value make_method(eus_context *ctx, eus_value class_object, eus_value
 
 /* A method reaches slots by position, so it serves only the class that it was made for, and only
  * while the entry still has the source that it was made from. */
-static eus_value function_of_entry(eus_context *ctx, eus_value class_object, eus_value entry, eus_value function)
+static eus_value function_of_entry(eus_context *ctx, eus_value class_object, eus_value entry,
+                                   eus_value function)
 {
     if (eus_has_kind(function, EUS_KIND_PRIMITIVE))
         return function;
@@ -59,7 +60,8 @@ static eus_value function_of_entry(eus_context *ctx, eus_value class_object, eus
 void eus_add_method(eus_context *ctx, eus_value class_object, eus_value source, eus_value function)
 {
     if (!eus_is_cons(source) || !eus_is_symbol(eus_car(source)) || !eus_is_cons(eus_cdr(source)))
-        eus_error(ctx, EUS_ERROR_SYNTAX, "a method is (selector lambda-list . body), not %v", source);
+        eus_error(ctx, EUS_ERROR_SYNTAX, "a method is (selector lambda-list . body), not %v",
+                  source);
     function = function_of_entry(ctx, class_object, source, function);
     eus_value entry = eus_annotated_cons(ctx, eus_car(source), eus_cdr(source), function);
     eus_lock(ctx, &ctx->runtime->method_lock);
@@ -149,8 +151,8 @@ eus_value eus_method_slowly(eus_context *ctx, eus_value receiver, uint32_t class
     static const eus_primitive_type missing = {.signature = "(receiver selector &rest args)",
                                                .body = answer_for_missing};
     if (eus_class_index_of(receiver) == EUS_NO_CLASS)
-        eus_error(ctx, EUS_ERROR_TYPE, "send wants an object as the receiver of %S, got %v", selector,
-                  receiver);
+        eus_error(ctx, EUS_ERROR_TYPE, "send wants an object as the receiver of %S, got %v",
+                  selector, receiver);
     if (!eus_is_symbol(selector))
         eus_type_error(ctx, "send", "a symbol as the selector", selector);
     ctx->method_misses++;
@@ -160,6 +162,7 @@ eus_value eus_method_slowly(eus_context *ctx, eus_value receiver, uint32_t class
     if (function == EUS_NIL)
         function = eus_make_primitive(ctx, EUS_NIL, &missing, EUS_NIL);
     if (class_index != EUS_NO_CLASS)
-        *eus_cache_entry(ctx, class_index, selector) = (eus_cached_method){selector, stamp, function};
+        *eus_cache_entry(ctx, class_index, selector) =
+            (eus_cached_method){selector, stamp, function};
     return function;
 }

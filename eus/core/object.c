@@ -22,7 +22,8 @@ eus_value eus_instantiate(eus_context *ctx, uint32_t class_index, size_t length)
 ptrdiff_t eus_find_slot(eus_context *ctx, uint32_t class_index, eus_value name)
 {
     eus_value object = eus_class_at(ctx, class_index)->object;
-    eus_value layout = eus_slot(object, EUS_CLASS_LAYOUT), visible = eus_slot(object, EUS_CLASS_VISIBLE);
+    eus_value layout = eus_slot(object, EUS_CLASS_LAYOUT),
+              visible = eus_slot(object, EUS_CLASS_VISIBLE);
     for (size_t i = 0; i < eus_vector_length(visible); i++) {
         ptrdiff_t position = eus_fixnum_value(eus_element(visible, i));
         if (eus_element(layout, (size_t)position) == name)

@@ -82,7 +82,8 @@ static eus_value parse_keywords(eus_context *ctx, const char *signature)
     cursor = first;
     for (size_t i = 0; i < count; i++) {
         span word = next_parameter(&cursor);
-        eus_set_element(ctx, keywords, i, intern_word(ctx, word.text[0] == ':' ? "" : ":", word, false));
+        eus_set_element(ctx, keywords, i,
+                        intern_word(ctx, word.text[0] == ':' ? "" : ":", word, false));
     }
     return keywords;
 }

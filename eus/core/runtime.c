@@ -80,7 +80,8 @@ static void free_runtime(eus_runtime *runtime)
 {
     if (runtime->heap) {
         mem_close(runtime->heap);
-        for (const eus_state_type *const *type = __start_eus_states; type < __stop_eus_states; type++)
+        for (const eus_state_type *const *type = __start_eus_states; type < __stop_eus_states;
+             type++)
             if ((*type)->close)
                 (*type)->close(runtime->states[type - __start_eus_states]);
     }

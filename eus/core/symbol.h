@@ -33,7 +33,7 @@ typedef enum {
     EUS_LIBRARY_VARIABLE = 8,
     EUS_EXTERNAL = 16, /* in its home package */
     EUS_CLASS_VARIABLE = 32,
-    EUS_ASSUMED = 64, /* some code depends on what it means now */
+    EUS_ASSUMED = 64,    /* some code depends on what it means now */
     EUS_INLINE_SHIFT = 8 /* the higher bits say how the compiler inlines its primitive */
 } eus_symbol_flag;
 

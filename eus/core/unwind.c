@@ -21,7 +21,10 @@ void eus_unwind(eus_context *ctx, size_t target, eus_value value)
 {
     eus_release_locks(ctx);
     size_t stop = ctx->exit_count - 1;
-    while (stop > target && ctx->exits[stop].kind != EUS_EXIT_CLEANUP)
+    /* As in EusLisp, exit runs no cleanup of the program's. */
+    bool exiting = ctx->exits[target].outcome == EUS_EXITED;
+    while (stop > target && (ctx->exits[stop].kind != EUS_EXIT_CLEANUP ||
+                             (exiting && ctx->exits[stop].tag == EUS_T)))
         stop--;
     const eus_exit_point *point = &ctx->exits[stop];
     ctx->exit_count = stop;

@@ -11,7 +11,7 @@
 
 typedef enum {
     EUS_EXIT_CATCH,
-    EUS_EXIT_CLEANUP,
+    EUS_EXIT_CLEANUP, /* its tag is t for unwind-protect, and nil for C's */
     EUS_EXIT_TRY,
     EUS_EXIT_ENTRY,   /* a boundary at which the thread entered the heap */
     EUS_EXIT_HANDLING /* a handler is running, so it and those inside it are out of sight */

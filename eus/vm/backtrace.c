@@ -52,7 +52,8 @@ eus_value eus_current_form(eus_context *ctx)
 static void append_variables(eus_context *ctx, position at, eus_list_builder *list)
 {
     eus_value found = EUS_NIL;
-    for (eus_value rest = at.pc ? code_at(at)->variables : EUS_NIL; rest != EUS_NIL; rest = eus_cdr(rest)) {
+    for (eus_value rest = at.pc ? code_at(at)->variables : EUS_NIL; rest != EUS_NIL;
+         rest = eus_cdr(rest)) {
         eus_value entry = eus_car(rest), extent = eus_cdr(eus_cdr(entry));
         if (offset_at(at) < eus_car(extent) || offset_at(at) >= eus_second(extent))
             continue;
@@ -89,14 +90,16 @@ static bool is_shown(eus_context *ctx, position at, bool innermost)
         if (name == EUS_KNOWN(ctx, "lambda") || name == EUS_KNOWN(ctx, "error"))
             return false;
     }
-    return eus_has_kind(name, EUS_KIND_SYMBOL) && (eus_symbol_is(ctx, name, EUS_EXTERNAL) || eus_is_keyword(ctx, name));
+    return eus_has_kind(name, EUS_KIND_SYMBOL) &&
+           (eus_symbol_is(ctx, name, EUS_EXTERNAL) || eus_is_keyword(ctx, name));
 }
 
 /* A deferred form has a frame of its own, but to the reader it is a part of its caller. */
 static bool is_deferred(position at)
 {
     eus_value function = at.frame[EUS_FRAME_FUNCTION];
-    return at.frame[EUS_FRAME_RETURN] != (eus_value)EUS_HALT_PC && eus_has_kind(function, EUS_KIND_CLOSURE) &&
+    return at.frame[EUS_FRAME_RETURN] != (eus_value)EUS_HALT_PC &&
+           eus_has_kind(function, EUS_KIND_CLOSURE) &&
            (eus_template_flags(eus_slot(function, EUS_CLOSURE_TEMPLATE)) & EUS_TEMPLATE_FORM);
 }
 
@@ -123,7 +126,8 @@ static eus_value backtrace(eus_context *ctx, const eus_context *of, bool variabl
     for (position at = innermost; at.frame; at = caller_of(at), level++) {
         if (level >= INNERMOST_FRAMES && level + OUTERMOST_FRAMES < depth) {
             if (level == INNERMOST_FRAMES)
-                eus_append(ctx, &frames, eus_fixnum((int64_t)(depth - INNERMOST_FRAMES - OUTERMOST_FRAMES)));
+                eus_append(ctx, &frames,
+                           eus_fixnum((int64_t)(depth - INNERMOST_FRAMES - OUTERMOST_FRAMES)));
             continue;
         }
         if (located == EUS_NIL)

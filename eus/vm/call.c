@@ -1,7 +1,8 @@
 /* Calls from C, and the arguments that do not fit a function as they come. */
 #include "eus/vm/operation.h"
 
-static eus_value call(eus_context *ctx, eus_value function, const eus_value *arguments, size_t count)
+static eus_value call(eus_context *ctx, eus_value function, const eus_value *arguments,
+                      size_t count)
 {
     eus_check_stack(ctx);
     eus_value *caller = ctx->frame, *top = ctx->top, *frame = top + EUS_FRAME_HEADER + 1;
@@ -39,7 +40,9 @@ eus_value eus_named_function(eus_context *ctx, eus_value name)
     eus_value definition = eus_slot(eus_symbol_cell(ctx, name), EUS_SYMBOL_FUNCTION);
     if (eus_is_callable(definition))
         return definition;
-    return eus_is_fixnum(definition) || eus_is_macro(ctx, definition) ? name : eus_resolve_function(ctx, name);
+    return eus_is_fixnum(definition) || eus_is_macro(ctx, definition)
+               ? name
+               : eus_resolve_function(ctx, name);
 }
 
 eus_value eus_to_float(eus_context *ctx, eus_value value)
@@ -57,9 +60,10 @@ static _Noreturn void refuse_count(eus_context *ctx, const eus_arity *arity, siz
     size_t least = arity->required - implied, most = arity->positional - implied;
     bool open = arity->rest || arity->keyed;
     if (!open && least != most)
-        eus_error(ctx, EUS_ERROR_ARGUMENT_COUNT, "%N wants %zu to %zu arguments, got %zu", least, most, count - implied);
-    eus_error(ctx, EUS_ERROR_ARGUMENT_COUNT, "%N wants %s%zu argument%s, got %zu", open ? "at least " : "",
-              least, least == 1 ? "" : "s", count - implied);
+        eus_error(ctx, EUS_ERROR_ARGUMENT_COUNT, "%N wants %zu to %zu arguments, got %zu", least,
+                  most, count - implied);
+    eus_error(ctx, EUS_ERROR_ARGUMENT_COUNT, "%N wants %s%zu argument%s, got %zu",
+              open ? "at least " : "", least, least == 1 ? "" : "s", count - implied);
 }
 
 static bool allows_other_keys(eus_context *ctx, const eus_value *pairs, size_t count)
@@ -75,7 +79,8 @@ static void match_keywords(eus_context *ctx, const eus_arity *arity, eus_value k
 {
     size_t known = eus_vector_length(keywords);
     if (unlikely(count % 2))
-        eus_error(ctx, EUS_ERROR_KEYWORD, "%N wants keywords and values in pairs, but %v stands alone", pairs[count - 1]);
+        eus_error(ctx, EUS_ERROR_KEYWORD,
+                  "%N wants keywords and values in pairs, but %v stands alone", pairs[count - 1]);
     for (size_t i = 0; i < known; i++)
         values[i] = EUS_ABSENT;
     for (size_t pair = 0; pair < count; pair += 2) {
@@ -84,7 +89,8 @@ static void match_keywords(eus_context *ctx, const eus_arity *arity, eus_value k
             i++;
         if (i < known && values[i] == EUS_ABSENT)
             values[i] = pairs[pair + 1];
-        if (i == known && !arity->other_keys && pairs[pair] != EUS_KNOWN(ctx, ":allow-other-keys") &&
+        if (i == known && !arity->other_keys &&
+            pairs[pair] != EUS_KNOWN(ctx, ":allow-other-keys") &&
             !allows_other_keys(ctx, pairs, count))
             eus_error(ctx, EUS_ERROR_KEYWORD, "%N has no keyword %v; it takes %v", pairs[pair],
                       eus_list_from(ctx, eus_vector_data(keywords), known, EUS_NIL));

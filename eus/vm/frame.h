@@ -69,7 +69,9 @@ static inline eus_value eus_method_for(eus_context *ctx, eus_value receiver, uin
                                        eus_value selector)
 {
     eus_value function;
-    return eus_cached_method_for(ctx, class_index, selector, &function) ? function : eus_method_slowly(ctx, receiver, class_index, selector);
+    return eus_cached_method_for(ctx, class_index, selector, &function)
+               ? function
+               : eus_method_slowly(ctx, receiver, class_index, selector);
 }
 
 /* The same cache finds the slots of plain instances by name, under a key that is no value. */

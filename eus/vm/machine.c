@@ -9,7 +9,7 @@
 #include "eus/vm/operation.h"
 
 /* The word before a return address says where the result goes. */
-const int32_t eus_halt[] = {EUS_FRAME_FUNCTION, EUS_HALT_CODE};
+const int32_t eus_halt[] = {EUS_FRAME_FUNCTION, EUS_DO_HALT};
 
 static void run_with_landing(eus_context *ctx);
 
@@ -128,7 +128,7 @@ static inline eus_value constant_at(const int32_t *word)
 /* With no `pc`, calls the frame's function. `landing` is where this run's catches land; a run has
  * none until it meets its first catch, which spares all others a setjmp. */
 static void interpret(eus_context *ctx, eus_value *frame, const int32_t *pc, size_t count,
-                           jmp_buf *landing)
+                      jmp_buf *landing)
 {
     static const void *const labels[] = {
 #define LABEL(name, operands) &&do_##name,
@@ -149,7 +149,8 @@ tail_call:
     ENTER();
 
 enter_loosely:
-    if (unlikely((mem_load(&code->signature) ^ mem_load(&runtime->definition_epoch)) >= EUS_EPOCH_STEP)) {
+    if (unlikely((mem_load(&code->signature) ^ mem_load(&runtime->definition_epoch)) >=
+                 EUS_EPOCH_STEP)) {
         SAVE_ARGUMENTS();
         code = eus_refresh_code(ctx, frame[EUS_FRAME_FUNCTION]);
     }
@@ -217,7 +218,8 @@ catch_for_the_first_time:
     }
     OPCODE(CAPTURED_CONTENT)
     {
-        R(1) = eus_slot(eus_slot(frame[EUS_FRAME_FUNCTION], EUS_CLOSURE_CAPTURES + (size_t)pc[2]), 0);
+        R(1) =
+            eus_slot(eus_slot(frame[EUS_FRAME_FUNCTION], EUS_CLOSURE_CAPTURES + (size_t)pc[2]), 0);
         NEXT(3);
     }
     OPCODE(BOX)
@@ -343,7 +345,8 @@ catch_for_the_first_time:
     OPCODE(MATRIX_ELEMENT)
     {
         eus_value entity, index, value;
-        if (unlikely(!eus_quick_locate(R(2), R(3), R(4), &entity, &index) || !eus_quick_element(entity, index, &value)))
+        if (unlikely(!eus_quick_locate(R(2), R(3), R(4), &entity, &index) ||
+                     !eus_quick_element(entity, index, &value)))
             value = SLOWLY(EUS_FUNCALL(ctx, K(5), R(2), R(3), R(4)));
         R(1) = value;
         NEXT(7);
@@ -351,7 +354,8 @@ catch_for_the_first_time:
     OPCODE(SET_MATRIX_ELEMENT)
     {
         eus_value entity, index;
-        if (unlikely(!eus_quick_locate(R(1), R(2), R(3), &entity, &index) || !eus_quick_set_element(ctx, entity, index, R(4))))
+        if (unlikely(!eus_quick_locate(R(1), R(2), R(3), &entity, &index) ||
+                     !eus_quick_set_element(ctx, entity, index, R(4))))
             SLOWLY(EUS_FUNCALL(ctx, K(5), R(1), R(2), R(3), R(4)));
         NEXT(7);
     }
@@ -392,7 +396,7 @@ catch_for_the_first_time:
         if (unlikely(!landing))
             goto catch_for_the_first_time;
         ctx->pc = pc + 2 + pc[1] + 1;
-        eus_push_exit(ctx, EUS_EXIT_CLEANUP, EUS_NIL, landing);
+        eus_push_exit(ctx, EUS_EXIT_CLEANUP, EUS_T, landing);
         NEXT(2);
     }
     OPCODE(LAND)

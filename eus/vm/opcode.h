@@ -74,7 +74,7 @@
 // clang-format on
 
 typedef enum {
-#define EUS_OPCODE(name, operands) EUS_##name##_CODE,
+#define EUS_OPCODE(name, operands) EUS_DO_##name,
     EUS_OPCODES(EUS_OPCODE)
 #undef EUS_OPCODE
         EUS_OPCODE_COUNT

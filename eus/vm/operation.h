@@ -36,7 +36,8 @@ EUS_QUICK bool eus_quick_float(double number, eus_value *result)
 #define EUS_QUICK_FLOATS(a, operator, b, result)                                                   \
     ({                                                                                             \
         double x, y;                                                                               \
-        eus_quick_double(a, &x) && eus_quick_double(b, &y) && eus_quick_float(x operator y, result); \
+        eus_quick_double(a, &x) && eus_quick_double(b, &y) &&                                      \
+            eus_quick_float(x operator y, result);                                                 \
     })
 
 EUS_QUICK bool eus_quick_add(eus_value a, eus_value b, eus_value *result)
@@ -111,26 +112,30 @@ EUS_QUICK bool eus_quick_cons(eus_context *ctx, eus_value car, eus_value cdr, eu
 
 EUS_QUICK eus_kind eus_object_kind(eus_value value)
 {
-    return likely(eus_is_object(value)) ? (eus_kind)(uint8_t)mem_load((const mem_word *)(value - EUS_TAG_OBJECT))
-                                        : EUS_KIND_IMMEDIATE;
+    return likely(eus_is_object(value))
+               ? (eus_kind)(uint8_t)mem_load((const mem_word *)(value - EUS_TAG_OBJECT))
+               : EUS_KIND_IMMEDIATE;
 }
 
 EUS_QUICK bool eus_is_index(eus_value vector, eus_value index)
 {
-    return likely(eus_is_fixnum(index) && index < ((const mem_cell *)(vector - EUS_TAG_OBJECT))->words[0]);
+    return likely(eus_is_fixnum(index) &&
+                  index < ((const mem_cell *)(vector - EUS_TAG_OBJECT))->words[0]);
 }
 
 EUS_QUICK bool eus_quick_element(eus_value vector, eus_value index, eus_value *result)
 {
     eus_kind kind = eus_object_kind(vector);
     if (kind == EUS_KIND_FLOAT_VECTOR)
-        return eus_is_index(vector, index) && eus_quick_float(eus_floats(vector)[index >> 2], result);
+        return eus_is_index(vector, index) &&
+               eus_quick_float(eus_floats(vector)[index >> 2], result);
     if (kind == EUS_KIND_VECTOR && eus_is_index(vector, index)) {
         *result = eus_element(vector, index >> 2);
         return true;
     }
     if (kind == EUS_KIND_INTEGER_VECTOR && eus_is_index(vector, index))
-        return likely(!__builtin_mul_overflow(eus_integers(vector)[index >> 2], 4, (int64_t *)result));
+        return likely(
+            !__builtin_mul_overflow(eus_integers(vector)[index >> 2], 4, (int64_t *)result));
     if (kind == EUS_KIND_STRING && eus_is_index(vector, index)) {
         *result = eus_fixnum(((const uint8_t *)eus_vector_data(vector))[index >> 2]);
         return true;
@@ -138,11 +143,13 @@ EUS_QUICK bool eus_quick_element(eus_value vector, eus_value index, eus_value *r
     return false;
 }
 
-EUS_QUICK bool eus_quick_set_element(eus_context *ctx, eus_value vector, eus_value index, eus_value value)
+EUS_QUICK bool eus_quick_set_element(eus_context *ctx, eus_value vector, eus_value index,
+                                     eus_value value)
 {
     eus_kind kind = eus_object_kind(vector);
     if (kind == EUS_KIND_FLOAT_VECTOR)
-        return eus_is_index(vector, index) && eus_quick_double(value, &eus_floats(vector)[index >> 2]);
+        return eus_is_index(vector, index) &&
+               eus_quick_double(value, &eus_floats(vector)[index >> 2]);
     if (kind == EUS_KIND_VECTOR && eus_is_index(vector, index)) {
         eus_set_element(ctx, vector, index >> 2, value);
         return true;
@@ -160,12 +167,14 @@ EUS_QUICK bool eus_quick_locate(eus_value array, eus_value row, eus_value column
 {
     if (unlikely(eus_object_kind(array) != EUS_KIND_ARRAY))
         return false;
-    eus_value rows = eus_slot(array, EUS_ARRAY_DIMENSIONS), columns = eus_slot(array, EUS_ARRAY_DIMENSIONS + 1);
+    eus_value rows = eus_slot(array, EUS_ARRAY_DIMENSIONS),
+              columns = eus_slot(array, EUS_ARRAY_DIMENSIONS + 1);
     eus_value offset = eus_slot(array, EUS_ARRAY_OFFSET);
     *entity = eus_slot(array, EUS_ARRAY_ENTITY);
     *index = (row >> 2) * columns + column;
     return likely(eus_is_fixnum(row | column | rows | columns) && row < rows && column < columns &&
-                  eus_slot(array, EUS_ARRAY_RANK) == eus_fixnum(2) && (offset == 0 || offset == EUS_NIL));
+                  eus_slot(array, EUS_ARRAY_RANK) == eus_fixnum(2) &&
+                  (offset == 0 || offset == EUS_NIL));
 }
 
 /* The position of (object . name) if the thread has looked it up lately, or else -1. */
@@ -175,7 +184,8 @@ EUS_QUICK ptrdiff_t eus_quick_slot_position(eus_context *ctx, eus_value object, 
         return -1;
     uint32_t class_index = eus_cell_class_index(object);
     const eus_cached_method *entry = eus_cache_entry(ctx, class_index, eus_slot_key(name));
-    bool hit = entry->selector == eus_slot_key(name) && entry->stamp == eus_cache_stamp(ctx, class_index);
+    bool hit =
+        entry->selector == eus_slot_key(name) && entry->stamp == eus_cache_stamp(ctx, class_index);
     return likely(hit) ? eus_fixnum_value(entry->function) : -1;
 }
 

@@ -1,1 +1,8 @@
-LISP_SOURCES += lib/core.l
+LISP_SOURCES += \
+	lib/core.l \
+	lib/core/classes.l \
+	lib/core/conditions.l \
+	lib/core/control.l \
+	lib/core/destructuring.l \
+	lib/core/places.l \
+	lib/core/types.l

@@ -6,7 +6,7 @@ enum {
     LEAST_RUN_ORDER = 10,
     FIRST_RUN_ORDER = 11,
     GREATEST_APPETITE = 7,
-    APPETITE_FOR_SPARES = 4,
+    HEAVY_APPETITE = 4,
     ORDERS_ABOVE_CELL = 4, /* so that a block holds six cells or more */
     PAGE_BYTES = 4096,
 };
@@ -80,11 +80,17 @@ static mem_span *reuse_span(mem_heap *heap, unsigned size)
     return span;
 }
 
+static unsigned current_processor(void)
+{
+    return (unsigned)sched_getcpu() % MEM_PROCESSORS;
+}
+
 static void restock(mem_heap *heap, mem_run *run, mem_span_list *list, mem_span *span)
 {
     if (run->span && run->appetite < GREATEST_APPETITE)
         run->appetite++;
     check_out(heap, list, span);
+    span->processor = current_processor();
     run->span = span;
 }
 
@@ -101,14 +107,24 @@ static bool refill_from_global_base(mem_heap *heap, mem_run *run, unsigned size,
 }
 
 /* Gaps between survivors are filled before an empty block is broken into. */
+static mem_span *take_spare(mem_heap *heap, unsigned size)
+{
+    mem_spares *spares = &heap->spares[current_processor()];
+    if (mem_has_spans(&heap->new_area.open[size]) || mem_has_spans(&heap->old_area.open[size]) ||
+        __atomic_exchange_n(&spares->busy, true, __ATOMIC_ACQUIRE))
+        return NULL;
+    mem_span *span = mem_span_pop(&spares->spans);
+    __atomic_store_n(&spares->busy, false, __ATOMIC_RELEASE);
+    return span ? fill_with_cells(span, span->bytes, size) : NULL;
+}
+
 static bool refill(mem_mutator *mutator, unsigned size)
 {
     mem_heap *heap = mutator->heap;
     mem_run *run = &mutator->runs[size];
-    if (mutator->spare.first && run->appetite >= APPETITE_FOR_SPARES &&
-        !mem_has_spans(&heap->new_area.open[size]) && !mem_has_spans(&heap->old_area.open[size])) {
-        mem_span *span = mem_span_pop(&mutator->spare);
-        restock(heap, run, &mutator->taken, fill_with_cells(span, span->bytes, size));
+    mem_span *spare = run->appetite >= HEAVY_APPETITE ? take_spare(heap, size) : NULL;
+    if (spare) {
+        restock(heap, run, &mutator->taken, spare);
         return true;
     }
     mem_lock(heap);
@@ -195,6 +211,9 @@ mem_cell *mem_refill_and_allocate(mem_mutator *mutator, size_t words)
     if (cell)
         return cell;
 
+    if (size < MEM_LOCAL_SIZES && mutator->runs[size].span &&
+        mutator->runs[size].appetite >= HEAVY_APPETITE)
+        mem_avoid_crowding(mutator);
     mem_pace(mutator);
     do
         cell = allocate_anew(mutator, words, size);
@@ -228,10 +247,13 @@ static bool retire_runs(mem_heap *heap, mem_run *runs)
     return stocked;
 }
 
-static void release_spares(mem_mutator *mutator)
+static void release_spares(mem_heap *heap)
 {
-    for (mem_span *span; (span = mem_span_pop(&mutator->spare));)
-        mem_release_span(mutator->heap, span);
+    for (mem_spares *spares = heap->spares; spares < heap->spares + MEM_PROCESSORS; spares++) {
+        for (mem_span *span; (span = mem_span_pop(&spares->spans));)
+            mem_release_span(heap, span);
+        spares->bytes = 0;
+    }
 }
 
 void mem_retire_base(mem_mutator *mutator)
@@ -239,7 +261,6 @@ void mem_retire_base(mem_mutator *mutator)
     mem_heap *heap = mutator->heap;
     mem_lock(heap);
     retire_runs(heap, mutator->runs);
-    release_spares(mutator);
     mem_span_splice(&heap->new_area.closed, &mutator->taken);
     mem_unlock(heap);
 }
@@ -248,10 +269,9 @@ unsigned mem_retire_all_runs(mem_heap *heap)
 {
     mem_lock(heap);
     unsigned stocked = retire_runs(heap, heap->shared_runs);
-    MEM_EACH_MUTATOR (mutator, heap) {
+    MEM_EACH_MUTATOR (mutator, heap)
         stocked += mutator->taken.first && retire_runs(heap, mutator->runs);
-        release_spares(mutator);
-    }
+    release_spares(heap);
     mem_unlock(heap);
     return stocked;
 }

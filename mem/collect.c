@@ -10,6 +10,8 @@ void mem_begin_marking(mem_tracer *tracer, mem_cycle cycle)
     mem_heap *heap = tracer->heap;
     cycle.started = thread_nanoseconds();
     cycle.allocators = mem_retire_all_runs(heap);
+    heap->round++;
+    heap->heavy_allocators = 0;
     MEM_EACH_MUTATOR (mutator, heap)
         mem_collect_recorded(mutator);
 

@@ -6,9 +6,9 @@
  * marking finishes that, the sweep begins, and if not the fence opens and marking goes on. */
 #include "mem/state.h"
 
-#include <sched.h>
 #include <signal.h>
 #include <time.h>
+#include <unistd.h>
 
 enum {
     HANDSHAKE_SLOTS = 4096,
@@ -139,9 +139,19 @@ static bool start_manager(mem_heap *heap)
     sigset_t all, before;
     sigfillset(&all);
     pthread_sigmask(SIG_SETMASK, &all, &before);
+    sched_getaffinity(getpid(), sizeof heap->manager_processors, &heap->manager_processors);
     heap->has_manager = pthread_create(&heap->manager, NULL, manage, heap) == 0;
     pthread_sigmask(SIG_SETMASK, &before, NULL);
     return heap->has_manager;
+}
+
+/* The system tends to wake a thread where its waker runs, and the two would then take turns. */
+static void keep_manager_off_this_processor(const mem_heap *heap)
+{
+    cpu_set_t others = heap->manager_processors;
+    CPU_CLR(sched_getcpu(), &others);
+    if (CPU_COUNT(&others) > 0)
+        pthread_setaffinity_np(heap->manager, sizeof others, &others);
 }
 
 void mem_wake_manager(mem_heap *heap)
@@ -162,6 +172,7 @@ bool mem_start_concurrent_cycle(mem_heap *heap)
 {
     if (!heap->has_manager && !start_manager(heap))
         return false;
+    keep_manager_off_this_processor(heap);
     mem_tracer *tracer = mem_claim_tracer(heap);
     mem_begin_marking(tracer, (mem_cycle){MEM_MODE_FULL, .concurrent = true});
     mem_release_tracer(tracer);

@@ -50,7 +50,7 @@ typedef struct mem_mutator {
     mem_heap *heap;
     mem_run runs[MEM_LOCAL_SIZES];
     mem_span_list taken;   /* the blocks that it has used since the last collection */
-    mem_span_list spare;   /* those that came out of it empty, and may still be in its cache */
+    uint64_t admitted;     /* the last round in which it was counted as allocating heavily */
     mem_worklist recorded; /* by the barrier */
     mem_entry *entry;
     const void *stack_top;

@@ -5,7 +5,7 @@
 #include "mem/state.h"
 
 enum {
-    NURSERY_BYTES = 4 << 20, /* for each allocating thread; meant to stay in the cache */
+    NURSERY_BYTES = 4 << 20, /* for each allocating processor; meant to stay in the cache */
     WIDEST_NURSERY = 32 << 20,
     LARGEST_RESERVE = 4 << 20,
     RESERVE_FRACTION = 16,
@@ -31,7 +31,7 @@ static size_t closed_ceiling(const mem_policy *policy)
 
 static size_t nursery_bytes(const mem_heap *heap)
 {
-    size_t threads = smaller(larger(heap->cycle.allocators, 1), 2 * heap->fence.processors);
+    size_t threads = smaller(larger(heap->cycle.allocators, 1), heap->fence.processors);
     size_t bytes = threads * NURSERY_BYTES;
     return smaller(larger(bytes, BYTES_PER_ROOT_BYTE * heap->cycle.root_bytes),
                    heap->policy.limit / 4);

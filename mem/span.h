@@ -13,7 +13,8 @@ typedef struct mem_span {
     struct mem_span *next;
     size_t bytes; /* what it counts for against the heap's limit */
     size_t cell_words;
-    size_t survivors; /* as of the last sweep */
+    uint32_t survivors; /* as of the last sweep */
+    uint32_t processor; /* where it was last allocated from */
     mem_word *carved, *end;
     mem_word cells[];
 } mem_span;

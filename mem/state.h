@@ -11,6 +11,8 @@
 #include "mem/span.h"
 #include "thread/fence.h"
 
+#include <sched.h>
+
 /* For fields that are written under a lock, or by several threads, and read without one. */
 #define MEM_PEEK(field) __atomic_load_n(&(field), __ATOMIC_RELAXED)
 #define MEM_POST(field, value) __atomic_store_n(&(field), value, __ATOMIC_RELAXED)
@@ -19,13 +21,24 @@
     for (mem_mutator *mutator = (mem_mutator *)(heap)->fence.readers; mutator;                     \
          mutator = (mem_mutator *)mutator->reader.next)
 
-/* Every span is on one list of an area or a mutator, or waits for the sweep. The new area has all
- * spans that may hold a cell that is not old, but for those that mutators have taken. */
+/* Every span is on one list of an area, a mutator or a processor, or waits for the sweep. The new
+ * area has all spans that may hold a cell that is not old, but for those that mutators have taken.
+ */
 typedef struct mem_area {
     mem_span_list open[MEM_LOCAL_SIZES]; /* worth allocating from */
     mem_span_list closed;
     size_t live_bytes; /* the sum of its spans' */
 } mem_area;
+
+/* Memory that one processor has written is slow for another to write. So blocks that a collection
+ * finds empty wait here for one round, for whichever thread runs where they were used. */
+typedef struct mem_spares {
+    _Alignas(MEM_CACHE_LINE) mem_span_list spans;
+    size_t bytes; /* put here by the last collection */
+    bool busy;
+} mem_spares;
+
+enum { MEM_PROCESSORS = 64 }; /* any more share their spares */
 
 typedef struct mem_watch mem_watch;
 
@@ -44,7 +57,7 @@ typedef struct mem_cycle {
     size_t used_before;
     size_t root_bytes;
     size_t floating_bytes; /* allocated during marking, so counted as live */
-    size_t spare_bytes;    /* left with their threads */
+    size_t spare_bytes;    /* left with their processors */
     size_t trail_length;
     unsigned allocators; /* threads that allocated since the last one */
     uint64_t started, marked, swept;
@@ -92,12 +105,18 @@ struct mem_heap {
     mem_policy policy;
     mem_stats stats;
 
+    mem_spares spares[MEM_PROCESSORS];
+
+    _Alignas(MEM_CACHE_LINE) uint64_t round; /* counts the collections begun */
+    unsigned heavy_allocators, nappers;      /* in this round; now */
+
     _Alignas(MEM_CACHE_LINE) thread_fence fence;
     unsigned busy_tracers;
     bool work_dropped, trail_dropped;
     uint64_t stress_count;
     thread_event phase_changed;
     pthread_t manager;
+    cpu_set_t manager_processors;
     bool has_manager, closing;
     mem_handshake handshake;
 };
@@ -160,6 +179,10 @@ void mem_retire_base(mem_mutator *mutator);
 unsigned mem_retire_all_runs(mem_heap *heap);
 /* Whether a request could be met, and `slack` more bytes after it. */
 bool mem_has_room(mem_heap *heap, size_t words, size_t slack);
+
+/* crowd.c */
+/* For a thread that allocates heavily. May let it sleep a little. */
+void mem_avoid_crowding(mem_mutator *mutator);
 
 /* sweep.c */
 /* With the fence closed, before the sweep begins. */

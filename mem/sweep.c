@@ -8,7 +8,7 @@ enum {
     BATCH_BYTES = 1 << 20,
     BYTES_ALONE = 16 << 20, /* less than this is not worth calling for help */
     LEAST_SPARE_BYTES = 32 << 10,
-    MOST_SPARE_BYTES = 8 << 20, /* for one thread */
+    MOST_SPARE_BYTES = 8 << 20, /* for one processor */
     OPEN_FRACTION = 8,          /* a span is reused if one part in so many is free */
 };
 
@@ -50,18 +50,20 @@ static void file_span(mem_heap *heap, mem_span *span)
     area->live_bytes += mem_span_live_bytes(span);
 }
 
-/* Memory that one processor has written is slow for another to write, so a thread keeps the blocks
- * that it used last, if they are empty, until the next collection. */
+/* Sweeps the spans that a thread took last, as long as they may become spares. */
 static void set_spares_aside(mem_heap *heap, mem_mutator *mutator)
 {
     mem_span *span;
     for (size_t swept = 0; swept < MOST_SPARE_BYTES && (span = mem_span_pop(&mutator->taken));) {
+        mem_spares *spares = &heap->spares[span->processor];
         swept += span->bytes;
         mem_span_sweep(&heap->buddy.space, span, heap->live_colours);
-        if (span->survivors || span->bytes < LEAST_SPARE_BYTES) {
+        if (span->survivors || span->bytes < LEAST_SPARE_BYTES ||
+            spares->bytes >= MOST_SPARE_BYTES) {
             file_span(heap, span);
         } else {
-            mem_span_push(&mutator->spare, span);
+            mem_span_push(&spares->spans, span);
+            spares->bytes += span->bytes;
             heap->cycle.spare_bytes += span->bytes;
         }
     }

@@ -116,6 +116,14 @@ static unsigned count_inside(const thread_fence *fence)
     return count;
 }
 
+unsigned thread_fence_count_inside(thread_fence *fence)
+{
+    thread_fence_lock_registry(fence);
+    unsigned count = count_inside(fence);
+    thread_fence_unlock_registry(fence);
+    return count;
+}
+
 /* The registry is unlocked during the wait, because a reader may need it to get to a safepoint. */
 static void turn_readers_out(thread_fence *fence)
 {

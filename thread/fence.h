@@ -40,6 +40,9 @@ void thread_fence_unlock_registry(thread_fence *fence);
 void thread_fence_add(thread_fence *fence, thread_reader *reader);
 void thread_fence_remove(thread_fence *fence, thread_reader *reader);
 
+/* Locks the registry itself. */
+unsigned thread_fence_count_inside(thread_fence *fence);
+
 static inline bool thread_fence_is_wanted(const thread_reader *reader)
 {
     return __atomic_load_n(&reader->attention, __ATOMIC_SEQ_CST) & THREAD_ATTENTION_FENCE;

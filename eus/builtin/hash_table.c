@@ -80,9 +80,8 @@ static inline uint32_t hash_of(eus_context *ctx, const hash_index *index, eus_va
     }
     if (index->kind == EUS_TEST_FUNCTION)
         return (uint32_t)eus_loose_hash(ctx, key);
-    bool by_identity =
-        index->kind == EUS_TEST_EQ || !mem_is_reference(key) || eus_has_kind(key, EUS_KIND_SYMBOL);
-    return (uint32_t)(by_identity ? eus_eq_hash(key) : eus_equal_hash(ctx, key));
+    return (uint32_t)(eus_compares_contents(index->kind, key) ? eus_equal_hash(ctx, key)
+                                                              : eus_eq_hash(key));
 }
 
 /* An empty index with the functions and markers of `model`. */
@@ -231,8 +230,9 @@ typedef struct search {
 
 static bool same_key(eus_context *ctx, hash_index *index, eus_value key, eus_value other)
 {
-    if (index->kind == EUS_TEST_EQUAL)
-        return eus_equal(ctx, key, other);
+    if (index->kind != EUS_TEST_FUNCTION)
+        return eus_compares_contents(index->kind, key) ? eus_equal(ctx, key, other)
+                                                       : eus_eq(key, other);
     return is_key(index, other) && EUS_FUNCALL(ctx, index->test, key, other) != EUS_NIL;
 }
 

@@ -5,8 +5,10 @@
 
 eus_test_kind eus_test_kind_of(eus_context *ctx, eus_value function)
 {
-    if (IS_LIBRARY_FUNCTION(ctx, function, "eq") || IS_LIBRARY_FUNCTION(ctx, function, "eql"))
+    if (IS_LIBRARY_FUNCTION(ctx, function, "eq"))
         return EUS_TEST_EQ;
+    if (IS_LIBRARY_FUNCTION(ctx, function, "eql"))
+        return EUS_TEST_EQL;
     return IS_LIBRARY_FUNCTION(ctx, function, "equal") ? EUS_TEST_EQUAL : EUS_TEST_FUNCTION;
 }
 

@@ -5,8 +5,23 @@
 #include "eus/builtin/equal.h"
 #include "eus/core/primitive.h"
 
-/* The first two are done without calling Lisp. A predicate takes only the element. */
-typedef enum { EUS_TEST_EQ, EUS_TEST_EQUAL, EUS_TEST_FUNCTION, EUS_TEST_PREDICATE } eus_test_kind;
+/* The first three are done without calling Lisp. A predicate takes only the element. */
+typedef enum {
+    EUS_TEST_EQ,
+    EUS_TEST_EQUAL,
+    EUS_TEST_EQL,
+    EUS_TEST_FUNCTION,
+    EUS_TEST_PREDICATE
+} eus_test_kind;
+
+/* Whether one of the first three tests looks at more than the identity of this value. */
+static inline bool eus_compares_contents(eus_test_kind kind, eus_value value)
+{
+    if (kind == EUS_TEST_EQUAL)
+        return mem_is_reference(value) && !eus_has_kind(value, EUS_KIND_SYMBOL);
+    return kind == EUS_TEST_EQL &&
+           (eus_has_kind(value, EUS_KIND_BIGNUM) || eus_has_kind(value, EUS_KIND_RATIO));
+}
 
 typedef struct eus_matcher {
     eus_test_kind kind;
@@ -42,7 +57,10 @@ static inline bool eus_passes(eus_context *ctx, const eus_matcher *matcher, eus_
     case EUS_TEST_EQ:
         return eus_eq(item, keyed) != matcher->negated;
     case EUS_TEST_EQUAL:
-        return eus_equal(ctx, item, keyed) != matcher->negated;
+    case EUS_TEST_EQL:
+        return (eus_compares_contents(matcher->kind, item)
+                    ? eus_equal(ctx, item, keyed)
+                    : eus_eq(item, keyed)) != matcher->negated;
     case EUS_TEST_FUNCTION:
         return (EUS_FUNCALL(ctx, matcher->test, item, keyed) != EUS_NIL) != matcher->negated;
     default:

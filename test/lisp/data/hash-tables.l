@@ -69,3 +69,9 @@
             (mapcar #'(lambda (worker) (sys:thread #'fill-table worker)) '(0 1 2 3 4 5 6 7))))
     (check (list (hash-table-count table) (length (send table :list))) '(10000 10000))
     (check (gethash '(7 1998) table) 1998)))
+
+(test "eql compares bignums by value, and strings by identity"
+  (let ((table (make-hash-table :test #'eql)))
+    (setf (gethash (expt 2 70) table) 1 (gethash (copy-seq "a") table) 2)
+    (check (list (gethash (expt 2 70) table) (gethash "a" table)) '(1 nil)))
+  (check (position (expt 2 70) (list "a" (expt 2 70)) :test #'eql) 1))

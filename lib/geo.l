@@ -2,7 +2,7 @@
 
 (in-package "GEOMETRY")
 
-(load-embedded "lib/geo/matrices.l")
-(load-embedded "lib/geo/coordinates.l")
-(load-embedded "lib/geo/cascaded-coords.l")
-(load-embedded "lib/geo/on-demand.l")
+(lisp::load-embedded "lib/geo/matrices.l")
+(lisp::load-embedded "lib/geo/coordinates.l")
+(lisp::load-embedded "lib/geo/cascaded-coords.l")
+(lisp::load-embedded "lib/geo/on-demand.l")

@@ -125,7 +125,7 @@ eus_runtime *eus_runtime_open(const mem_options *options)
     eus_context *ctx = runtime ? eus_context_open(runtime) : NULL;
     bool built = ctx && eus_enter(ctx, build_world, NULL) == EUS_RETURNED;
     if (!built)
-        fputs("nereus: cannot start, most likely for want of memory\n", stderr);
+        fputs("nereus: the runtime cannot start\n", stderr);
     if (ctx && !built)
         eus_enter(ctx, report_failure, NULL);
     if (ctx)

@@ -17,7 +17,7 @@
 
 (defun offer-on-demand (file public &optional internal)
   (export public)
-  (autoload file (append public internal)))
+  (lisp::autoload file (append public internal)))
 
 (offer-on-demand "lib/geo/axes.l" '(coordinates-axes))
 (offer-on-demand "lib/geo/colors.l" '(hls2rgb rgb2hls) '(color-rgb color-hex))

@@ -22,7 +22,7 @@ bin_PROGRAMS =
 EXTRA_PROGRAMS =
 check_PROGRAMS =
 LISP_SOURCES =
-EXTRA_DIST = $(LISP_SOURCES)
+EXTRA_DIST = $(LISP_SOURCES) CONTRIBUTING.md dev docs
 CLEANFILES =
 
 include thread/local.mk
@@ -34,6 +34,7 @@ include eus/compile/local.mk
 include eus/vm/local.mk
 include eus/builtin/local.mk
 include eus/system/local.mk
+include eus/toplevel/local.mk
 include eus/embed/local.mk
 include eus/cli/local.mk
 include lib/core/local.mk
@@ -42,6 +43,10 @@ include lib/io/local.mk
 include lib/system/local.mk
 include lib/geo/local.mk
 include test/fuzz/local.mk
+include lib/toplevel/local.mk
+include examples/embedding/local.mk
+include bench/local.mk
+include packaging/local.mk
 
 libinternal_a_SOURCES += modules.c
 nodist_libinternal_a_SOURCES = embedded.c
@@ -52,14 +57,15 @@ embedded.c: $(LISP_SOURCES) build-aux/embed Makefile
 	$(AM_V_GEN)$(SHELL) $(srcdir)/build-aux/embed $(srcdir) $(LISP_SOURCES) >$@.new && mv $@.new $@
 
 # Every check program is a unit test. test/run runs them and the other suites.
-EXTRA_DIST += test/run test/lisp test/conformance
+EXTRA_DIST += test/run test/command test/conformance test/lisp test/unit/suite.h
 
-check-local: nereus$(EXEEXT) $(check_PROGRAMS)
+check-local: all $(check_PROGRAMS)
 	$(srcdir)/test/run --build . --units "$(check_PROGRAMS)"
 
 list-unit-tests:
 	@echo $(check_PROGRAMS)
 
-everyday: $(if $(wildcard $(srcdir)/eus/vm/*.c),nereus$(EXEEXT),libinternal.a)
+list-preprocessor-flags:
+	@echo $(AM_CPPFLAGS) -I$(srcdir)/eus $(LUA_CFLAGS) -DPACKAGE_VERSION=__VERSION__
 
-.PHONY: list-unit-tests everyday
+.PHONY: list-unit-tests list-preprocessor-flags

@@ -6,10 +6,12 @@ AM_SILENT_RULES([yes])
 
 AC_PROG_CC
 AC_PROG_RANLIB
+AC_CHECK_TOOL([OBJCOPY], [objcopy], [objcopy])
 
 PKG_CHECK_MODULES([RUNTIME], [gmp libffi lmdb qhull_r])
 PKG_CHECK_MODULES([EDIT], [libedit])
 PKG_CHECK_MODULES([CUNIT], [cunit], [], [AC_MSG_WARN([without CUnit, "make check" cannot build])])
+PKG_CHECK_MODULES([LUA], [lua5.4], [], [AC_MSG_NOTICE([without Lua 5.4, bench/call cannot build])])
 
 AC_ARG_ENABLE([werror], AS_HELP_STRING([--enable-werror], [treat warnings as errors]))
 AS_IF([test "$enable_werror" = yes], [AC_SUBST([WERROR], [-Werror])])

@@ -35,7 +35,7 @@ typedef enum {
     EUS_ERROR,       /* an error that Lisp did not handle, or a wrong argument */
     EUS_EXIT,        /* Lisp called `exit`; see eus_exit_status */
     EUS_INTERRUPTED, /* by eus_interrupt */
-    EUS_TIMEOUT,     /* see eus_set_deadline */
+    EUS_TIMEOUT,     /* see eus_set_timeout */
     EUS_NO_MEMORY    /* the heap is at its limit */
 } eus_status;
 
@@ -82,6 +82,12 @@ eus_status eus_send(eus_context *ctx, eus_value receiver, const char *selector,
 eus_status eus_get_global(eus_context *ctx, const char *name, eus_value *out);
 eus_status eus_set_global(eus_context *ctx, const char *name, eus_value value);
 
+/* Gives each later call of the first four a deadline, so many seconds after it starts; 0 for none.
+ * Lisp cannot handle a deadline or an interrupt, but its cleanup forms run. */
+eus_status eus_set_timeout(eus_context *ctx, double seconds);
+/* Ends the call that `ctx` is in, if any. Safe from any thread and from a signal handler. */
+void eus_interrupt(eus_context *ctx);
+
 /* The place, cause and backtrace of the context's last failure. Valid until the next. */
 const char *eus_error_message(eus_context *ctx);
 /* What `exit` was given, after EUS_EXIT. */
@@ -106,6 +112,72 @@ eus_status eus_from_string(eus_context *ctx, const char *bytes, size_t length, e
 eus_status eus_from_name(eus_context *ctx, const char *name, eus_value *out);
 /* A list. */
 eus_status eus_from_values(eus_context *ctx, const eus_value *items, size_t count, eus_value *out);
+/* A float-vector: a copy of `numbers`, or zeros if that is NULL. */
+eus_status eus_from_doubles(eus_context *ctx, const double *numbers, size_t count, eus_value *out);
+
+/* Its address tells one kind of host object from another. It must outlive the runtime. */
+typedef struct eus_object_type {
+    const char *name;
+    void (*finalize)(void *object); /* once, on any thread; must not use a context; may be NULL */
+} eus_object_type;
+
+/* Lisp owns `object` from now on, even if this fails. */
+eus_status eus_from_object(eus_context *ctx, const eus_object_type *type, void *object,
+                           eus_value *out);
+
+/* Reading values. A pointer into a value is good while the value's handle is. */
+
+typedef enum {
+    EUS_TYPE_STALE,
+    EUS_TYPE_OTHER,
+    EUS_TYPE_NIL,
+    EUS_TYPE_INTEGER,
+    EUS_TYPE_FLOAT,
+    EUS_TYPE_STRING,
+    EUS_TYPE_SYMBOL,
+    EUS_TYPE_CONS,
+    EUS_TYPE_VECTOR,
+    EUS_TYPE_FLOAT_VECTOR,
+    EUS_TYPE_FUNCTION,
+    EUS_TYPE_HOST_OBJECT
+} eus_type;
+
+eus_type eus_get_type(eus_context *ctx, eus_value value);
+eus_status eus_get_integer(eus_context *ctx, eus_value value, int64_t *out);
+/* Of any number. */
+eus_status eus_get_double(eus_context *ctx, eus_value value, double *out);
+/* A string's bytes, or a symbol's name. A NUL follows them. */
+eus_status eus_get_string(eus_context *ctx, eus_value value, const char **bytes, size_t *length);
+/* Counts the elements of a list or a vector, and gives as many as `items` has room for. */
+eus_status eus_get_values(eus_context *ctx, eus_value value, eus_value *items, size_t room,
+                          size_t *count);
+/* The doubles themselves, to read or write, of a float-vector or of a matrix row by row. */
+eus_status eus_get_doubles(eus_context *ctx, eus_value value, double **numbers, size_t *count);
+eus_status eus_get_object(eus_context *ctx, eus_value value, const eus_object_type *type,
+                          void **object);
+
+/* Calling the host */
+
+/* Runs on the thread that called it, in a scope of its own, and may use `ctx` freely. `*result`
+ * starts as nil. To fail, return what eus_fail or another failed function gave; never longjmp or
+ * throw out of it. */
+typedef eus_status eus_function(eus_context *ctx, void *data, const eus_value *arguments,
+                                size_t count, eus_value *result);
+
+/* `parameters` is a lambda list, such as "(joint &optional speed)", against which calls are
+ * checked. Keyword arguments come in its order, as nil if not given. `help` may be NULL. */
+eus_status eus_define(eus_context *ctx, const char *name, const char *parameters, const char *help,
+                      eus_function *function, void *data);
+/* Sets the error message, and gives EUS_ERROR. */
+eus_status eus_fail(eus_context *ctx, const char *format, ...)
+    __attribute__((format(printf, 2, 3)));
+
+/* `descriptor` is 1 for standard output and 2 for standard error. Called on any thread that runs
+ * Lisp; must not use a context. Gives 0, or an errno value that becomes an error in Lisp. */
+typedef int eus_writer(void *data, int descriptor, const char *bytes, size_t length);
+
+/* Sends all that the runtime writes to those two to `writer` instead; NULL sends it back. */
+eus_status eus_set_output(eus_context *ctx, eus_writer *writer, void *data);
 
 #pragma GCC visibility pop
 

@@ -10,3 +10,4 @@
 (load-embedded "lib/data.l")
 (load-embedded "lib/io.l")
 (load-embedded "lib/system.l")
+(load-embedded "lib/toplevel.l")

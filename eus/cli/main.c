@@ -1,20 +1,25 @@
 /* The nereus command. */
+#include "eus/cli/editor.h"
 #include "eus/cli/options.h"
+#include "eus/cli/signals.h"
 
 #include <errno.h>
-#include <stdio.h>
+#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 
-static eus_status pass_arguments(eus_context *ctx, const cli_options *options)
+enum { DIE_OF_INTERRUPT = -1 };
+
+static eus_status make_strings(eus_context *ctx, char *const *words, size_t count, eus_value *list)
 {
-    eus_value words[options->word_count + 1], list;
-    eus_status status = EUS_OK;
-    for (size_t i = 0; i < options->word_count && !status; i++)
-        status = eus_from_string(ctx, options->words[i], strlen(options->words[i]), &words[i]);
+    eus_value *strings = calloc(count + 1, sizeof *strings);
+    eus_status status = strings ? EUS_OK : eus_fail(ctx, "there is no memory for the arguments");
+    for (size_t i = 0; i < count && !status; i++)
+        status = eus_from_string(ctx, words[i], strlen(words[i]), &strings[i]);
     if (!status)
-        status = eus_from_values(ctx, words, options->word_count, &list);
-    return status ? status : eus_set_global(ctx, "lisp::*eustop-argument*", list);
+        status = eus_from_values(ctx, strings, count, list);
+    free(strings);
+    return status;
 }
 
 static eus_status run_job(eus_context *ctx, const char *job)
@@ -24,16 +29,64 @@ static eus_status run_job(eus_context *ctx, const char *job)
     return eus_load(ctx, strcmp(job, "-") ? job : "/dev/stdin");
 }
 
-static int run(eus_context *ctx, const cli_options *options)
+static eus_status run_jobs(eus_context *ctx, const cli_options *options)
 {
-    eus_status status = pass_arguments(ctx, options);
+    eus_status status = EUS_OK;
     for (size_t i = 1; i <= options->job_count && !status; i++)
         status = run_job(ctx, options->words[i]);
-    if (status == EUS_EXIT)
-        return eus_exit_status(ctx);
-    if (status)
-        fprintf(stderr, "%s\n", eus_error_message(ctx));
-    return status ? EXIT_FAILURE : EXIT_SUCCESS;
+    return status;
+}
+
+static eus_status run_jobs_for_repl(eus_context *ctx, void *options, const eus_value *arguments,
+                                    size_t count, eus_value *result)
+{
+    (void)arguments, (void)count, (void)result;
+    return run_jobs(ctx, options);
+}
+
+/* The REPL runs the jobs, so that it can show the frames of an error in one. It ends by `exit`. */
+static eus_status run_repl(eus_context *ctx, cli_options *options)
+{
+    cli_keep_catching_interrupts();
+    eus_value repl;
+    eus_status status = eus_define(ctx, "lisp::command-line", "()",
+                                   "Loads the command line's files and evaluates its forms.",
+                                   run_jobs_for_repl, options);
+    if (!status)
+        status = eus_from_name(ctx, "lisp::run-command-repl", &repl);
+    return status ? status : eus_call(ctx, repl, NULL, 0, NULL);
+}
+
+/* A program that could not write all of its output has failed, whatever it says itself. */
+static eus_status flush_files(eus_context *ctx)
+{
+    eus_value flush;
+    eus_status status = eus_from_name(ctx, "lisp::flush-all-streams", &flush);
+    return status ? status : eus_call(ctx, flush, NULL, 0, NULL);
+}
+
+static int run(eus_context *ctx, cli_options *options, cli_editor *editor)
+{
+    eus_value words = EUS_NIL;
+    eus_status status = make_strings(ctx, options->words, options->word_count, &words);
+    if (!status)
+        status = eus_set_global(ctx, "lisp::*eustop-argument*", words);
+    if (!status)
+        status = cli_offer_editor(editor, ctx);
+    if (!status) {
+        cli_catch_signals(ctx);
+        bool interactive = options->interactive || !options->job_count;
+        status = interactive ? run_repl(ctx, options) : run_jobs(ctx, options);
+        cli_release_signals();
+    }
+    if (status == EUS_OK || status == EUS_EXIT) {
+        int chosen = status == EUS_EXIT ? eus_exit_status(ctx) & 0xff : EXIT_SUCCESS;
+        status = flush_files(ctx);
+        if (status == EUS_OK || status == EUS_EXIT)
+            return chosen;
+    }
+    fprintf(stderr, "%s\n", eus_error_message(ctx));
+    return status == EUS_INTERRUPTED && cli_was_interrupted() ? DIE_OF_INTERRUPT : EXIT_FAILURE;
 }
 
 int main(int argc, char **argv)
@@ -51,12 +104,16 @@ int main(int argc, char **argv)
 
     eus_runtime *runtime = eus_open(&options.runtime);
     eus_context *ctx = eus_attach(runtime);
+    cli_editor editor = {0};
     int status = EXIT_FAILURE;
     if (ctx)
-        status = run(ctx, &options);
+        status = run(ctx, &options, &editor);
     else
         fprintf(stderr, "nereus: cannot start: %s\n", strerror(errno));
     eus_detach(ctx);
     eus_close(runtime);
+    cli_close_editor(&editor);
+    if (status == DIE_OF_INTERRUPT)
+        raise(SIGINT); /* a shell stops its own loop only for a child that died so */
     return status;
 }

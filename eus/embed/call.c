@@ -1,6 +1,7 @@
 /* The host's ways to run Lisp. */
 #include "eus/embed/host.h"
 #include "eus/syntax/syntax.h"
+#include "eus/system/interrupt.h"
 
 typedef struct request {
     const char *text;
@@ -12,25 +13,53 @@ typedef struct request {
 
 enum { ARGUMENTS_ON_STACK = 16 };
 
+/* As eus_run, for a body that takes as long as the program likes. */
+static inline eus_status run_program(eus_context *ctx, eus_body *body, request *r)
+{
+    eus_host *host = eus_host_of(ctx);
+    bool timed = false;
+    if (!host->depth++) {
+        eus_forget_interrupts(ctx);
+        timed = host->timeout;
+    }
+    if (timed)
+        eus_arm_deadline(ctx);
+    eus_outcome outcome = eus_enter(ctx, body, r);
+    host->depth--;
+    if (timed)
+        eus_disarm_deadline(ctx);
+    eus_status status = likely(outcome == EUS_RETURNED) ? EUS_OK : eus_note_failure(ctx, outcome);
+    if (timed)
+        host->expired = false;
+    return status;
+}
+
+static inline void finish(eus_context *ctx, const request *r, eus_value result)
+{
+    eus_flush_output(ctx);
+    eus_to_host(ctx, result, r->out);
+}
+
 static void evaluate(eus_context *ctx, void *data)
 {
     const request *r = data;
-    eus_to_host(ctx, eus_load_text(ctx, "<string>", r->text, strlen(r->text)), r->out);
+    finish(ctx, r, eus_load_text(ctx, "<string>", r->text, strlen(r->text)));
 }
 
 eus_status eus_eval_string(eus_context *ctx, const char *text, eus_value *out)
 {
-    return eus_run(ctx, evaluate, &(request){.text = text, .out = out});
+    return run_program(ctx, evaluate, &(request){.text = text, .out = out});
 }
 
 static void load(eus_context *ctx, void *data)
 {
-    eus_load_file(ctx, ((const request *)data)->text);
+    const request *r = data;
+    finish(ctx, r, eus_load_file(ctx, r->text));
 }
 
 eus_status eus_load(eus_context *ctx, const char *path)
 {
-    return eus_run(ctx, load, &(request){.text = path});
+    return run_program(ctx, load, &(request){.text = path});
 }
 
 /* The arguments, after room for `lead` values. Their handles keep them alive. */
@@ -48,13 +77,13 @@ static void call(eus_context *ctx, void *data)
     const request *r = data;
     eus_value room[ARGUMENTS_ON_STACK];
     eus_value *arguments = gather(ctx, r, 0, room);
-    eus_to_host(ctx, eus_apply(ctx, eus_from_host(ctx, r->subject), arguments, r->count), r->out);
+    finish(ctx, r, eus_apply(ctx, eus_from_host(ctx, r->subject), arguments, r->count));
 }
 
 eus_status eus_call(eus_context *ctx, eus_value function, const eus_value *arguments, size_t count,
                     eus_value *out)
 {
-    return eus_run(ctx, call, &(request){NULL, function, arguments, count, out});
+    return run_program(ctx, call, &(request){NULL, function, arguments, count, out});
 }
 
 static void send_message(eus_context *ctx, void *data)
@@ -64,13 +93,13 @@ static void send_message(eus_context *ctx, void *data)
     eus_value *message = gather(ctx, r, 2, room);
     message[0] = eus_from_host(ctx, r->subject);
     message[1] = eus_host_symbol(ctx, r->text);
-    eus_to_host(ctx, eus_send_message(ctx, message, 2 + r->count), r->out);
+    finish(ctx, r, eus_send_message(ctx, message, 2 + r->count));
 }
 
 eus_status eus_send(eus_context *ctx, eus_value receiver, const char *selector,
                     const eus_value *arguments, size_t count, eus_value *out)
 {
-    return eus_run(ctx, send_message, &(request){selector, receiver, arguments, count, out});
+    return run_program(ctx, send_message, &(request){selector, receiver, arguments, count, out});
 }
 
 static void get_global(eus_context *ctx, void *data)

@@ -17,13 +17,21 @@ typedef struct eus_root {
 } eus_root;
 
 typedef struct eus_host {
-    eus_value condition; /* of the last failure, or nil if it had none */
+    /* The last failure. Its condition is kept only for a host function, which may pass it on. */
+    eus_value condition;
+    bool has_condition;
+    eus_status status;
+    char *message;
+    int exit_status;
+
     /* The roots grow only inside the heap. Their count may fall at any time. */
     eus_root *roots;
     size_t count, capacity;
     uint32_t serial;
-    char *message;
-    int exit_status;
+
+    unsigned depth;  /* how many calls into Lisp and back to the host are in progress */
+    int64_t timeout; /* in nanoseconds, or 0 */
+    bool expired;    /* the watchdog has interrupted the outermost call */
 } eus_host;
 
 extern const eus_state_type *const eus_host_state EUS_HIDDEN;
@@ -66,9 +74,20 @@ static inline void eus_to_host(eus_context *ctx, eus_value value, eus_value *out
 
 /* Notes why an entry ended early. */
 eus_status eus_note_failure(eus_context *ctx, eus_outcome outcome);
-/* Notes a failure that was found outside the heap, and gives EUS_ERROR. */
-eus_status eus_refuse(eus_context *ctx, const char *format, ...)
-    __attribute__((format(printf, 2, 3)));
+/* Raises in Lisp what a host function returned. */
+_Noreturn void eus_pass_failure_on(eus_context *ctx, eus_status status);
+
+/* Writes out what standard output holds, so that it comes before whatever the host prints next. */
+void eus_flush_output(eus_context *ctx);
+
+/* Around an outermost call that has a timeout. */
+void eus_arm_deadline(eus_context *ctx);
+void eus_disarm_deadline(eus_context *ctx);
+
+static inline bool eus_deadline_has_passed(const eus_context *ctx)
+{
+    return __atomic_load_n(&eus_host_of(ctx)->expired, __ATOMIC_ACQUIRE);
+}
 
 static inline eus_status eus_run(eus_context *ctx, eus_body *body, void *data)
 {

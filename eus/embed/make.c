@@ -54,6 +54,20 @@ eus_status eus_from_string(eus_context *ctx, const char *bytes, size_t length, e
     return eus_run(ctx, make_string, &(source){bytes, length, out});
 }
 
+static void make_floats(eus_context *ctx, void *data)
+{
+    const source *s = data;
+    eus_value vector = eus_make_vector(ctx, EUS_CLASS_FLOAT_VECTOR, s->length);
+    if (s->data)
+        memcpy(eus_floats(vector), s->data, s->length * sizeof(double));
+    eus_to_host(ctx, vector, s->out);
+}
+
+eus_status eus_from_doubles(eus_context *ctx, const double *numbers, size_t count, eus_value *out)
+{
+    return eus_run(ctx, make_floats, &(source){numbers, count, out});
+}
+
 eus_value eus_host_symbol(eus_context *ctx, const char *name)
 {
     size_t length = strlen(name);

@@ -116,7 +116,7 @@
   "Writes a formatted message to *error-output*."
   (apply #'format *error-output* control args)
   (finish-output *error-output*)
-  (if *break-on-warning* (funcall 'break)))
+  (if *break-on-warning* (break-loop nil)))
 
 (defun warning-message (color control &rest args)
   "As warn, in one of the terminal's colours 0 to 7."

@@ -1,0 +1,6 @@
+# Needs Lua 5.4, so it is built only when asked for.
+EXTRA_PROGRAMS += bench/call
+bench_call_CPPFLAGS = $(AM_CPPFLAGS) $(LUA_CFLAGS)
+bench_call_LDADD = libnereus.so.0 $(LUA_LIBS) -lm
+bench_call_LDFLAGS = -Wl,-rpath,'$$ORIGIN/..'
+bench_call_DEPENDENCIES = libnereus.so.0

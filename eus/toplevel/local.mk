@@ -1,0 +1,3 @@
+libinternal_a_SOURCES += \
+	eus/toplevel/help.c \
+	eus/toplevel/loop.c

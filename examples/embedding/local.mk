@@ -1,0 +1,11 @@
+# Installed as sources. test/command/test_install.py builds them as a user does.
+embeddingdir = $(docdir)/examples/embedding
+dist_embedding_DATA = \
+	examples/embedding/controller.c \
+	examples/embedding/controller.l \
+	examples/embedding/hello.c
+
+EXTRA_PROGRAMS += examples/embedding/controller
+examples_embedding_controller_CPPFLAGS = $(AM_CPPFLAGS) -I$(srcdir)/eus
+examples_embedding_controller_LDADD = $(LISP_LIBS)
+examples_embedding_controller_DEPENDENCIES = $(RUNTIME_OBJECTS)

@@ -1,0 +1,16 @@
+;;; The top level: its variables, and where its functions are.
+
+(export '(eustop reploop break toplevel-prompt h help
+          *toplevel* *prompt-string* *history* *try-unix* * ** *** + ++ +++ -))
+
+(defvar *eustop-argument* nil "The command's name, files, forms and arguments, as strings.")
+(defvar *toplevel* 'eustop "The function that runs the command's REPL.")
+(defvar *prompt-string* "nereus" "The name in the REPL's prompt.")
+(defvar *history* nil "The forms that the REPL has evaluated, latest first.")
+(defvar *try-unix* nil "If true, the REPL gives a line that starts with an unknown name to sh.")
+
+(setq * nil ** nil *** nil + nil ++ nil +++ nil - nil)
+
+(autoload "lib/toplevel/listener.l"
+          '(eustop reploop break break-loop toplevel-prompt h run-command-repl))
+(autoload "lib/toplevel/help.l" '(help))

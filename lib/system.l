@@ -13,6 +13,9 @@
                                                    unix::thr-setconcurrency))
 (autoload "lib/system/threads.l" '(sys::wait-threads sys::report-stray-error))
 
+(autoload-exported "lib/system/memory.l" "SYSTEM"
+                   '(sys::memory-report sys::clear-memory-report sys::room sys::reclaim-tree))
+
 (autoload-exported "lib/system/processes.l" "LISP"
                    '(cd piped-fork popen xfork path-list find-executable rusage))
 (autoload-exported "lib/system/processes.l" "UNIX" '(unix::pipe))

@@ -36,3 +36,11 @@ libinternal_a_SOURCES += \
 	eus/builtin/vector.h
 libinternal_a_SOURCES += eus/core/package.c
 libinternal_a_SOURCES += eus/builtin/evaluation.c eus/builtin/object.c eus/builtin/signalling.c eus/builtin/symbol.c
+
+# Collection, weak references and reports on the heap.
+libinternal_a_SOURCES += \
+	eus/builtin/memory.c \
+	eus/builtin/memory.h \
+	eus/builtin/memory_census.c \
+	eus/builtin/memory_stats.c \
+	eus/builtin/memory_weak.c

@@ -22,7 +22,7 @@ eus_runtime *eus_open(const eus_options *options)
 {
     static const eus_options defaults;
     static const mem_collector collectors[] = {
-        [EUS_GC_DEFAULT] = MEM_GC_STOP,
+        [EUS_GC_DEFAULT] = MEM_GC_NEW_AREA,
         [EUS_GC_STOP] = MEM_GC_STOP,
         [EUS_GC_NEW_AREA] = MEM_GC_NEW_AREA,
         [EUS_GC_CONCURRENT] = MEM_GC_CONCURRENT,

@@ -1,0 +1,13 @@
+/* What the primitives on memory share. EusLisp measures memory in words. */
+#ifndef EUS_BUILTIN_MEMORY_H
+#define EUS_BUILTIN_MEMORY_H
+
+#include "eus/core/primitive.h"
+#include "mem/control.h"
+
+static inline eus_value eus_words_in(size_t bytes)
+{
+    return eus_fixnum((int64_t)(bytes / sizeof(mem_word)));
+}
+
+#endif

@@ -251,10 +251,12 @@ EUS_DEFUN(array_total_size, "array-total-size", "(array)", "The number of elemen
     return eus_fixnum((int64_t)eus_array_shape(ctx, args.values[0]).elements.length);
 }
 
-EUS_DEFUN(array_dimension, "array-dimension", "(array axis)", "One dimension, counted from 0.")
+EUS_DEFUN(array_dimension, "array-dimension", "(array axis)",
+          "One dimension, counted from 0; nil past the rank.")
 {
     eus_shape shape = eus_array_shape(ctx, args.values[0]);
-    return eus_fixnum((int64_t)shape.dimensions[eus_arg_index(ctx, args, 1, shape.rank)]);
+    size_t axis = eus_arg_index(ctx, args, 1, EUS_ARRAY_RANK_LIMIT);
+    return axis < shape.rank ? eus_fixnum((int64_t)shape.dimensions[axis]) : EUS_NIL;
 }
 
 EUS_DEFUN(array_dimensions, "array-dimensions", "(array)", "A list of the dimensions.")

@@ -399,6 +399,8 @@ EUS_DEFUN(table_get, "lisp::table-get", "(key table)", "Like gethash, but sends 
 EUS_DEFUN(gethash, "gethash", "(key table &optional default)",
           "The value of a key in a hash table, or else the default.")
 {
+    if (args.values[1] == EUS_NIL) /* programs that have not made their table yet */
+        return eus_arg_or(args, 2, EUS_NIL);
     if (is_plain_table(ctx, args, 1) || eus_has_arg(args, 2))
         return get(ctx, args.values[1], args);
     return EUS_SEND(ctx, args.values[1], EUS_KNOWN(ctx, ":get"), args.values[0]);

@@ -252,11 +252,6 @@ EUS_DEFUN(list_length, "list-length", "(list)", "The length of a list, or nil if
     return eus_fixnum(length);
 }
 
-EUS_DEFUN(copy_list, "copy-list", "(list)", "A new list of the same elements.")
-{
-    return eus_copy_list(ctx, eus_arg_list(ctx, args, 0), EUS_NIL);
-}
-
 EUS_DEFUN(append, "append", "(&rest lists)",
           "A list of the elements of all the lists. It shares the last one.")
 {

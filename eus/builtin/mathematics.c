@@ -54,6 +54,8 @@ EUS_DEFUN(expt, "expt", "(base power)",
           "A number to a power. Exact if the base is and the power is an integer from 0 up.")
 {
     eus_value base = args.values[0], power = args.values[1];
+    if (power == eus_fixnum(0) && eus_is_number(base))
+        return eus_fixnum(1);
     if (eus_is_fixnum(power) && eus_fixnum_value(power) >= 0) {
         uint64_t count = (uint64_t)eus_fixnum_value(power);
         if (eus_is_integer(base))

@@ -97,12 +97,12 @@ EUS_DEFUN(list_all_packages, "list-all-packages", "()", "A list of all packages,
 EUS_DEFUN(make_package, "make-package", "(name &key nicknames (use '(lisp)))",
           "Makes a package. Its names must be new.")
 {
-    eus_list_builder used = EUS_EMPTY_BUILDER;
+    eus_value used = EUS_NIL; /* reversed, as each use goes in front */
     EUS_FOR_CONSES (ctx, rest, as_list(ctx, eus_arg_or(args, 2, eus_c_string(ctx, "LISP"))))
-        eus_append(ctx, &used, package_of(ctx, eus_car(rest)));
+        used = eus_cons(ctx, package_of(ctx, eus_car(rest)), used);
     eus_value package =
         eus_make_package(ctx, name_list(ctx, args.values[0], eus_arg_or(args, 1, EUS_NIL)));
-    EUS_FOR_CONSES (ctx, rest, used.head)
+    EUS_FOR_CONSES (ctx, rest, used)
         eus_use_package(ctx, package, eus_car(rest));
     return package;
 }

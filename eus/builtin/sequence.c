@@ -10,13 +10,12 @@ size_t eus_sequence_length(eus_context *ctx, eus_value sequence)
 eus_bounds eus_arg_bounds(eus_context *ctx, eus_args args, size_t start_index)
 {
     eus_bounds bounds = EUS_UNBOUNDED;
-    if (eus_arg_is_true(args, start_index))
+    if (eus_arg_is_true(args, start_index) && eus_arg_fixnum(ctx, args, start_index) > 0)
         bounds.start = eus_arg_size(ctx, args, start_index);
     if (eus_arg_is_true(args, start_index + 1))
         bounds.end = eus_arg_size(ctx, args, start_index + 1);
-    if (bounds.start > bounds.end)
-        eus_error(ctx, EUS_ERROR_INDEX, "%N: the start %zu is past the end %zu", bounds.start,
-                  bounds.end);
+    if (bounds.end < bounds.start)
+        bounds.end = bounds.start;
     return bounds;
 }
 
@@ -155,14 +154,20 @@ EUS_DEFUN(subseq, "subseq", "(sequence start &optional end)",
 {
     eus_value sequence = args.values[0];
     eus_bounds bounds = eus_arg_bounds(ctx, args, 1);
-    if (eus_is_list(sequence)
+    if (sequence == EUS_NIL)
+        return EUS_NIL;
+    if (eus_arg_is_true(args, 2) && eus_arg_size(ctx, args, 2) < bounds.start)
+        eus_error(ctx, EUS_ERROR_INDEX, "%N: the start %v is past the end %v", args.values[1],
+                  args.values[2]);
+    if (eus_is_cons(sequence)
             ? bounds.start && !eus_is_cons(eus_list_tail(ctx, sequence, bounds.start - 1))
-            : bounds.start > eus_span_of(ctx, sequence).length)
+            : eus_arg_size(ctx, args, 1) > eus_span_of(ctx, sequence).length)
         eus_bad_index(ctx, args.values[1], eus_sequence_length(ctx, sequence));
     return eus_subsequence(ctx, sequence, bounds);
 }
 
-EUS_DEFUN(copy_seq, "copy-seq", "(sequence)", "A new sequence of the same class and elements.")
+EUS_DEFUN(copy_seq, "copy-seq copy-list", "(sequence)",
+          "A new sequence of the same class and elements.")
 {
     return eus_subsequence(ctx, args.values[0], EUS_UNBOUNDED);
 }

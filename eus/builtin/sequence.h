@@ -23,7 +23,8 @@ static inline eus_span eus_span_of(eus_context *ctx, eus_value sequence)
 
 size_t eus_sequence_length(eus_context *ctx, eus_value sequence);
 
-/* Two arguments, each of which may be nil or absent. An end past the length is clipped later. */
+/* Two arguments, each of which may be nil or absent. As in EusLisp, a range that is backward
+ * is empty, and one that reaches outside the sequence is clipped. */
 typedef struct eus_bounds {
     size_t start, end;
 } eus_bounds;

@@ -24,7 +24,7 @@
     (check (list (gethash 'wrist names) (gethash 2.0 numbers)) '(1 2))))
 
 (test "a missing key gives the default"
-  (check (gethash 1 (make-hash-table) :none) :none)
+  (check (list (gethash 1 (make-hash-table) :none) (gethash 1 nil)) '(:none nil))
   (check (gethash 1 (make-hash-table :not-found 0)) 0))
 
 (test "a copy has its own entries, even if they are found by address"

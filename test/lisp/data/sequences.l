@@ -25,6 +25,10 @@
         (check (fill (copy-seq sequence) 0 :start 5 :end 99) (make 1 2 3 1 2 0 0))
         (check (replace sequence sequence :start1 2) (make 1 2 1 2 3 1 2))))))
 
+(test "the bounds that EusLisp forgives"
+  (check (list (subseq '(1 2) -1) (subseq nil 1) (position 1 '(1 1 1) :start 2 :end 1))
+         '((1 2) nil nil)))
+
 (test "bad bounds are errors"
   (check-error (subseq "abc" 4) index-error)
   (check-error (subseq '(1 2) 3) index-error)

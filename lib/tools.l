@@ -10,3 +10,7 @@
 (offer-tools "lib/tools/apropos.l"
              '(apropos apropos-list list-symbols functions variables constants special-variables
                global-variables package-stats))
+(offer-tools "lib/tools/classes.l" '(methods method-list classdefs))
+(offer-tools "lib/tools/terminal.l"
+             '(cursor-up cursor-down cursor-forward cursor-backward cursor-return cursor-pos
+               erase-eol backspace bell))

@@ -44,3 +44,8 @@ libinternal_a_SOURCES += \
 	eus/builtin/memory_census.c \
 	eus/builtin/memory_stats.c \
 	eus/builtin/memory_weak.c
+
+EXTRA_DIST += build-aux/reference.l
+.PHONY: reference
+reference: nereus$(EXEEXT)
+	cd $(srcdir) && mkdir -p docs/reference && $(abs_builddir)/nereus build-aux/reference.l

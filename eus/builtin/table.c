@@ -4,10 +4,19 @@
 
 enum { FIRST_LENGTH = 64 };
 
+/* Neighbours in the heap stay neighbours here, which spares a walk over a large structure most of
+ * its cache misses. */
+static uint64_t identity_hash(eus_value key)
+{
+    if (!eus_is_cons(key) && !eus_is_object(key))
+        return eus_eq_hash(key);
+    return eus_mix(key >> 9) + (key >> 3 & 63);
+}
+
 /* Where the key stands, or else the free place where it belongs. */
 static size_t locate(eus_context *ctx, const eus_table *table, eus_value key)
 {
-    uint64_t hash = table->by_equal ? eus_equal_hash(ctx, key) : eus_eq_hash(key);
+    uint64_t hash = table->by_equal ? eus_equal_hash(ctx, key) : identity_hash(key);
     size_t mask = eus_vector_length(table->pairs) - 2;
     for (size_t index = hash << 1 & mask;; index = (index + 2) & mask) {
         eus_value other = eus_element(table->pairs, index);

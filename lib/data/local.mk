@@ -8,7 +8,9 @@ LISP_SOURCES += \
 	lib/data/vectors.l \
 	lib/tools.l \
 	lib/tools/apropos.l \
+	lib/tools/classes.l \
 	lib/tools/describe.l \
+	lib/tools/terminal.l \
 	lib/tools/time.l \
 	lib/tools/trace.l \
 	lib/tools/wrap.l

@@ -66,3 +66,16 @@
   (check (documentation 'factorial 'variable) nil)
   (check (documentation 'cons) "A new cons.")
   (check (documentation :mesh-with) (list (cons gear "Turns the other gear."))))
+
+(test "classes and methods are listed"
+  (defclass worm :super gear :slots (lead))
+  (check (methods "mesh-w") '((:mesh-with gear)))
+  (check (output-lines (method-list t t gear))
+         '("gear" "  :mesh-with (other)" "    Turns the other gear."))
+  (check (output-lines (classdefs gear))
+         '("(defclass gear :super object :slots (teeth parts))"
+           "(defclass worm :super gear :slots (lead))")))
+
+(test "the cursor moves by ANSI sequences"
+  (check (output-lines (cursor-up 2) (cursor-pos 0) (erase-eol))
+         (list (format nil "~c[2A~c[1G~c[0K" 27 27 27))))

@@ -255,6 +255,8 @@ eus_value eus_intern(eus_context *ctx, eus_value package, const char *name, size
 
 eus_value eus_import(eus_context *ctx, eus_value package, eus_value symbol)
 {
+    if (!eus_has_kind(eus_slot(eus_symbol_cell(ctx, symbol), EUS_SYMBOL_NAME), EUS_KIND_STRING))
+        eus_error(ctx, EUS_ERROR_PACKAGE, "a symbol that has no name cannot enter a package");
     name_key key = key_of_symbol(ctx, symbol);
     return enter(ctx, package, &key, symbol, PRESENT);
 }

@@ -137,6 +137,8 @@
     "The unit direction in the world through a point of the screen, each from -1 to 1."
     (normalize-vector
      (send self :rotate-vector (float-vector (* u screenx) (* v screeny) (- viewdistance)))))
+  (:view-orient (&optional (point (float-vector 0 0)))
+    (send self :ray (aref point 0) (aref point 1)))
   (:view-plane (&optional (offset 0.0))
     "The plane of the screen, brought OFFSET nearer."
     (let ((ahead (send self :view-direction)))

@@ -89,7 +89,7 @@ which also becomes *hid*."
 
 (defun hid (&rest things)
   "Draws the visible edges of bodies and faces, in *viewer* unless a viewer comes first."
-  (draw-without-hidden-lines 'hid things *draw-invisible-edges*))
+  (draw-without-hidden-lines 'hid things nil))
 
 (defun hidd (&rest things)
   "Like hid, and draws dashed what other faces hide."

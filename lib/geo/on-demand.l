@@ -11,7 +11,7 @@
 (defvar *viewport* nil)
 (defvar *viewsurface* nil)
 (defvar *hid* nil "The edge-images of the last hid.")
-(defvar *draw-invisible-edges* nil "Whether hid draws hidden lines dashed.")
+(defvar *draw-invisible-edges* t "Whether draw-hid draws hidden lines dashed.")
 (defvar *ignore-approximated-edges* t
   "Whether hid leaves out the edges within a curved surface, except on its contour.")
 

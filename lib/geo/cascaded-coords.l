@@ -94,6 +94,10 @@
   (:rotate-vector (direction) (transform (coordinates-rot (send self :worldcoords)) direction))
   (:inverse-transform-vector (point) (point-into (send self :worldcoords) point))
   (:inverse-transformation () (inverse-pose (send self :worldcoords)))
+  (:rotate (angle &optional axis (wrt :local))
+    (if (and (or (eq wrt :local) (eq wrt :parent)) (symbolp axis) (numberp angle))
+        (send self :newcoords (rotate-matrix rot angle axis (eq wrt :parent) rot) pos)
+        (send self :rotate-with-matrix (as-rotation angle axis) wrt)))
   (:rotate-with-matrix (matrix wrt) (send self :newcoords (turn-rotation self matrix wrt) pos))
   (:orient-with-matrix (matrix wrt) (send self :newcoords (set-rotation self matrix wrt) pos))
 

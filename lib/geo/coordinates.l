@@ -165,7 +165,6 @@
     (cond ((not (and (symbolp axis) (numberp angle)))
            (send self :rotate-with-matrix (as-rotation angle axis) wrt))
           ((eq wrt :local) (rotate-matrix rot angle axis nil rot))
-          ((eq wrt :parent) (rotate-matrix rot angle axis t rot))
           (t (turn-rotation self (as-rotation angle axis) wrt)))
     (send self :newcoords rot pos))
   (:orient (angle &optional axis (wrt :local))

@@ -31,7 +31,10 @@
   (:create (&key name shape color ((:parent above)) ((:axis turns-about)) ((:offset place))
                  ((:low-limit low) -pi) ((:high-limit high) pi))
     "SHAPE is a body, placed as it stands in the joint's own coordinates. It is copied."
-    (send self :init :name name :faces (and shape (copy-faces-in-world shape)))
+    (send self :init :name name)
+    (when shape
+      (send shape :worldcoords)
+      (send self :replace-shape (copy-object shape)))
     (setq axis turns-about offset (as-coords place) low-limit low high-limit high joint-angle 0.0)
     (let ((paint (or color (and shape (get shape :color)))))
       (when paint

@@ -55,6 +55,8 @@
     (send child :heard)
     (send child :rotate 1 :x)
     (check (send child :heard) '(:newcoords :changed))
+    (send child :rotate 1 (v 1 1 0) :world)
+    (check (send child :heard) '(:newcoords :changed))
     (send child :worldpos)
     (send child :worldpos)
     (check (send child :heard) '(:update))

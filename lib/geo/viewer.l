@@ -216,8 +216,8 @@
             :height (- height)))
 
 (defun find-viewer (name)
-  "The list of the viewers that have the name."
-  (remove-if-not #'(lambda (each) (equal (get each :name) name)) *viewers*))
+  "The newest viewer that has the name, or nil."
+  (find-if #'(lambda (each) (equal (get each :name) name)) *viewers*))
 
 (defun viewer-and-things (who arguments)
   "ARGUMENTS with a viewer in front: their own first one, or else *viewer*."

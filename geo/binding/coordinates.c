@@ -26,7 +26,8 @@ static inline frame frame_of_parts(eus_context *ctx, eus_value rot, eus_value po
     return (frame){matrix, eus_floats(pos)};
 }
 
-static inline frame frame_of(eus_context *ctx, eus_value object, uint32_t coordinates_class)
+static inline __attribute__((always_inline)) frame frame_of(eus_context *ctx, eus_value object,
+                                                            uint32_t coordinates_class)
 {
     if (unlikely(!eus_is_instance(ctx, object, coordinates_class)))
         eus_error(ctx, EUS_ERROR_TYPE, "%N wants coordinates, got %v", object);

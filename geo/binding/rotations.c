@@ -5,23 +5,29 @@
 
 enum { AXIS_X, AXIS_Y, AXIS_Z };
 
-/* A turn about an axis that has a name or a number. That of the plane, nil, is z. */
-static geo_turn arg_turn(eus_context *ctx, eus_args args, size_t index, double angle)
+/* The coordinate axis that a name or a number stands for, plus 3 if it is reversed. That of the
+ * plane, nil, is z. */
+static inline int arg_axis(eus_context *ctx, eus_args args, size_t index)
 {
     eus_value axis = eus_arg_or(args, index, EUS_NIL);
-    if (axis == EUS_KNOWN(ctx, ":z") || axis == eus_fixnum(AXIS_Z) || axis == EUS_NIL)
-        return geo_turn_about(AXIS_Z, angle);
-    if (axis == EUS_KNOWN(ctx, ":y") || axis == eus_fixnum(AXIS_Y))
-        return geo_turn_about(AXIS_Y, angle);
-    if (axis == EUS_KNOWN(ctx, ":x") || axis == eus_fixnum(AXIS_X))
-        return geo_turn_about(AXIS_X, angle);
-    if (axis == EUS_KNOWN(ctx, ":-z"))
-        return geo_turn_about(AXIS_Z, -angle);
-    if (axis == EUS_KNOWN(ctx, ":-y"))
-        return geo_turn_about(AXIS_Y, -angle);
-    if (axis == EUS_KNOWN(ctx, ":-x"))
-        return geo_turn_about(AXIS_X, -angle);
+    if (axis == EUS_KNOWN(ctx, ":z") || axis == EUS_NIL)
+        return AXIS_Z;
+    if (axis == EUS_KNOWN(ctx, ":y"))
+        return AXIS_Y;
+    if (axis == EUS_KNOWN(ctx, ":x"))
+        return AXIS_X;
+    const eus_value reversed[] = {EUS_KNOWN(ctx, ":-x"), EUS_KNOWN(ctx, ":-y"),
+                                  EUS_KNOWN(ctx, ":-z")};
+    for (int i = AXIS_X; i <= AXIS_Z; i++)
+        if (axis == eus_fixnum(i) || axis == reversed[i])
+            return eus_is_fixnum(axis) ? i : i + 3;
     eus_wrong_arg(ctx, args, index, "an axis (:x, :y, :z, :-x, :-y, :-z or a float-vector)");
+}
+
+static inline geo_turn arg_turn(eus_context *ctx, eus_args args, size_t index, double angle)
+{
+    int axis = arg_axis(ctx, args, index);
+    return geo_turn_about(axis % 3, axis < 3 ? angle : -angle);
 }
 
 /* A turn of something that has `size` dimensions. */

@@ -44,21 +44,26 @@
         (send self :newcoords (copy-pose offset)))
     self))
 
+(defun make-joint (&rest options)
+  ;; Out of the macro's expansion, because irteus has a class of the same name.
+  (instance* rotational-joint :create options))
+
 (defmacro defjoint (name &rest options)
   "Defines a variable that holds a new rotational-joint. The keywords are :shape, :color, :parent,
 :axis, :offset, :low-limit and :high-limit."
-  `(defparameter ,name (instance rotational-joint :create :name ',name ,@options)))
+  `(defparameter ,name (make-joint :name ',name ,@options)))
 
 (defclass manipulator :super cascaded-coords
   :slots (base joints right-handed hand handcoords right-finger left-finger openvec max-span span
           toolcoords toolinverse default-toolcoords approach grasp affix))
 
+(defun make-manipulator (&rest options &key ((:class kind) manipulator) &allow-other-keys)
+  (instance* kind :create options))
+
 (defmacro defmanipulator (name &rest options)
   "Defines a variable that holds a new manipulator, of the :class if one is given. The other
 keywords are those of its :create method."
-  (let ((kind (member :class options)))
-    `(defparameter ,name
-       (instance ,(if kind (cadr kind) 'manipulator) :create :name ',name ,@options))))
+  `(defparameter ,name (make-manipulator :name ',name ,@options)))
 
 (defun pose-error (from to reach)
   "The six numbers of the step and the turn that take FROM to TO, with lengths in units of REACH."

@@ -161,7 +161,7 @@
           ((answers-p thing :visible-segments) (send self :draw-edge-image thing))
           ((answers-p thing :bodies) (send self :draw-one (send thing :bodies)))
           ((coordinates-p thing) (send self :draw-axis thing))
-          (t (error type-error "cannot draw ~s" thing))))
+          (t (warn "cannot draw ~s~%" thing))))
   (:draw (&rest things)
     (send self :draw-one things)
     (send self :flush))

@@ -26,7 +26,7 @@
                     (send (make-coords :4x4 (moved (make-coords :angle 0.4 :axis :y))) :rot)))
       (check-near (world (send (hanging) :move-to (motion) wrt)) (m* frame (world (motion))))
       (check-near (world (send (send (hanging) :locate (v 1 2 3) wrt)
-                               :orient (send (motion) :rot) nil (if (eq wrt :local) :local wrt)))
+                               :orient (send (motion) :rot) nil wrt))
                   (m* frame (world (motion))))
       (check-near (world (send (hanging) :transform (send (hanging) :transformation (motion) wrt) wrt))
                   (world (motion))))))

@@ -66,3 +66,10 @@
 (test "a manipulator can be pictured"
   (check (length (send arm :bodies)) 9)
   (check (probe-file (write-picture arm "arm.svg")) :file))
+
+(defclass rotational-joint :super object :slots (child-link))
+(defjoint spare :axis :x)
+
+(test "a program may have a rotational-joint of its own"
+  (check (send rotational-joint :methods) nil)
+  (check (send spare :angle 0.5) 0.5))

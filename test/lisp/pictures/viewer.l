@@ -36,7 +36,9 @@
 (test "draw shows the edges of the faces that look at the eye"
   (draw (make-cube 10 20 30))
   (check-near (total-length (send *paper* :take) 0) 100.0)
-  (check-error (draw "cube") type-error "cannot draw"))
+  (let ((*error-output* (make-string-output-stream 100)))
+    (draw "cube")
+    (check (text-holds (get-output-stream-string *error-output*) "cannot draw \"cube\"") t)))
 
 (test "hid leaves out, and hidd dashes, what a nearer body covers"
   (let ((things (list (make-cube 100 100 100) (make-cube 20 160 20 :pos (v -200 0 0)))))

@@ -99,17 +99,28 @@ static void add_with_printf(eus_context *ctx, eus_text *text, bool fixed, double
     text->length += length > 0 ? length : 0;
 }
 
+static double without_last_bits(double number)
+{
+    uint64_t bits;
+    memcpy(&bits, &number, sizeof bits);
+    if (isnormal(number))
+        bits &= ~(uint64_t)3;
+    memcpy(&number, &bits, sizeof bits);
+    return number;
+}
+
 void eus_add_exponential_float(eus_context *ctx, eus_text *text, double number, int decimals)
 {
-    add_with_printf(ctx, text, false, number, decimals);
+    add_with_printf(ctx, text, false, decimals < 14 ? without_last_bits(number) : number, decimals);
 }
 
 void eus_add_fixed_float(eus_context *ctx, eus_text *text, double number, int decimals)
 {
-    /* Below 1e12 the product is off by less than 1e-3, so away from a tie it rounds rightly. */
-    double scaled = decimals <= 12 ? fabs(number) * powers[decimals] : INFINITY;
-    if (!(scaled < 1e12) || fabs(scaled - (double)(int64_t)scaled - 0.5) < 1e-3) {
-        add_with_printf(ctx, text, true, number, decimals);
+    /* Below 1e12 the product is off by less than 1e-2, so away from a tie it rounds rightly. */
+    double scaled = decimals <= 16 ? fabs(number) * powers[decimals] : INFINITY;
+    if (!(scaled < 1e12) || fabs(scaled - (double)(int64_t)scaled - 0.5) < 1e-2) {
+        add_with_printf(ctx, text, true, scaled < 1e14 ? without_last_bits(number) : number,
+                        decimals);
         return;
     }
     char digits[32];
@@ -148,7 +159,7 @@ static void find_shortest(eus_context *ctx, eus_text *digits, double magnitude)
 {
     for (int count = isnormal(magnitude) ? DBL_DIG : 1;; count++) {
         digits->length = 0;
-        eus_add_exponential_float(ctx, digits, magnitude, count - 1);
+        add_with_printf(ctx, digits, false, magnitude, count - 1);
         double back;
         if (count == DBL_DECIMAL_DIG ||
             (eus_parse_float(digits->bytes, digits->length, &back) && back == magnitude))

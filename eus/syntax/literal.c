@@ -35,12 +35,11 @@ static double float_element(eus_reader *r, eus_value item)
 static void store(eus_reader *r, eus_value vector, size_t index, eus_value item)
 {
     eus_kind kind = eus_kind_of(vector);
-    int64_t number;
     if (kind == EUS_KIND_VECTOR)
         eus_set_element(r->ctx, vector, index, item);
     else if (kind == EUS_KIND_FLOAT_VECTOR)
         eus_floats(vector)[index] = float_element(r, item);
-    else if (!eus_to_int64(item, &number))
+    else if (!eus_is_number(item))
         eus_read_error(r, "this vector holds integers, not ", item, "");
     else
         eus_packed_set(r->ctx, vector, index, item);

@@ -59,6 +59,8 @@ void eus_printer_open(eus_printer *p, eus_context *ctx, eus_value stream)
     p->base = eus_base_variable(ctx, EUS_KNOWN(ctx, "*print-base*"));
     p->level_limit = limit_in(ctx, EUS_KNOWN(ctx, "*print-level*"));
     p->length_limit = limit_in(ctx, EUS_KNOWN(ctx, "*print-length*"));
+    if (p->length_limit == 0)
+        p->length_limit = SIZE_MAX;
 }
 
 void eus_printer_pass_on(eus_printer *p)
@@ -346,7 +348,7 @@ static __attribute__((noinline)) bool print_array(eus_printer *p, eus_value arra
     eus_print_integer(p, eus_fixnum((int64_t)view.rank), 10);
     eus_put_text(p, type_letter(view.entity, "a"));
     size_t length_limit = p->length_limit;
-    if (!is_brief(p) && !eus_has_kind(view.entity, EUS_KIND_VECTOR))
+    if (!is_brief(p))
         p->length_limit = SIZE_MAX;
     print_rows(p, &view, 0, 0);
     p->length_limit = length_limit;
@@ -418,6 +420,9 @@ static void print_by_method(eus_printer *p, eus_value value)
     eus_value selector = EUS_KNOWN(ctx, ":prin1");
     if (is_brief(p) || eus_find_method(ctx, eus_class_index_of(value), selector) == EUS_NIL) {
         print_without_method(p, value);
+    } else if (!p->escape && eus_cell_class_index(value) == EUS_KNOWN_CLASS(ctx, "pathname")) {
+        eus_put_text(p, "#P");
+        print_value(p, EUS_SEND(ctx, value, EUS_KNOWN(ctx, ":namestring")));
     } else if (p->stream != EUS_NIL) {
         eus_printer_pass_on(p);
         EUS_SEND(ctx, value, selector, p->stream);

@@ -63,9 +63,11 @@ EUS_DEFUN(read_from_string, "read-from-string", "(string &optional (eof-error-p 
 
 eus_value eus_call_standard_macro(eus_context *ctx, eus_args args)
 {
+    int character = eus_arg_character(ctx, args, 1);
     eus_reader fresh;
     eus_reader *r = begin(ctx, &fresh, eus_input_stream(ctx, args.values[0]));
-    eus_value form = eus_read_standard_macro(r, (int)eus_fixnum_value(eus_primitive_data(args)));
+    eus_value form =
+        eus_read_standard_macro(r, (int)eus_fixnum_value(eus_primitive_data(args)), character);
     return finish(r, &fresh, form == EUS_ABSENT ? EUS_NIL : form);
 }
 

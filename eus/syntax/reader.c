@@ -252,20 +252,22 @@ void eus_read_ended(eus_reader *r, const char *inside, uint32_t line)
 
 /* Forms */
 
+static inline bool has_role(const eus_reader *r, int character, int role)
+{
+    return eus_element(r->table.macros, character) == eus_element(r->standard->macros, role);
+}
+
 static bool is_closer(const eus_reader *r, int character)
 {
-    if (r->syntax[character] != EUS_SYNTAX_MACRO)
-        return false;
-    eus_value function = eus_element(r->table.macros, character);
-    return function == eus_element(r->standard->macros, ')') ||
-           function == eus_element(r->standard->macros, ']');
+    return r->syntax[character] == EUS_SYNTAX_MACRO &&
+           (has_role(r, character, ')') || has_role(r, character, ']'));
 }
 
 static eus_value read_other_macro(eus_reader *r, int character, eus_value function)
 {
     int standard = eus_standard_character(r->standard->macros, function);
     if (standard >= 0)
-        return eus_read_standard_macro(r, standard);
+        return eus_read_standard_macro(r, standard, character);
     if (function == EUS_NIL)
         eus_read_error(r, "the macro character with code ", eus_fixnum(character),
                        " has no function");
@@ -289,7 +291,8 @@ static inline eus_value read_item(eus_reader *r, int character, bool in_list)
         if (unlikely(function != eus_element(r->standard->macros, character) ||
                      function == EUS_NIL))
             return read_other_macro(r, character, function);
-        return character == '(' ? eus_read_list(r, ')') : eus_read_standard_macro(r, character);
+        return character == '(' ? eus_read_list(r, ')')
+                                : eus_read_standard_macro(r, character, character);
     }
     default:
         r->next++;
@@ -338,12 +341,13 @@ static inline eus_value read_element(eus_reader *r, int closer, uint32_t line)
 {
     for (;;) {
         int character = skip_blanks(r);
-        if (character == closer) {
+        if (unlikely(character == EUS_END_OF_INPUT))
+            eus_read_ended(r, closer == ')' ? "unclosed parenthesis" : "unclosed list", line);
+        if (character == closer || (r->syntax[character] == EUS_SYNTAX_MACRO &&
+                                    has_role(r, character, ')') && closer == ')')) {
             r->next++;
             return EUS_ABSENT;
         }
-        if (unlikely(character == EUS_END_OF_INPUT))
-            eus_read_ended(r, closer == ')' ? "unclosed parenthesis" : "unclosed list", line);
         eus_value item = read_item(r, character, true);
         if (likely(item != EUS_ABSENT))
             return item;
@@ -427,14 +431,14 @@ static eus_value read_infix(eus_reader *r)
     return eus_reader_call(r, translate, &formula, 1);
 }
 
-eus_value eus_read_standard_macro(eus_reader *r, int character)
+eus_value eus_read_standard_macro(eus_reader *r, int role, int character)
 {
     eus_context *ctx = r->ctx;
-    switch (character) {
+    switch (role) {
     case '(':
         return eus_read_list(r, ')');
     case '"':
-        return read_string(r, '"');
+        return read_string(r, character);
     case ';':
         eus_skip_line(r);
         return EUS_ABSENT;

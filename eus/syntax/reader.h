@@ -87,8 +87,8 @@ eus_value eus_read_next(eus_reader *r);
 eus_value eus_read_operand(eus_reader *r, const char *prefix);
 /* The forms up to a closing character. */
 eus_value eus_read_list(eus_reader *r, int closer);
-/* What a macro character stands for in the standard syntax; EUS_ABSENT for a comment. */
-eus_value eus_read_standard_macro(eus_reader *r, int character);
+/* What the standard function of `role` reads after `character`; EUS_ABSENT for a comment. */
+eus_value eus_read_standard_macro(eus_reader *r, int role, int character);
 
 /* Calls Lisp with the reader suspended. Reading from its stream meanwhile goes on with `r`. */
 eus_value eus_reader_call(eus_reader *r, eus_value function, const eus_value *arguments,

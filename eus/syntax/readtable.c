@@ -206,7 +206,7 @@ EUS_DEFUN(set_syntax_from_char, "set-syntax-from-char",
         eus_has_arg(args, 3) ? source_arg(ctx, args, 3) : *eus_standard_readtable(ctx);
     eus_set_element(ctx, to.macros, to_char, eus_element(from.macros, from_char));
     eus_bytes(to.syntax)[to_char] = eus_bytes(from.syntax)[from_char];
-    return EUS_T;
+    return eus_fixnum(eus_bytes(to.syntax)[to_char]);
 }
 
 EUS_DEFUN(set_macro_character, "set-macro-character",

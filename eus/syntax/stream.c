@@ -503,6 +503,8 @@ eus_value eus_read_bytes(eus_context *ctx, eus_value stream, int delimiter, size
         set_size(ctx, stream, EUS_STREAM_COUNT, window.count + count + delimited);
     }
     eus_unlock(ctx, lock_of(stream));
+    if (delimited && delimiter == '\n' && text.length > 0 && text.bytes[text.length - 1] == '\r')
+        text.length--;
     return delimited || text.length || !limit ? eus_text_string(ctx, &text) : EUS_ABSENT;
 }
 

@@ -68,7 +68,8 @@ bool eus_close_stream(eus_context *ctx, eus_value stream);
 int eus_read_byte(eus_context *ctx, eus_value stream);
 void eus_unread_byte(eus_context *ctx, eus_value stream, int byte);
 /* The bytes before a delimiter, which is dropped, or before the end, or as many as `limit`.
- * EUS_ABSENT if the input had ended. With EUS_END_OF_INPUT as delimiter there is none. */
+ * EUS_ABSENT if the input had ended. With EUS_END_OF_INPUT as delimiter there is none; a newline
+ * takes a CR before it along. */
 eus_value eus_read_bytes(eus_context *ctx, eus_value stream, int delimiter, size_t limit);
 /* How many bytes can be read without asking the system; select must count these as ready. */
 size_t eus_buffered_input(eus_context *ctx, eus_value stream);

@@ -170,7 +170,7 @@ int eus_arg_character(eus_context *ctx, eus_args args, size_t index)
 }
 
 EUS_DEFUN(read_line, "read-line", "(&optional stream (eof-error-p t) eof-value recursive-p)",
-          "The next line of a stream, without its newline.")
+          "The next line of a stream, without its LF or CR LF.")
 {
     eus_value stream = input_arg(ctx, args, 0);
     eus_value line = eus_read_bytes(ctx, stream, '\n', SIZE_MAX);

@@ -56,7 +56,7 @@
           ((find #\' opening)
            (return-from pprint-object (pprint-object (cadr object) inside width stream)))
           ((vectorp object) (pprint-elements (coerce object cons) inside width stream 1))
-          ((and (symbolp (car object)) (not (keywordp (car object))) (consp (cdr object)))
+          ((and (symbolp (car object)) (not (constantp (car object))) (consp (cdr object)))
            (pprint-call object column width stream))
           (t (pprint-elements object inside width stream 1)))
     (princ ")" stream)

@@ -68,7 +68,7 @@
   (let* ((*eusdir* "/absent/") (*load-path* nil))
     (dolist (name '("lib/llib/base64.l" "base64" "/absent/lib/llib/base64.l"))
       (check (load name) t))
-    (check (base64encode "abc") "YWJj")
+    (check (funcall (find-symbol "BASE64ENCODE" "LISP") "abc") "YWJj")
     (check-error (load "lib/core.l") io-error "cannot find")))
 
 (test "the library is read the same under any readtable"

@@ -31,6 +31,11 @@
                  (progn (print 1 out) (file-size "lines")))
            '(0 3 5))))
 
+(test "read-line drops the CR of a CR LF, wherever the buffer ends"
+  (put-file "dos" (format nil "ab~c~%~c~%c~cd" #\return #\return #\return))
+  (with-open-file (in "dos" :buffer-size 3)
+    (check (mapcar #'length (read-lines in)) '(2 0 3))))
+
 (test "a closed stream says so"
   (let ((out (open "closed" :direction :output)))
     (check (list (close out) (close out) (output-stream-p out)) '(t nil nil))

@@ -8,6 +8,8 @@
   (check-format "1.5|1/2" "~8d|~x" 1.5 1/2)
   (check-format "2 4 2.5 -0.000" "~0,0f ~1,0f ~0f ~1,3f" 2.5 3.5 2.55 -0.0001)
   (check-format "1.0e-04|0.0|100000.0|1234.568" "~g|~g|~g|~0,3g" 1e-4 1e-3 1e5 1234.5678)
+  (check-format "0.4 0.00 1.13 0.45000000000000001" "~f ~0,2f ~0,2f ~0,17f" 0.45 0.005 1.135 0.45)
+  (check-format "#Pa/b #P\"a/b\"" "~a ~:*~s" #p"a/b")
   (check-format "ab" "a~qb"))
 
 (test "omitted parameters, padding characters and signs"

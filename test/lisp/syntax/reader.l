@@ -61,6 +61,11 @@
     (let ((form (rd "(#1=(a) !#1#)")))
       (check (eq (car form) (cadr (cadr form))) t))))
 
+(test "characters take over the roles of others"
+  (let ((*readtable* (copy-readtable)))
+    (mapc #'set-syntax-from-char '(#\{ #\} #\$ #\!) '(#\( #\) #\" #\;))
+    (check (rd (lines "{a $b\"$ ! note" "{}}")) '(a "b\"" nil))))
+
 (test "a standard macro's function can be called"
   (check (funcall (get-macro-character #\() (make-string-input-stream "a b)") #\() '(a b)))
 

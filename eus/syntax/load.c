@@ -16,7 +16,7 @@ static eus_value load_text(eus_context *ctx, const char *name, eus_source_text t
         text = eus_decode_source(ctx, name, text);
     } else {
         /* The library's text is read the same, whatever a program has done to the reader. */
-        eus_bind(ctx, EUS_KNOWN(ctx, "*readtable*"), eus_copy_standard_readtable(ctx));
+        eus_bind(ctx, EUS_KNOWN(ctx, "*readtable*"), eus_library_readtable(ctx));
         eus_bind(ctx, EUS_KNOWN(ctx, "*read-base*"), eus_fixnum(10));
         eus_bind(ctx, EUS_KNOWN(ctx, "*read-eval*"), EUS_T);
     }

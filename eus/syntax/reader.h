@@ -125,7 +125,8 @@ eus_value eus_expand_backquote(eus_reader *r, eus_value template);
 eus_readtable eus_current_readtable(eus_context *ctx);
 /* Programs cannot reach it, so it never changes. */
 const eus_readtable *eus_standard_readtable(eus_context *ctx);
-eus_value eus_copy_standard_readtable(eus_context *ctx);
+/* The copy of it that the library's own text is read with. */
+eus_value eus_library_readtable(eus_context *ctx);
 /* The character whose standard function this is, given the standard table's vector; or -1. */
 int eus_standard_character(eus_value functions, eus_value function);
 /* The value of *read-base* or *print-base*, or 10 if that is no base. */

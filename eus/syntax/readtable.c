@@ -5,13 +5,14 @@ enum { SYNTAX = 1, MACROS, DISPATCH, LETTER_CASE };
 enum { CHARACTERS = 256 };
 
 typedef struct readtables {
+    eus_value for_library;
     eus_readtable standard;
     uint32_t class_index;
 } readtables;
 
 static void open_readtables(eus_context *ctx, void *state);
 
-EUS_STATE(readtable_state, .size = sizeof(readtables), .roots = 3, .open = open_readtables);
+EUS_STATE(readtable_state, .size = sizeof(readtables), .roots = 4, .open = open_readtables);
 
 static readtables *readtables_of(eus_context *ctx)
 {
@@ -78,9 +79,9 @@ static eus_value copy(eus_context *ctx, const eus_readtable *from)
     return copy_into(ctx, eus_make_instance(ctx, readtables_of(ctx)->class_index), from);
 }
 
-eus_value eus_copy_standard_readtable(eus_context *ctx)
+eus_value eus_library_readtable(eus_context *ctx)
 {
-    return copy(ctx, eus_standard_readtable(ctx));
+    return readtables_of(ctx)->for_library;
 }
 
 eus_readtable eus_current_readtable(eus_context *ctx)
@@ -90,7 +91,7 @@ eus_readtable eus_current_readtable(eus_context *ctx)
     eus_readtable table;
     if (unlikely(!take_apart(ctx, object, &table))) {
         /* Otherwise a listener could never read the form that mends it. */
-        eus_set_symbol_value(ctx, variable, eus_copy_standard_readtable(ctx));
+        eus_set_symbol_value(ctx, variable, copy(ctx, eus_standard_readtable(ctx)));
         eus_error(ctx, EUS_ERROR_TYPE, "*readtable* held %v, and is now the standard readtable",
                   object == EUS_UNBOUND ? EUS_NIL : object);
     }
@@ -155,6 +156,7 @@ static void open_readtables(eus_context *ctx, void *state)
     syntax['\\'] = EUS_SYNTAX_ESCAPE;
     syntax['|'] = EUS_SYNTAX_BARS;
 
+    tables->for_library = copy(ctx, standard);
     eus_define_variable(ctx, "*readtable*", copy(ctx, standard));
     eus_define_variable(ctx, "*default-readtable*", copy(ctx, standard));
     eus_define_variable(ctx, "*read-base*", eus_fixnum(10));

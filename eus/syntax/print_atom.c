@@ -16,7 +16,8 @@ void eus_print_integer(eus_printer *p, eus_value integer, int base)
     char *first = digits + sizeof digits;
     do {
         uint64_t quotient = base == 10 ? rest / 10 : rest / base;
-        *--first = "0123456789abcdefghijklmnopqrstuvwxyz"[rest - quotient * base];
+        int digit = (int)(rest - quotient * base);
+        *--first = (char)(digit < 10 ? '0' + digit : (p->upcase ? 'A' : 'a') + digit - 10);
         rest = quotient;
     } while (rest);
     if (number < 0)

@@ -208,7 +208,7 @@ static void print_float(eus_printer *p, double number, bool in_vector)
     else if (!p->exact_floats || in_vector)
         eus_add_float(p->ctx, &p->text, number);
     else if (isnan(number))
-        eus_put_text(p, "#.*nan*");
+        eus_put_text(p, "#.(aref #f(nan) 0)");
     else
         eus_put_text(p, number < 0 ? "-1.0e+999" : "1.0e+999");
 }

@@ -97,6 +97,15 @@ The name is tried as it is, with .so and with .l: beside the file that is being 
   (load file)
   nil)
 
+(defun sys::srcload (file &optional print)
+  "Loads a source file, and with print shows each value."
+  (load file :print print)
+  nil)
+
+(defun sys::reset-readtable (&optional (table *readtable*))
+  "Gives a readtable the standard syntax again."
+  (copy-readtable nil table))
+
 (defun module-key (module)
   (intern (string-upcase (namestring module)) *keyword-package*))
 

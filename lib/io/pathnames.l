@@ -64,9 +64,9 @@
   (:type () "What follows the last dot." type)
   (:version () version)
   (:set-type (new) "Replaces the type." (setq type new))
-  (:add-directory (folder)
-    "Goes one folder deeper."
-    (setq directory (append directory (list folder))))
+  (:add-directory (folders)
+    "Goes deeper by a list of folders, or by a string of them."
+    (setq directory (append directory (if (listp folders) folders (split-folders folders)))))
   (:directory-string ()
     "The folders, each with its slash, or nil."
     (if directory (format nil "~{~a/~}" (substitute "" :root directory))))

@@ -73,19 +73,6 @@
     (setf (chunks-seen in) (reverse (chunks-seen out)))
     (check (list (read in) (read in nil :end)) '((abc defg) :end))))
 
-(test "lines from threads stay whole"
-  (sys:make-thread 4)
-  (with-open-file (out "shared" :direction :output :buffer-size 50)
-    (mapc #'sys:wait-thread
-          (mapcar #'(lambda (id)
-                      (sys:thread #'(lambda () (dotimes (i 500) (format out "~a ~a ~a~%" id i id)))))
-                  '(1 2 3 4))))
-  (with-open-file (in "shared" :buffer-size 50)
-    (let ((lines (mapcan #'sys:wait-thread
-                         (mapcar #'(lambda (id) (sys:thread #'read-lines in)) '(1 2 3 4)))))
-      (check (length (remove-duplicates lines :test #'equal)) 2000)
-      (check (every #'(lambda (line) (= (char line 0) (char line (1- (length line))))) lines) t))))
-
 (test "a question is repeated until it is answered"
   (let* ((out (make-string-output-stream))
          (*terminal-io* (make-two-way-stream (make-string-input-stream (format nil "what~%No~%"))

@@ -3,7 +3,8 @@
 (defun rd (text) (read-from-string text))
 (defun lines (&rest parts) (format nil "~{~a~^~%~}" parts))
 (defun repeated (text count)
-  (with-output-to-string (out) (dotimes (i count) (princ text out))))
+  (let ((half (if (> count 1) (repeated text (/ count 2)) "")))
+    (concatenate string half half (if (oddp count) text ""))))
 
 (test "integers of every size"
   (check (rd "2305843009213693951") most-positive-fixnum)

@@ -1,6 +1,7 @@
 /* Collecting from Lisp, and what Lisp does after a collection: the hook and finalizers. */
 #include "eus/builtin/memory.h"
 
+#include "eus/syntax/stream.h"
 #include "eus/system/activity.h"
 
 static const double GREATEST_MARGIN = 0.9;
@@ -125,6 +126,8 @@ EUS_DEFUN(gc, "sys:gc", "(&optional (mode :full))",
           "words. The modes :keep and :advance collect only the new area, if there is one.")
 {
     heed_margin(ctx);
+    /* Only a stream that has been flushed can be collected. */
+    eus_flush_all(ctx);
     mem_collect_in_mode(&ctx->mutator,
                         eus_has_arg(args, 0) ? arg_mode(ctx, args, 0) : MEM_MODE_FULL);
     mem_usage usage = mem_read_usage(&ctx->mutator);

@@ -41,6 +41,11 @@
     (check (list (close out) (close out) (output-stream-p out)) '(t nil nil))
     (check-error (princ 1 out) io-error "closed")))
 
+(test "a stream that was dropped loses nothing"
+  (princ "kept" (open "dropped" :direction :output))
+  (sys:gc)
+  (check (read-binary-file "dropped") "kept"))
+
 (test "a full disk is reported"
   (check-error (with-open-file (out "/dev/full" :direction :output) (princ "x" out))
                io-error "no space left")

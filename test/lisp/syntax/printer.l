@@ -20,7 +20,7 @@
       (unless (eql number (read-from-string (exactly number))) (incf wrong))
       (setq number (* number -1.0371 -1.2913)))
     (check wrong 0))
-  (check (read-from-string (exactly (list *inf* *-inf*))) (list *inf* *-inf*)))
+  (check (read-from-string (exactly (list (/ 1.0 0.0) (/ -1.0 0.0)))) (list (/ 1.0 0.0) (/ -1.0 0.0))))
 
 (test "any symbol reads back"
   (dolist (name '("" "." "1.5" "1E5" "1/2" "+1" "a" "A B" "A:B" "A|B" "A\\B" "#A" "A;" "A%" "é"))

@@ -19,7 +19,7 @@
   (check (rd "9007199254740993.00000000000000000000001") (float 9007199254740994))
   (check (rd (format nil "9007199254740993.~a1" (repeated "0" 2000))) (float 9007199254740994))
   (check (rd (format nil "0.~a5e1001" (repeated "0" 1000))) 5.0)
-  (check (rd "(1e999 -1e99999999999999999999 1e-999)") (list *inf* *-inf* 0.0))
+  (check (rd "(1e999 -1e99999999999999999999 1e-999)") (list (/ 1.0 0.0) (/ -1.0 0.0) 0.0))
   (check (rd "(1f2 1l2 1D2 .5 -.5e1)") '(100.0 100.0 100.0 0.5 -5.0)))
 
 (test "what is almost a number is a symbol"

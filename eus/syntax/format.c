@@ -242,7 +242,11 @@ static void format_float(eus_printer *p, const directive *d, double number)
 {
     size_t start = p->text.length;
     int decimals = parameter(d, 1, 1);
-    bool extreme = number != 0 && (fabs(number) <= 1e-4 || fabs(number) > 1e5);
+    if (d->letter == 'G' && number == 0) {
+        eus_add_float(p->ctx, &p->text, number);
+        return;
+    }
+    bool extreme = fabs(number) <= 1e-4 || fabs(number) > 1e5;
     if (d->letter == 'E' || (d->letter == 'G' && extreme))
         eus_add_exponential_float(p->ctx, &p->text, number, decimals);
     else

@@ -3,6 +3,7 @@
 
 #include "eus/builtin/bignum.h"
 #include "eus/builtin/vector.h"
+#include "eus/core/function.h"
 #include "eus/core/package.h"
 #include "eus/syntax/float_text.h"
 #include "eus/syntax/reader.h"
@@ -128,9 +129,10 @@ static eus_value count_visit(eus_context *ctx, void *data, eus_value value, bool
 {
     eus_printer *p = data;
     if (has_identity(p, value)) {
-        *enter = eus_table_put(ctx, &p->shared, value, EUS_T) == EUS_ABSENT;
-        if (!*enter)
-            eus_table_put(ctx, &p->shared, value, eus_fixnum(0));
+        eus_value mark = eus_table_get(ctx, &p->shared, value);
+        *enter = mark == EUS_ABSENT;
+        if (!eus_is_fixnum(mark))
+            eus_table_put(ctx, &p->shared, value, *enter ? EUS_T : eus_fixnum(0));
     }
     return value;
 }
@@ -445,10 +447,29 @@ static bool print_reference(eus_printer *p, eus_value value)
     return true;
 }
 
+/* A program's function that holds no variables prints as the list that it is in EusLisp. */
+static bool print_as_source(eus_printer *p, eus_value closure)
+{
+    eus_context *ctx = p->ctx;
+    if (is_brief(p) || eus_cell_class_index(closure) != EUS_CLASS_CLOSURE ||
+        mem_traced_words(mem_referent(closure)) > EUS_CLOSURE_CAPTURES)
+        return false;
+    eus_value name = eus_function_name(ctx, closure);
+    eus_value head[] = {EUS_KNOWN(ctx, "lambda-closure"),
+                        name == EUS_KNOWN(ctx, "lambda") ? EUS_NIL : name, eus_fixnum(0),
+                        eus_fixnum(0)};
+    eus_value form = eus_list_from(ctx, head, 4, eus_function_source(closure));
+    if (p->circle)
+        eus_walk_graph(ctx, form, count_visit, p);
+    print_list(p, form);
+    return true;
+}
+
 static void print_object(eus_printer *p, eus_value value)
 {
     eus_kind kind = eus_kind_of(value);
-    if (kind == EUS_KIND_ARRAY && print_array(p, value))
+    if ((kind == EUS_KIND_ARRAY && print_array(p, value)) ||
+        (kind == EUS_KIND_CLOSURE && print_as_source(p, value)))
         return;
     if (shows_slots(p) && has_identity(p, value))
         print_slots(p, value);

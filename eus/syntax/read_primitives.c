@@ -102,7 +102,9 @@ eus_read_outcome eus_read_text(eus_context *ctx, const char *name, uint32_t firs
     a.reader.partial = true;
     if (eus_catch(ctx, EUS_KNOWN(ctx, "lisp::incomplete-text"), try_to_read, &a) != EUS_ABSENT)
         return EUS_READ_INCOMPLETE;
-    *position = a.reader.next - a.reader.start;
+    /* A read macro may have moved its stream anywhere. */
+    size_t reached = a.reader.next - a.reader.start;
+    *position = reached > *position && reached <= length ? reached : length;
     if (a.form == EUS_ABSENT)
         return EUS_READ_NOTHING;
     *form = a.form;

@@ -1,16 +1,20 @@
 ;;; Writing objects and definitions so that the reader makes them again.
 
+(defvar *dumping* nil)
+
 (defun finding-form (object)
-  "A form whose value is this very class, package or named function, or nil."
-  (cond ((classp object) (metaclass-name object))
-        ((packagep object) `(find-package ,(package-name object)))
-        ((compiled-function-p object)
-         (let ((name (function-name object)))
-           (if (and name (symbolp name) (fboundp name)) `(function ,name))))))
+  "A form whose value is this very class, package or built-in function, or nil."
+  (let ((name (if (compiled-function-p object) (function-name object))))
+    (cond ((classp object) (metaclass-name object))
+          ((packagep object) `(find-package ,(package-name object)))
+          ((and name (symbolp name) (not (eq name 'lambda)) (fboundp name)) `(function ,name))
+          (*dumping* (error value-error "~a cannot be written so that it reads back"
+                            (let (*print-structure* *print-object*) (prin1-to-string object)))))))
 
 (defun write-readably (file forms style writer)
   "The text is made first, so that a failure leaves the old file as it was."
-  (let ((text (let ((*print-circle* (not (null style)))
+  (let ((text (let ((*dumping* t)
+                    (*print-circle* (not (null style)))
                     (*print-structure* (eq style :structure))
                     (*print-object* (eq style :object))
                     (*print-exact-floats* t)

@@ -90,6 +90,13 @@
         (check (mapcar #'eql data (list (/ pi 7) vector *package* #'car)) '(t t t t))
         (check (list (fill-pointer (nth 4 data)) (class (nth 5 data))) (list 1 row))))))
 
+(test "a function that holds no variables prints as its source"
+  (defun double (x) (* 2 x))
+  (check (prin1-to-string #'double) "(lambda-closure double 0 0 (x) (* 2 x))")
+  (dump-structure "dump" (list #'double #'double #'(lambda (x) (- x))))
+  (check (mapcar #'(lambda (f) (funcall f 4)) (read-file "dump")) '(8 8 -4))
+  (check-error (let ((n (random 5))) (dump-structure "dump" #'(lambda () n))) error "reads back"))
+
 (test "a dump that fails leaves the old file"
   (dump-structure "kept" '(old))
   (check-error (dump-structure "kept" *deep*) error)

@@ -140,7 +140,9 @@ void eus_locate_condition(eus_context *ctx, eus_value condition)
 {
     if (eus_slot(condition, EUS_CONDITION_BACKTRACE) != EUS_NIL)
         return;
-    bool variables = eus_symbol_value(ctx, EUS_KNOWN(ctx, "*keep-frame-variables*")) != EUS_NIL;
+    /* What has filled the heap must not stay alive in the condition. */
+    bool variables = eus_symbol_value(ctx, EUS_KNOWN(ctx, "*keep-frame-variables*")) != EUS_NIL &&
+                     eus_slot(condition, EUS_CONDITION_CAUSE) != eus_fixnum(EUS_ERROR_HEAP);
     eus_value backtrace = variables ? eus_backtrace_with_variables(ctx) : eus_backtrace(ctx, ctx);
     eus_value place = EUS_NIL;
     for (eus_value rest = backtrace; rest != EUS_NIL && place == EUS_NIL; rest = eus_cdr(rest))

@@ -2,7 +2,6 @@
  *
  * It is in C so that it has no safepoint of its own: wherever an interrupt lands, it ends one step
  * and never the loop. */
-#include "eus/core/condition.h"
 #include "eus/embed/host.h"
 #include "eus/syntax/syntax.h"
 #include "eus/system/activity.h"
@@ -86,11 +85,9 @@ EUS_DEFUN(read_input, "lisp::read-input", "(text start name first-line)",
     return outcome == EUS_READ_NOTHING ? EUS_NIL : EUS_KNOWN(ctx, ":incomplete");
 }
 
-EUS_DEFUN(failure_of_heap_p, "lisp::failure-of-heap-p", "(object)",
-          "Whether it is the condition of a full heap.")
+EUS_DEFUN(evaluate_input, "lisp::evaluate-input", "(form)", "An eval that no backtrace shows.")
 {
-    return eus_boolean(eus_is_condition(ctx, args.values[0]) &&
-                       eus_slot(args.values[0], EUS_CONDITION_CAUSE) == eus_fixnum(EUS_ERROR_HEAP));
+    return eus_eval(ctx, args.values[0]);
 }
 
 EUS_DEFUN(brief_text, "lisp::brief-text", "(value)", "About a line that shows any value.")

@@ -87,6 +87,9 @@ static bool is_shown(eus_context *ctx, position at, bool innermost)
         name = eus_slot(template, EUS_TEMPLATE_NAME);
         if (!(eus_template_flags(template) & EUS_TEMPLATE_LIBRARY))
             return true;
+        eus_value owner = eus_slot(template, EUS_TEMPLATE_CLASS);
+        if (owner != EUS_NIL)
+            name = eus_slot(owner, EUS_CLASS_NAME);
         if (name == EUS_KNOWN(ctx, "lambda") || name == EUS_KNOWN(ctx, "error"))
             return false;
     }

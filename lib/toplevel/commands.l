@@ -17,13 +17,6 @@
   (dolist (command +repl-commands+)
     (format t "  ~20a ~a~%" (format nil "~s ~a" (caar command) (third command)) (fourth command))))
 
-(defun failure-frames (failure)
-  "What filled the heap must not stay alive in a frame's variables."
-  (let ((frames (condition-frames failure)))
-    (if (failure-of-heap-p failure)
-        (mapcar #'(lambda (frame) (if (consp frame) (subseq frame 0 3) frame)) frames)
-      frames)))
-
 (defun show-frame-line (number frame)
   (cond ((atom frame) (format t "     ... ~a more~%" frame))
         ((second frame)
@@ -35,7 +28,7 @@
     (dolist (frame frames) (show-frame-line (incf number) frame))))
 
 (defun disturb-thread (function form)
-  (unless (funcall function (funcall #'eval form))
+  (unless (funcall function (evaluate-input form))
     (error value-error "thread ~s is running no task" form)))
 
 (defmethod listener
@@ -49,7 +42,7 @@
   (:leave () :leave)
   (:show-commands () (show-repl-commands))
   (:show-backtrace (&optional thread)
-    (let ((shown (if thread (sys:thread-backtrace (funcall #'eval thread)) frames)))
+    (let ((shown (if thread (sys:thread-backtrace (evaluate-input thread)) frames)))
       (if shown (show-frames shown) (format t "There are no calls to show.~%"))))
   (:show-frame (&optional (number 0))
     (let ((frame (and (integerp number) (>= number 0) (nth number frames))))

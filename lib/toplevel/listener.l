@@ -72,8 +72,7 @@
     (setq failed t)
     (send input :discard)
     (unless examining
-      (setq variables nil frames nil)
-      (setq frames (failure-frames failure)))
+      (setq variables nil frames (condition-frames failure)))
     (finish-output *standard-output*)
     (format *error-output* "~a~%" (send failure :report))
     (finish-output *error-output*))
@@ -88,14 +87,14 @@
       (setq +++ ++ ++ + + form *** ** ** * * value)
       (print value)
       nil))
-  (:evaluate (form) (send self :show-value form (or evaluator #'eval)))
+  (:evaluate (form) (send self :show-value form (or evaluator #'evaluate-input)))
   (:evaluate-in-frame (form)
     (if variables
         (send self :show-value
               `(let ,(mapcar #'(lambda (entry) `(,(car entry) ',(cdr entry)))
                              (remove-duplicates (reverse variables) :key #'car))
                  ,form)
-              #'eval)
+              #'evaluate-input)
       (send self :evaluate form))))
 
 (load-embedded "lib/toplevel/commands.l")

@@ -57,8 +57,8 @@ class Pipe(unittest.TestCase):
                              "(length (make-list 1000000))",
                              r"\A[^\n]*heap[^\n]*\n(  .*\n)*\Z", "--heap-limit=64M")
 
-    def test_a_stray_parenthesis(self):
-        self.assert_survives("(list 1))", r"\)|parenthesis")
+    def test_text_that_cannot_be_read(self):
+        self.assert_survives("(list nowhere:x\n 1)", "(?i)<stdin>:1: .*nowhere")
 
     def test_a_value_that_cannot_be_printed(self):
         self.assert_survives("(defclass odd) (defmethod odd (:prin1 (&rest r) (error \"no way\")))\n"

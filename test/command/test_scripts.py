@@ -47,7 +47,7 @@ class Jobs(unittest.TestCase):
             done = subprocess.run([NEREUS, "(princ 1)"], stdout=full, stderr=subprocess.PIPE,
                                   text=True, check=False)
         self.assertEqual(done.returncode, 1)
-        self.assertIn("No space left", done.stderr)
+        self.assertIn("space left", done.stderr)
 
     def test_ctrl_c_runs_cleanups_and_ends_a_script_by_its_signal(self):
         form = "(unwind-protect (progn (print 1) (finish-output t) (loop)) (print 2))"

@@ -21,8 +21,8 @@ LISP_LIBS = $(RUNTIME_OBJECTS) $(SYSTEM_LIBS)
 bin_PROGRAMS =
 EXTRA_PROGRAMS =
 check_PROGRAMS =
-LISP_SOURCES =
-EXTRA_DIST = $(LISP_SOURCES) CONTRIBUTING.md dev docs
+LISP_FILES =
+EXTRA_DIST = $(LISP_FILES) CONTRIBUTING.md dev docs
 CLEANFILES =
 
 include thread/local.mk
@@ -53,8 +53,8 @@ nodist_libinternal_a_SOURCES = embedded.c
 CLEANFILES += embedded.c
 EXTRA_DIST += build-aux/embed
 
-embedded.c: $(LISP_SOURCES) build-aux/embed Makefile
-	$(AM_V_GEN)$(SHELL) $(srcdir)/build-aux/embed $(srcdir) $(LISP_SOURCES) >$@.new && mv $@.new $@
+embedded.c: $(LISP_FILES) build-aux/embed Makefile
+	$(AM_V_GEN)$(SHELL) $(srcdir)/build-aux/embed $(srcdir) $(LISP_FILES) >$@.new && mv $@.new $@
 
 # Every check program is a unit test. test/run runs them and the other suites.
 EXTRA_DIST += test/run test/command test/conformance test/lisp test/unit/suite.h

@@ -1,4 +1,4 @@
-LISP_SOURCES += \
+LISP_FILES += \
 	lib/core.l \
 	lib/core/classes.l \
 	lib/core/conditions.l \

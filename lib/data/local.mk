@@ -1,4 +1,4 @@
-LISP_SOURCES += \
+LISP_FILES += \
 	lib/data.l \
 	lib/data/hash-table.l \
 	lib/data/lists.l \

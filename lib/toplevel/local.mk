@@ -1,4 +1,4 @@
-LISP_SOURCES += \
+LISP_FILES += \
 	lib/toplevel.l \
 	lib/toplevel/commands.l \
 	lib/toplevel/complete.l \

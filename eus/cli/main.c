@@ -22,6 +22,13 @@ static eus_status make_strings(eus_context *ctx, char *const *words, size_t coun
     return status;
 }
 
+static eus_status call_by_name(eus_context *ctx, const char *name)
+{
+    eus_value function;
+    eus_status status = eus_from_name(ctx, name, &function);
+    return status ? status : eus_call(ctx, function, NULL, 0, NULL);
+}
+
 static eus_status run_job(eus_context *ctx, const char *job)
 {
     if (job[strspn(job, " \t\n")] == '(')
@@ -48,21 +55,10 @@ static eus_status run_jobs_for_repl(eus_context *ctx, void *options, const eus_v
 static eus_status run_repl(eus_context *ctx, cli_options *options)
 {
     cli_keep_catching_interrupts();
-    eus_value repl;
     eus_status status = eus_define(ctx, "lisp::command-line", "()",
                                    "Loads the command line's files and evaluates its forms.",
                                    run_jobs_for_repl, options);
-    if (!status)
-        status = eus_from_name(ctx, "lisp::run-command-repl", &repl);
-    return status ? status : eus_call(ctx, repl, NULL, 0, NULL);
-}
-
-/* A program that could not write all of its output has failed, whatever it says itself. */
-static eus_status flush_files(eus_context *ctx)
-{
-    eus_value flush;
-    eus_status status = eus_from_name(ctx, "lisp::flush-all-streams", &flush);
-    return status ? status : eus_call(ctx, flush, NULL, 0, NULL);
+    return status ? status : call_by_name(ctx, "lisp::run-command-repl");
 }
 
 static int run(eus_context *ctx, cli_options *options, cli_editor *editor)
@@ -77,11 +73,14 @@ static int run(eus_context *ctx, cli_options *options, cli_editor *editor)
         cli_catch_signals(ctx);
         bool interactive = options->interactive || !options->job_count;
         status = interactive ? run_repl(ctx, options) : run_jobs(ctx, options);
+        if (!status)
+            status = call_by_name(ctx, "lisp:exit"); /* for the program's exit hook */
         cli_release_signals();
     }
     if (status == EUS_OK || status == EUS_EXIT) {
         int chosen = status == EUS_EXIT ? eus_exit_status(ctx) & 0xff : EXIT_SUCCESS;
-        status = flush_files(ctx);
+        /* A program that could not write all of its output has failed, whatever it says itself. */
+        status = call_by_name(ctx, "lisp::flush-all-streams");
         if (status == EUS_OK || status == EUS_EXIT)
             return chosen;
     }

@@ -26,6 +26,10 @@ class Jobs(unittest.TestCase):
         done = nereus('(princ "partial")', "(exit 7)", "(print 2)")
         self.assertEqual((done.stdout, done.returncode), ("partial", 7))
 
+    def test_the_exit_hook_runs_after_the_last_form(self):
+        done = nereus("(setq sys:*exit-hook* #'(lambda (&rest r) (print 2)))", "(print 1)")
+        self.assertEqual((done.stdout, done.returncode), ("1\n2\n", 0))
+
     def test_an_error_names_file_line_and_cause_and_stops(self):
         Path("bad.l").write_text("(print 1)\n(defun f (x)\n  (car x))\n(f 5)\n(print 2)\n")
         done = nereus("bad.l", "(print 3)")

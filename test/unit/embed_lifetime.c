@@ -81,7 +81,7 @@ static void live_a_life(long number)
     SUCCEEDS(eus_set_timeout(ctx, 1000));
     SUCCEEDS(eus_retain(ctx, value_of("(open \"/dev/null\")"), &kept));
     SUCCEEDS(
-        run("(sys:wait-thread (sys:thread #'nothing)) (make-cube 1 1 1) (expt 7 99) (sys:gc)"));
+        run("(sys:wait-thread (sys:thread #'nothing)) (make-coords) (expt 7 99) (sys:gc)"));
     FAILS(run("(car 5)"), EUS_ERROR, "car");
     eus_detach(ctx);
     eus_close(runtime);

@@ -76,6 +76,8 @@ static bool await_key(cli_editor *editor)
 static int read_character(EditLine *line, wchar_t *character)
 {
     cli_editor *editor = cli_editor_of(line);
+    if (editor->abandoned)
+        return -1;
     mbstate_t state = {0};
     while (await_key(editor)) {
         char byte;
@@ -90,6 +92,8 @@ static int read_character(EditLine *line, wchar_t *character)
         if (used == (size_t)-1)
             state = (mbstate_t){0};
     }
+    cli_abandon_input(&editor->screen, editor->status == EUS_INTERRUPTED ? "^C" : "");
+    editor->abandoned = true;
     return -1;
 }
 
@@ -127,13 +131,14 @@ static const char *edit(cli_editor *editor, const char *prompt)
 {
     pthread_mutex_lock(&editor->screen.lock);
     editor->status = EUS_OK;
+    editor->abandoned = false;
     cli_begin_input(&editor->screen, editor->line, prompt);
     cli_watch_continuation(true);
     int count;
     const char *text = el_gets(editor->line, &count);
     cli_watch_continuation(false);
-    if (!text)
-        puts(editor->status == EUS_INTERRUPTED ? "^C" : "");
+    if (!text && !editor->status)
+        putchar('\n');
     cli_end_input(&editor->screen);
     pthread_mutex_unlock(&editor->screen.lock);
     return editor->status ? NULL : text;

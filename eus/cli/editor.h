@@ -15,6 +15,7 @@ typedef struct cli_editor {
     History *history;
     cli_screen screen;
     eus_status status; /* of the call into Lisp that has ended this input */
+    bool abandoned;    /* and the screen shows that it has */
 } cli_editor;
 
 /* Gives Lisp the editor, if standard input and output are a terminal. */

@@ -79,8 +79,8 @@ static void advance(const cli_screen *screen, position *at, wchar_t character)
         *at = (position){at->row + 1, width};
 }
 
-/* libedit does not tell which of its rows the cursor is on. */
-static int cursor_row(const cli_screen *screen)
+/* libedit does not tell on which of its rows it shows a place in the input. */
+static int row_of(const cli_screen *screen, const wchar_t *place)
 {
     position at = {0, 0};
     mbstate_t state = {0};
@@ -88,15 +88,14 @@ static int cursor_row(const cli_screen *screen)
     for (const char *byte = screen->prompt; *byte; byte++)
         if (mbrtowc(&character, byte, 1, &state) == 1)
             advance(screen, &at, character);
-    const LineInfoW *line = el_wline(screen->editing);
-    for (const wchar_t *next = line->buffer; next < line->cursor; next++)
+    for (const wchar_t *next = el_wline(screen->editing)->buffer; next < place; next++)
         advance(screen, &at, *next);
     return at.row < screen->rows ? at.row : screen->rows - 1;
 }
 
 void cli_show_above_input(cli_screen *screen, const char *bytes, size_t length)
 {
-    int rows = cursor_row(screen);
+    int rows = row_of(screen, el_wline(screen->editing)->cursor);
     fputs(screen->plain ? "\n" : "\r", stdout);
     if (rows && !screen->plain)
         printf("\033[%dA", rows);
@@ -105,6 +104,14 @@ void cli_show_above_input(cli_screen *screen, const char *bytes, size_t length)
     put_bytes(screen, STDOUT_FILENO, bytes, length);
     start_fresh_line(screen);
     el_set(screen->editing, EL_REFRESH);
+}
+
+void cli_abandon_input(cli_screen *screen, const char *mark)
+{
+    const LineInfoW *input = el_wline(screen->editing);
+    fputs(mark, stdout);
+    for (int row = row_of(screen, input->cursor); row <= row_of(screen, input->lastchar); row++)
+        putchar('\n');
 }
 
 static void write_while_editing(cli_screen *screen, const char *bytes, size_t length)

@@ -29,6 +29,8 @@ int cli_write_output(void *screen, int descriptor, const char *bytes, size_t len
 /* The caller of all these holds the lock. */
 void cli_begin_input(cli_screen *screen, EditLine *line, const char *prompt);
 void cli_end_input(cli_screen *screen);
+/* Writes a mark at the cursor, and goes to the line below the input. */
+void cli_abandon_input(cli_screen *screen, const char *mark);
 /* Shows whole lines above the input. */
 void cli_show_above_input(cli_screen *screen, const char *bytes, size_t length);
 /* Follows a change of the window's size. */

@@ -5,11 +5,17 @@
 (defun show-help-text (text)
   (when (and (stringp text) (> (length text) 0))
     (dolist (line (split-lines text))
-      (format t "  ~a~%" (string-left-trim " " line)))))
+      (format t "  ~a~%" line))))
+
+(defun without-packages (tree)
+  (cond ((consp tree) (cons (without-packages (car tree)) (without-packages (cdr tree))))
+        ((and tree (symbolp tree) (not (keywordp tree))) (lower-name tree))
+        ((stringp tree) (prin1-to-string tree))
+        (t tree)))
 
 (defun parameters-text (parameters)
   "The parameters without their parentheses, each after a blank."
-  (let ((text (if (stringp parameters) parameters (format nil "~s" parameters))))
+  (let ((text (if (stringp parameters) parameters (format nil "~a" (without-packages parameters)))))
     (if (member text '("()" "nil") :test #'string=)
         ""
       (format nil " ~a" (subseq text 1 (1- (length text)))))))
@@ -18,7 +24,7 @@
   (let ((column (+ 3 (length label))))
     (format t "  ~a:" label)
     (dolist (word words)
-      (let ((text (format nil " ~s" word)))
+      (let ((text (format nil " ~a" (without-packages word))))
         (when (> (incf column (length text)) 79)
           (format t "~%   ")
           (setq column (+ 3 (length text))))

@@ -2,10 +2,23 @@
 
 (load-embedded "lib/toplevel/listener.l")
 
+(defun show-filled (words)
+  "Prints the words, which are strings, in indented lines that fit a terminal."
+  (let ((column 1))
+    (princ " ")
+    (dolist (word words)
+      (when (> (incf column (1+ (length word))) 79)
+        (format t "~% ")
+        (setq column (+ 2 (length word))))
+      (format t " ~a" word))
+    (terpri)))
+
 (defun show-help-text (text)
-  (when (and (stringp text) (> (length text) 0))
-    (dolist (line (split-lines text))
-      (format t "  ~a~%" line))))
+  "Lines that are short enough stay as their writer broke them."
+  (when (and (stringp text) (first-mark text 0))
+    (if (every #'(lambda (line) (< (length line) 78)) (split-lines text))
+        (dolist (line (split-lines text)) (format t "  ~a~%" line))
+      (show-filled (remove "" (split-lines (substitute #\newline #\space text)) :test #'string=)))))
 
 (defun without-packages (tree)
   (cond ((consp tree) (cons (without-packages (car tree)) (without-packages (cdr tree))))
@@ -20,16 +33,8 @@
         ""
       (format nil " ~a" (subseq text 1 (1- (length text)))))))
 
-(defun show-words (label words)
-  (let ((column (+ 3 (length label))))
-    (format t "  ~a:" label)
-    (dolist (word words)
-      (let ((text (format nil " ~a" (without-packages word))))
-        (when (> (incf column (length text)) 79)
-          (format t "~%   ")
-          (setq column (+ 3 (length text))))
-        (princ text)))
-    (terpri)))
+(defun show-names (label names)
+  (show-filled (cons label (mapcar #'(lambda (name) (format nil "~a" (without-packages name))) names))))
 
 (defun help-on-definition (name)
   (let ((help (definition-help name)))
@@ -45,8 +50,8 @@
     (format t "~s  class" (send class-object :name))
     (if super (format t ", a kind of ~s~%" (send super :name)) (terpri))
     (show-help-text (get class-object :documentation))
-    (when slots (show-words "slots" slots))
-    (when selectors (show-words "methods" (sort selectors #'string< #'symbol-name)))
+    (when slots (show-names "slots:" slots))
+    (when selectors (show-names "methods:" (sort selectors #'string< #'symbol-name)))
     t))
 
 (defun help-on-variable (name)

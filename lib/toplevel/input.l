@@ -101,7 +101,7 @@ of a parenthesis, :string, :name or :comment. Unlike the reader, this has no eff
       (and lines (join-lines (nreverse lines)))))
   (:refill ()
     "Takes the next lines. Gives nil at the end."
-    (setq first-line (1+ line-count) start 0)
+    (setq text nil start 0 first-line (1+ line-count))
     (setq text (send self :gather nil)))
   (:mark () (and text (first-mark text start)))
   (:skip-comma () (setq start (1+ (position #\, text :start start))))

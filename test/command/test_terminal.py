@@ -37,10 +37,12 @@ class Editing(TerminalTest):
         self.terminal.type("(list (+ 1 2)\r" + CTRL_D, r"not closed: \(list \(\+ 1 2\)\nnereus\$")
         self.enter("4", "4")
 
-    def test_ctrl_c_drops_the_input(self):
-        self.terminal.type("(list 1\r2", "2")
-        self.terminal.type(CTRL_C, r"\^C\nnereus\$")
-        self.enter("4", "4")
+    def test_ctrl_c_drops_the_input_and_evaluates_nothing(self):
+        self.enter("(setq runs 0)", "0")
+        self.enter("(incf runs)", "1")
+        self.terminal.type("(incf runs\r2", "2")
+        self.terminal.type(CTRL_C, r"2\^C\nnereus\$")
+        self.enter("(list runs)", r"\(1\)")
 
     def test_the_input_is_drawn_again_after_a_stop(self):
         self.terminal.type("(+ 1", r"\(\+ 1")

@@ -97,9 +97,9 @@ class Pipe(unittest.TestCase):
     def test_help(self):
         done = nereus(text='(defun f (a &optional b) "Does little." a)\nhelp f\n(help \'car)\n'
                       '(defclass c :slots (s)) (defmethod c (:m (z) "Does less." z))\n'
-                      "help c\nhelp :m\nhelp nothing-at-all\nhelp\n")
+                      "help c\nhelp :m\nhelp nothing-at-all\nhelp if\nhelp\n")
         for part in ("(f a &optional b)", "Does little.", "(car ", "slots: s", "(send c :m z)",
-                     "Does less.", "nothing-at-all has no", ":backtrace"):
+                     "Does less.", "(if test then [else])", "nothing-at-all has no", ":backtrace"):
             self.assertIn(part, done.stdout)
         self.assertEqual(done.stderr, "")
 

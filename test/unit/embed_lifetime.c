@@ -80,8 +80,7 @@ static void live_a_life(long number)
     SUCCEEDS(eus_define(ctx, "nothing", "()", NULL, do_nothing, NULL));
     SUCCEEDS(eus_set_timeout(ctx, 1000));
     SUCCEEDS(eus_retain(ctx, value_of("(open \"/dev/null\")"), &kept));
-    SUCCEEDS(
-        run("(sys:wait-thread (sys:thread #'nothing)) (make-coords) (expt 7 99) (sys:gc)"));
+    SUCCEEDS(run("(sys:wait-thread (sys:thread #'nothing)) (make-coords) (expt 7 99) (sys:gc)"));
     FAILS(run("(car 5)"), EUS_ERROR, "car");
     eus_detach(ctx);
     eus_close(runtime);

@@ -16,10 +16,19 @@ size_t eus_list_length(eus_context *ctx, eus_value list)
 
 eus_value eus_list_tail(eus_context *ctx, eus_value list, size_t count)
 {
-    for (; count && eus_is_cons(list); count--) {
+    eus_value mark = EUS_NIL;
+    for (size_t steps = 0, marked_at = 0; steps < count && eus_is_cons(list);) {
         list = eus_cdr(list);
-        if (unlikely(count % 1024 == 0))
+        steps++;
+        if (unlikely(list == mark) && marked_at) /* whole turns of a circular list change nothing */
+            count = steps + (count - steps) % (steps - marked_at);
+        if (unlikely(steps % 1024 == 0) && eus_is_cons(list)) {
+            if ((steps & (steps - 1)) == 0) {
+                mark = list;
+                marked_at = steps;
+            }
             eus_safepoint(ctx);
+        }
     }
     return list;
 }

@@ -21,7 +21,7 @@
 (test "a circular list is an error where it could never end"
   (let ((ring (list 1 2 3)))
     (nconc ring ring)
-    (check (list (list-length ring) (nth 100 ring)) '(nil 2))
+    (check (list (list-length ring) (nth 100 ring) (nth (+ (expt 3 30) 2) ring)) '(nil 2 3))
     (check (mapcar #'+ '(10 20 30 40) ring) '(11 22 33 41))
     (dolist (function (list #'length #'copy-seq #'reverse #'nreverse #'last #'copy-tree #'flatten
                             #'(lambda (l) (member 0 l)) #'(lambda (l) (sort l #'<))

@@ -71,13 +71,15 @@ EUS_DEFUN(fit_box, "geo::fit-box", "(faceset tolerance)",
 }
 
 EUS_DEFUN(adopt_faces, "geo::adopt-faces", "(faceset)",
-          "Makes a faceset the body of its faces, and its vertices as they are its model.")
+          "Makes the vertices as they are a faceset's model. A body becomes the owner of its faces.")
 {
     eus_value faceset = eus_arg_faceset(ctx, args, 0), part;
     eus_list_builder model = EUS_EMPTY_BUILDER;
     EUS_FOR_EACH (ctx, part, eus_slot(faceset, EUS_FACESET_VERTICES))
         eus_append(ctx, &model, eus_make_point(ctx, eus_vertex(ctx, part)));
     eus_set_slot(ctx, faceset, EUS_FACESET_MODEL_VERTICES, model.head);
+    if (!eus_is_instance(ctx, faceset, EUS_KNOWN_CLASS(ctx, "geo:body")))
+        return faceset;
     uint32_t face_class = eus_boundary_classes_of(ctx).face;
     EUS_FOR_EACH (ctx, part, eus_slot(faceset, EUS_FACESET_FACES))
         if (eus_is_instance(ctx, part, face_class))

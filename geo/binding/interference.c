@@ -24,6 +24,26 @@ EUS_DEFUN(bodies_meet, "geo::bodies-meet-p", "(a b)", "Whether two bodies share 
     return eus_boolean(meet);
 }
 
+static eus_value hold_surface(eus_context *ctx, eus_args args, size_t index, geo_placed_solid *solid)
+{
+    if (!eus_is_instance(ctx, args.values[index], eus_boundary_classes_of(ctx).polygon))
+        return eus_body_solid(ctx, eus_arg_faceset(ctx, args, index), solid);
+    geo_polyhedron face = eus_faces_polyhedron(ctx, EUS_LIST(ctx, args.values[index]), NULL);
+    solid->surface.pose = GEO_IDENTITY_POSE;
+    return eus_make_mesh(ctx, &face, &solid->surface.mesh);
+}
+
+EUS_DEFUN(surfaces_meet, "geo::surfaces-meet-p", "(a b)",
+          "Whether two surfaces share a point. Each is a polygon, a face or a body's.")
+{
+    geo_placed_solid a, b;
+    eus_value first = hold_surface(ctx, args, 0, &a), second = hold_surface(ctx, args, 1, &b);
+    bool meet = geo_surfaces_contacts(&a.surface, &b.surface, 1) > 0;
+    eus_keep_alive(first);
+    eus_keep_alive(second);
+    return eus_boolean(meet);
+}
+
 EUS_DEFUN(body_distance, "geo:body-distance", "(a b)",
           "The list of the gap between two bodies and the nearest point of each. If they meet, the "
           "gap is 0.0 and both points are one that they share. nil if a body has no faces.")

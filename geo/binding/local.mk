@@ -1,3 +1,7 @@
 libinternal_a_SOURCES += geo/binding/values.c geo/binding/values.h
 libinternal_a_SOURCES += geo/binding/vectors.c geo/binding/matrices.c geo/binding/rotations.c \
-	geo/binding/coordinates.c geo/binding/pictures.c geo/binding/boundary.c geo/binding/polyhedra.c
+	geo/binding/coordinates.c geo/binding/pictures.c
+libinternal_a_SOURCES += geo/binding/boundary.c geo/binding/boundary.h geo/binding/workspace.h \
+	geo/binding/polyhedra.c geo/binding/polygons.c geo/binding/facesets.c \
+	geo/binding/primitive_bodies.c geo/binding/body_mesh.c geo/binding/body_mesh.h \
+	geo/binding/interference.c

@@ -164,9 +164,12 @@ least height over it and that vertex. To a body: as body-distance."
     (note-mass self)
     self)
 
-  (:euler ()
-    "The number of holes through the body."
-    (/ (- (+ (length edges) (length (send self :holes)) 2) (length faces) (length vertices)) 2))
+  (:euler (&rest angles)
+    "The number of holes through the body. With angles, it turns as other coordinates do."
+    (if angles
+        (send-super* :euler angles)
+        (/ (- (+ (length edges) (length (send self :holes)) 2) (length faces) (length vertices))
+           2)))
   (:perimeter () (reduce #'+ (send-all edges :length) :initial-value 0.0))
   (:area () (reduce #'+ (send-all faces :area) :initial-value 0.0))
   (:volume (&optional apex) (car (faces-mass faces apex)))

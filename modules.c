@@ -4,5 +4,6 @@
 const eus_module eus_modules[] = {
     {.name = "core", .at_start = true, .source = "lib/core.l"},
     {.name = "geo", .at_start = true, .source = "lib/geo.l"},
+    {.name = "irteus"},
     {.name = NULL},
 };

@@ -70,8 +70,9 @@ EUS_DEFUN(fit_box, "geo::fit-box", "(faceset tolerance)",
     return eus_slot(faceset, EUS_FACESET_BOX);
 }
 
-EUS_DEFUN(adopt_faces, "geo::adopt-faces", "(faceset)",
-          "Makes the vertices as they are a faceset's model. A body becomes the owner of its faces.")
+EUS_DEFUN(
+    adopt_faces, "geo::adopt-faces", "(faceset)",
+    "Makes the vertices as they are a faceset's model. A body becomes the owner of its faces.")
 {
     eus_value faceset = eus_arg_faceset(ctx, args, 0), part;
     eus_list_builder model = EUS_EMPTY_BUILDER;

@@ -24,7 +24,8 @@ EUS_DEFUN(bodies_meet, "geo::bodies-meet-p", "(a b)", "Whether two bodies share 
     return eus_boolean(meet);
 }
 
-static eus_value hold_surface(eus_context *ctx, eus_args args, size_t index, geo_placed_solid *solid)
+static eus_value hold_surface(eus_context *ctx, eus_args args, size_t index,
+                              geo_placed_solid *solid)
 {
     if (!eus_is_instance(ctx, args.values[index], eus_boundary_classes_of(ctx).polygon))
         return eus_body_solid(ctx, eus_arg_faceset(ctx, args, index), solid);

@@ -66,7 +66,7 @@ geo_separation geo_convex_separation(const geo_convex *a, const geo_convex *b)
                             geo_point_unit(search.nearest.at), search.upper};
     /* Without a parting plane, a small upper bound says nothing: the origin may lie deep inside the
      * difference, on a side of the simplex. */
-    if (search.simplex.count > 0 && search.lower <= 0 && search.upper <= 1e-7 * search.size)
+    if (search.simplex.count > 0 && search.upper <= (search.lower > 0 ? 1e-14 : 1e-7) * search.size)
         cores = geo_penetration(a, b, search.simplex);
     return (geo_separation){
         geo_point_subtract(cores.first, geo_point_scale(a->margin, cores.normal)),

@@ -11,7 +11,7 @@
 
 (defclass faceset :super cascaded-coords
   :slots (box faces edges vertices model-vertices)
-  :hidden (%mesh %mesh-checked))
+  :hidden (query-mesh query-mesh-checked))
 
 (defun reshape-model (shape function)
   "Overwrites each model vertex with what FUNCTION makes of it."

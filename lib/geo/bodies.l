@@ -76,8 +76,11 @@
   (:contour-edges (viewpoint)
     (remove-if-not #'(lambda (side) (send side :contourp viewpoint)) (reverse edges)))
   (:non-contour-edges (viewpoint)
-    (remove-if #'(lambda (side) (send side :contourp viewpoint))
-               (send self :visible-edges viewpoint)))
+    "The edges that have a visible face on both sides."
+    (remove-if-not #'(lambda (side)
+                       (every #'(lambda (part) (faces-viewpoint-p part viewpoint))
+                              (send side :faces)))
+                   (reverse edges)))
   (:faces-intersect-with-point-vector (origin direction)
     "For each face that a ray passes through, a list of it and the point."
     (send self :worldcoords)

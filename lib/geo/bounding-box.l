@@ -19,7 +19,9 @@
   (:center () (midpoint 0.5 minpoint maxpoint))
   (:diagonal () (v- maxpoint minpoint))
   (:volume () (reduce #'* (coerce (v- maxpoint minpoint) cons)))
-  (:inner (point) "Whether POINT is in the box or on it." (and (v< minpoint point) (v< point maxpoint)))
+  (:inner (point)
+    "Whether POINT is in the box or on it."
+    (and (v< minpoint point) (v< point maxpoint)))
   (:intersection-p (other)
     (and (v< minpoint (send other :maxpoint)) (v< (send other :minpoint) maxpoint)))
   (:intersection (other &optional tolerance)

@@ -41,8 +41,8 @@ the edge, and what :intersect-line says."
 
 (defun ff-relation (region other &optional (tolerance *contact-threshold*))
   "How two faces lie: (:coplanar SENSE COMMON-FACE...) if they overlap in one plane, where SENSE is
-:opposing or :equidirection, or (:aligned SENSE) if they lie in it apart; (:intersect) if they cross;
-(:point/edge-contact) if they only touch; else nil."
+:opposing or :equidirection, or (:aligned SENSE) if they lie in it apart; (:intersect) if they
+cross; (:point/edge-contact) if they only touch; else nil."
   (let ((sense (cond ((share-plane-p region other 1 tolerance) :equidirection)
                      ((share-plane-p region other -1 tolerance) :opposing))))
     (cond (sense
@@ -58,7 +58,8 @@ the edge, and what :intersect-line says."
   "A face with the outline and holes of REGION that looks the way of NORMAL."
   (flet ((corners (outline) (list :vertices (cdr (send outline :vertices)))))
     (let ((copy (instance* face :init
-                           :holes (mapcar #'(lambda (opening) (instance* hole :init (corners opening)))
+                           :holes (mapcar #'(lambda (opening)
+                                              (instance* hole :init (corners opening)))
                                           (cdr (loops-of region)))
                            (corners region))))
       (when (< (v. normal (send copy :normal)) 0.0)

@@ -28,13 +28,11 @@
 (defun as-operand (solid)
   (if (composed-p (body-csg solid)) (body-csg solid) solid))
 
-(defun face-matches-p (part source kind number)
-  (let ((id (send part :id)))
-    (and (cond ((null source))
-               ((symbolp source) (eq source (car (send part :primitive-body-type))))
-               (t (eq source (send part :primitive-body))))
-         (or (null kind) (eq kind (car id)))
-         (or (null number) (eql number (cadr id))))))
+(defun sift-faces (faces wanted key)
+  "The faces whose KEY is WANTED, in the opposite order. If WANTED is nil, all of them as they are."
+  (if wanted
+      (remove-if-not #'(lambda (part) (eql (funcall key part) wanted)) (reverse faces))
+      faces))
 
 (defmethod body
   (:csg (&optional history) (if history (setq csg history) csg))
@@ -51,7 +49,13 @@
   (:get-face (&optional source kind number)
     "The faces that come from a primitive, or from any of a kind such as :cube; that are :top,
 :bottom or :side; and that have a number. nil matches all."
-    (remove-if-not #'(lambda (part) (face-matches-p part source kind number)) faces))
+    (let* ((parts (sift-faces faces source
+                              #'(lambda (part)
+                                  (if (symbolp source)
+                                      (car (send part :primitive-body-type))
+                                      (send part :primitive-body)))))
+           (parts-of-kind (sift-faces parts kind #'(lambda (part) (car (send part :id))))))
+      (sift-faces parts-of-kind number #'(lambda (part) (cadr (send part :id))))))
   (:prin1 (&optional (stream t) &rest more)
     (send-super :prin1 stream
                 (if (consp csg) (format nil "~s " (send self :body-type)) ""))))

@@ -63,7 +63,9 @@
                        (in-space (line-pvert other)) (in-space (line-nvert other)))))
   (:distance (target)
     "The distance from this segment to a point or to another segment."
-    (if (derivedp target line) (send self :distance-line target) (send self :distance-point target)))
+    (if (derivedp target line)
+        (send self :distance-line target)
+        (send self :distance-point target)))
   (:common-perpendicular (other)
     "The nearest points of the two lines, or :parallel."
     (if (parallel-lines-p self other)
@@ -145,7 +147,9 @@ colinear ones that do not overlap, or :parallel."
   (:body () (send (or pface nface) :body))
   (:pvertex (face) (if (runs-with-p self face) pvert nvert))
   (:nvertex (face) (if (runs-with-p self face) nvert pvert))
-  (:pface (from to) "The face on the left of the way between the ends." (if (runs-from-p self from to) pface nface))
+  (:pface (from to)
+    "The face on the left of the way between the ends."
+    (if (runs-from-p self from to) pface nface))
   (:nface (from to) (if (runs-from-p self from to) nface pface))
   (:another-face (face)
     (cond ((eq face pface) nface)

@@ -34,9 +34,10 @@
   (normalize-vector (v* (v- b a) (v- c a))))
 
 (defun vector-angle (a b &optional normal (tolerance 1.0e-10))
-  "The angle from one unit vector to another: about NORMAL, or else from 0 to pi."
+  "The angle from one unit vector to another: about NORMAL, or else from 0 to pi. They count as
+parallel if the square of its sine is below TOLERANCE."
   (let ((across (v* a b)))
-    (cond ((< (norm across) tolerance) (if (< (v. a b) 0.0) pi 0.0))
+    (cond ((< (norm2 across) tolerance) (if (< (v. a b) 0.0) pi 0.0))
           (t (atan (if normal (v. normal across) (norm across)) (v. a b))))))
 
 (defun maxindex (vector)

@@ -71,11 +71,14 @@
   (:color (&optional color) (inherited-property self :color color nil nil))
 
   (:box (&optional tolerance) (instance bounding-box :init vertices tolerance))
-  (:boxtest (box &optional tolerance) (send box :intersection (send self :box tolerance)))
+  (:boxtest (box &optional tolerance)
+    (send (send box :union box tolerance) :intersection (send self :box tolerance)))
   (:vertices-mean () (vector-mean (cdr vertices)))
   (:area () (abs (car (loop-centroid vertices normal))))
   (:perimeter () (reduce #'+ (send-all edges :length)))
-  (:volume (&optional (apex #f(0 0 0))) "Of the cone from APEX." (car (faces-mass (list self) apex)))
+  (:volume (&optional (apex #f(0 0 0)))
+    "The volume of the cone from APEX."
+    (car (faces-mass (list self) apex)))
   (:centroid (&optional apex)
     "The list of the area and its centroid, or of the volume and centroid of the cone from APEX."
     (if apex (faces-mass (list self) apex) (loop-centroid vertices normal)))
@@ -122,7 +125,9 @@ leads away, or (:parallel)."
           (unless (eq (send self :insidep point) :outside)
             (list parameter point))))))
   (:intersect-edge (segment) (send self :intersect-line (line-pvert segment) (line-nvert segment)))
-  (:intersect-face (other &optional box) "Whether the two share a point." (surfaces-meet-p self other))
+  (:intersect-face (other &optional box)
+    "Whether the two share a point."
+    (surfaces-meet-p self other))
 
   (:contact-point (point &optional (tolerance *contact-threshold*))
     (if (send self :coplanar-point point tolerance) (send self :insidep point tolerance) :outside))

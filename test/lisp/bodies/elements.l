@@ -9,7 +9,8 @@
                                    :vertices (list (v 2 2 0) (v 2 6 0) (v 6 6 0) (v 6 2 0))))))
 
 (test "tolerant comparisons take integers as well as floats"
-  (check (list (eps= 1 1.004) (eps= 1 2) (eps= 1 2 1) (eps<> 1 2) (eps-zero -0.004)) '(t nil nil t t))
+  (check (list (eps= 1 1.004) (eps= 1 2) (eps= 1 2 1) (eps<> 1 2) (eps-zero -0.004))
+         '(t nil nil t t))
   (check (list (eps< 1 1.004) (eps<= 1.004 1) (eps> 2 1) (eps>= 1 1.006)) '(nil t t nil))
   (check (list (eps-in-range 0 1 2) (eps-in-range 0 2.004 2) (eps-in-range 1 0 2)) '(t t nil))
   (check (let ((*epsilon* 2.0)) (eps= 1 2)) t))

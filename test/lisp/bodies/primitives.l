@@ -25,7 +25,8 @@
   (check (edge-table (make-cone (v 0 0 30) 10 :segments 4))
          '((0 2 0 1) (1 0 0 2) (3 0 2 1) (4 1 0 3) (3 1 3 2) (2 4 0 4) (2 3 4 1) (3 4 4 3)))
   (check (edge-table (make-solid-of-revolution (list (v 0 0 20) (v 10 0 10) (v 0 0 0)) :segments 3))
-         '((0 2 1 0) (1 0 2 0) (0 4 2 1) (2 1 3 0) (1 4 4 2) (3 1 4 3) (4 2 5 1) (2 3 5 3) (3 4 5 4)))
+         '((0 2 1 0) (1 0 2 0) (0 4 2 1) (2 1 3 0) (1 4 4 2) (3 1 4 3) (4 2 5 1) (2 3 5 3)
+           (3 4 5 4)))
   (check (subseq (edge-table (make-torus (profile) :segments 4)) 0 6)
          '((0 4 1 0) (1 6 2 1) (8 3 3 0) (2 9 3 2) (0 3 0 4) (5 0 5 4))))
 
@@ -36,7 +37,8 @@
                                (send solid :faces)))
                 (v 0 0 0))
     (dolist (part (send solid :faces))
-      (check (every #'eq (send-all (send part :edges) :nvertex part) (cdr (send part :vertices))) t))))
+      (check (every #'eq (send-all (send part :edges) :nvertex part) (cdr (send part :vertices)))
+             t))))
 
 (test "a creation form rebuilds any primitive, with its later changes"
   (dolist (solid (every-kind))
@@ -81,7 +83,8 @@
   (let* ((*face-class* painted-face)
          (brick (make-cube 2 4 6))
          (top (send brick :face 1)))
-    (check (list (painted-face-paint top) (painted-face-resets top) (send top :id)) '(:wet 1 (:top)))
+    (check (list (painted-face-paint top) (painted-face-resets top) (send top :id))
+           '(:wet 1 (:top)))
     (send brick :worldcoords)
     (check (painted-face-resets top) 2)
     (check-near (send brick :volume) 48)))

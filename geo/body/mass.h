@@ -14,7 +14,8 @@ typedef struct {
     geo_rotation spread; /* the second moments, times 120 */
 } geo_mass;
 
-static inline void geo_mass_add(geo_mass *mass, geo_point a, geo_point b, geo_point c)
+static inline __attribute__((always_inline)) void geo_mass_add(geo_mass *mass, geo_point a,
+                                                               geo_point b, geo_point c)
 {
     a = geo_point_subtract(a, mass->apex);
     b = geo_point_subtract(b, mass->apex);

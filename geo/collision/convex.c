@@ -57,19 +57,37 @@ geo_verdict geo_convex_within(const geo_convex *a, const geo_convex *b, double d
     return search.upper <= between_cores ? GEO_YES : GEO_UNSURE;
 }
 
-geo_separation geo_convex_separation(const geo_convex *a, const geo_convex *b)
+static geo_separation with_margins(const geo_convex *a, const geo_convex *b, geo_separation cores)
 {
-    convex_search search;
-    close_in(&search, a, b, 0, INFINITY);
-    geo_separation cores = {search.nearest.first,
-                            geo_point_subtract(search.nearest.first, search.nearest.at),
-                            geo_point_unit(search.nearest.at), search.upper};
-    /* Without a parting plane, a small upper bound says nothing: the origin may lie deep inside the
-     * difference, on a side of the simplex. */
-    if (search.simplex.count > 0 && search.upper <= (search.lower > 0 ? 1e-14 : 1e-7) * search.size)
-        cores = geo_penetration(a, b, search.simplex);
     return (geo_separation){
         geo_point_subtract(cores.first, geo_point_scale(a->margin, cores.normal)),
         geo_point_add(cores.second, geo_point_scale(b->margin, cores.normal)), cores.normal,
         cores.distance - a->margin - b->margin};
+}
+
+static geo_separation gap_of(const convex_search *search)
+{
+    geo_difference nearest = search->nearest;
+    return (geo_separation){nearest.first, geo_point_subtract(nearest.first, nearest.at),
+                            geo_point_unit(nearest.at), search->upper};
+}
+
+bool geo_convex_gap(const geo_convex *a, const geo_convex *b, double least, geo_separation *gap)
+{
+    double between_cores = least + a->margin + b->margin;
+    convex_search search;
+    close_in(&search, a, b, between_cores, INFINITY);
+    *gap = with_margins(a, b, gap_of(&search));
+    return search.lower > between_cores && search.upper - search.lower <= 1e-10 * search.size;
+}
+
+geo_separation geo_convex_separation(const geo_convex *a, const geo_convex *b)
+{
+    convex_search search;
+    close_in(&search, a, b, 0, INFINITY);
+    /* Without a parting plane, a small upper bound says nothing: the origin may lie deep inside the
+     * difference, on a side of the simplex. */
+    bool meet =
+        search.simplex.count > 0 && search.upper <= (search.lower > 0 ? 1e-14 : 1e-7) * search.size;
+    return with_margins(a, b, meet ? geo_penetration(a, b, search.simplex) : gap_of(&search));
 }

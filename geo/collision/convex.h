@@ -7,17 +7,19 @@
 #define GEO_COLLISION_CONVEX_H
 
 #include "geo/algebra/space.h"
+#include "geo/collision/hull_map.h"
 
 typedef enum {
     GEO_CONVEX_BOX,      /* `half` gives its sizes, any of which may be zero */
     GEO_CONVEX_CYLINDER, /* along z; `half` gives its radius first and half its height last */
-    GEO_CONVEX_HULL      /* of one point or more */
+    GEO_CONVEX_HULL      /* of `map`, or without that of one point or more */
 } geo_convex_kind;
 
 typedef struct {
     geo_convex_kind kind;
     int point_count;
     const geo_point *points;
+    const geo_hull_map *map;
     geo_point half;
     geo_point center; /* where a box or cylinder lies; for a hull, a guess at its middle */
     double margin;
@@ -31,6 +33,9 @@ typedef struct {
 } geo_separation;
 
 geo_separation geo_convex_separation(const geo_convex *a, const geo_convex *b);
+
+/* The same, but gives up and gives false unless the shapes are surely more than LEAST apart. */
+bool geo_convex_gap(const geo_convex *a, const geo_convex *b, double least, geo_separation *gap);
 
 typedef enum { GEO_NO, GEO_YES, GEO_UNSURE } geo_verdict;
 

@@ -29,24 +29,23 @@ static bool are_nested(const geo_placed_solid *a, const geo_placed_solid *b, geo
     return holds_a_shell(a, b, shared) || holds_a_shell(b, a, shared);
 }
 
-static bool is_small_convex(const geo_placed_solid *solid)
+static bool is_convex(const geo_placed_solid *solid)
 {
-    return solid->surface.mesh->small_convex && solid->filling == GEO_FILLS_INSIDE;
+    return solid->surface.mesh->hull && solid->filling == GEO_FILLS_INSIDE;
 }
 
 static geo_convex hull_of(const geo_placed_solid *solid)
 {
     const geo_mesh *mesh = solid->surface.mesh;
     return (geo_convex){.kind = GEO_CONVEX_HULL,
-                        .points = mesh->vertices,
-                        .point_count = mesh->vertex_count,
+                        .map = mesh->hull,
                         .center = mesh->nodes->box.center,
                         .pose = solid->surface.pose};
 }
 
 bool geo_solids_meet(const geo_placed_solid *a, const geo_placed_solid *b)
 {
-    if (is_small_convex(a) && is_small_convex(b)) {
+    if (is_convex(a) && is_convex(b)) {
         geo_convex first = hull_of(a), second = hull_of(b);
         geo_verdict verdict =
             geo_convex_within(&first, &second, geo_touching_distance(&a->surface, &b->surface));
@@ -59,6 +58,13 @@ bool geo_solids_meet(const geo_placed_solid *a, const geo_placed_solid *b)
 
 geo_gap geo_solids_gap(const geo_placed_solid *a, const geo_placed_solid *b)
 {
+    if (is_convex(a) && is_convex(b)) {
+        geo_convex first = hull_of(a), second = hull_of(b);
+        geo_separation found;
+        if (geo_convex_gap(&first, &second, geo_touching_distance(&a->surface, &b->surface),
+                           &found))
+            return (geo_gap){found.first, found.second, found.distance};
+    }
     geo_gap gap = geo_surfaces_gap(&a->surface, &b->surface);
     geo_point shared;
     if (gap.distance > 0 && are_nested(a, b, &shared))

@@ -1,5 +1,6 @@
 libinternal_a_SOURCES += \
 	geo/collision/convex.c geo/collision/convex.h geo/collision/penetration.c \
+	geo/collision/hull_map.c geo/collision/hull_map.h \
 	geo/collision/interference.c geo/collision/interference.h \
 	geo/collision/mesh.c geo/collision/mesh.h \
 	geo/collision/nearest.c geo/collision/nearest.h \

@@ -5,9 +5,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Up to here, looking at every vertex a few times is quicker than descending two trees. */
-enum { SMALL_CONVEX_VERTICES = 96 };
-
 typedef struct {
     double key;
     int triangle;
@@ -105,8 +102,7 @@ static int find_leader(int *leaders, int vertex)
     return vertex;
 }
 
-/* Gives whether every vertex belongs to a triangle. */
-static bool find_shells(geo_scratch *scratch, geo_mesh *mesh)
+static void find_shells(geo_scratch *scratch, geo_mesh *mesh)
 {
     int *leaders = geo_scratch_integers(scratch, mesh->vertex_count, -1);
     for (int i = 0; i < mesh->triangle_count; i++) {
@@ -118,27 +114,9 @@ static bool find_shells(geo_scratch *scratch, geo_mesh *mesh)
             leaders[find_leader(leaders, vertex[corner])] = leader;
         }
     }
-    bool all_used = true;
-    for (int vertex = 0; vertex < mesh->vertex_count; vertex++) {
+    for (int vertex = 0; vertex < mesh->vertex_count; vertex++)
         if (leaders[vertex] == vertex)
             mesh->shells[mesh->shell_count++] = vertex;
-        all_used = all_used && leaders[vertex] >= 0;
-    }
-    return all_used;
-}
-
-static bool no_vertex_stands_out(const geo_mesh *mesh)
-{
-    for (int i = 0; i < mesh->triangle_count; i++) {
-        geo_triangle triangle = geo_mesh_corners(mesh, i);
-        geo_point normal = geo_point_unit(geo_triangle_normal(&triangle));
-        for (int vertex = 0; vertex < mesh->vertex_count; vertex++) {
-            geo_point offset = geo_point_subtract(mesh->vertices[vertex], triangle.corner[0]);
-            if (geo_point_dot(normal, offset) > 1e-11 * mesh->reach)
-                return false;
-        }
-    }
-    return true;
 }
 
 /* One block holds the mesh and its arrays, the more strictly aligned ones first. */
@@ -182,10 +160,8 @@ static geo_solid_status fill_mesh(geo_scratch *scratch, void *argument)
     status = geo_polyhedron_check_closed(solid);
     mesh->closed = status == GEO_SOLID_OK;
     mesh->reach = geo_polyhedron_reach(solid);
-    mesh->small_convex = find_shells(scratch, mesh) && mesh->closed && mesh->shell_count == 1 &&
-                         mesh->vertex_count <= SMALL_CONVEX_VERTICES &&
-                         geo_polyhedron_volume(solid) > 1e-11 * pow(mesh->reach, 3) &&
-                         no_vertex_stands_out(mesh);
+    find_shells(scratch, mesh);
+    mesh->hull = mesh->closed ? geo_hull_map_make(solid) : NULL;
     return status == GEO_SOLID_NOT_CLOSED ? GEO_SOLID_OK : status;
 }
 
@@ -205,5 +181,7 @@ geo_solid_status geo_mesh_make(const geo_polyhedron *solid, geo_mesh **mesh)
 
 void geo_mesh_free(geo_mesh *mesh)
 {
+    if (mesh)
+        geo_hull_map_free(mesh->hull);
     free(mesh);
 }

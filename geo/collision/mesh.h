@@ -5,6 +5,7 @@
 #ifndef GEO_COLLISION_MESH_H
 #define GEO_COLLISION_MESH_H
 
+#include "geo/collision/hull_map.h"
 #include "geo/collision/nearest.h"
 #include "geo/collision/oriented_box.h"
 #include "geo/solid/polyhedron.h"
@@ -27,9 +28,9 @@ typedef struct {
     geo_mesh_node *nodes; /* the root comes first; none if there is no triangle */
     int *shells;          /* one vertex of each connected part */
     int vertex_count, triangle_count, shell_count;
-    double reach;      /* the size of the largest coordinate */
-    bool closed;       /* it has an inside */
-    bool small_convex; /* it is the hull of its vertices, and those are few enough to search */
+    double reach;       /* the size of the largest coordinate */
+    bool closed;        /* it has an inside */
+    geo_hull_map *hull; /* NULL unless it is convex */
 } geo_mesh;
 
 /* Sets MESH to a new mesh of the faces, or to NULL if the status is not GEO_SOLID_OK. */

@@ -113,9 +113,11 @@ double geo_oriented_boxes_gap(const geo_oriented_box *a, const geo_oriented_box 
         double reach =
             geo_point_dot(a->half, sizes_of(in_a)) + geo_point_dot(b->half, sizes_of(in_b));
         double length = geo_point_length(between);
-        return larger(gap, length - reach / length);
+        gap = larger(gap, length - reach / length);
+        if (gap > enough)
+            return gap;
     }
-    /* The axes across two edges are no longer than 1, so the gaps along them are bounds too. */
+    /* And the axis across two edges is the best for long ones that pass each other. */
     for (int i = 0; i < 3; i++)
         for (int j = 0; j < 3; j++) {
             int i1 = (i + 1) % 3, i2 = (i + 2) % 3, j1 = (j + 1) % 3, j2 = (j + 2) % 3;
@@ -124,7 +126,11 @@ double geo_oriented_boxes_gap(const geo_oriented_box *a, const geo_oriented_box 
             double reach =
                 a->half.at[i1] * spans.row[i2].at[j] + a->half.at[i2] * spans.row[i1].at[j] +
                 b->half.at[j1] * spans.row[i].at[j2] + b->half.at[j2] * spans.row[i].at[j1];
-            gap = larger(gap, fabs(offset) - reach);
+            double room = fabs(offset) - reach, cosine = cosines.row[i].at[j];
+            /* The axis is as long as the sine; a little more keeps rounding on the safe side. */
+            double square = 1.0001 - cosine * cosine;
+            if (room > 0 && room * room > gap * gap * square)
+                gap = room / sqrt(square);
         }
     return gap;
 }

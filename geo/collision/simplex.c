@@ -18,8 +18,9 @@ static geo_point core_support(const geo_convex *shape, geo_point world_direction
 {
     geo_point direction = geo_rotate_back(shape->pose.rotation, world_direction);
     if (shape->kind == GEO_CONVEX_HULL)
-        return geo_pose_apply(shape->pose,
-                              farthest_point(shape->points, shape->point_count, direction));
+        return geo_pose_apply(
+            shape->pose, shape->map ? geo_hull_map_support(shape->map, direction)
+                                    : farthest_point(shape->points, shape->point_count, direction));
     geo_point offset;
     for (int axis = 0; axis < 3; axis++)
         offset.at[axis] = copysign(shape->half.at[axis], direction.at[axis]);

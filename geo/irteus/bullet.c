@@ -15,10 +15,17 @@ enum { FEW_POINTS = 32 };
 typedef struct {
     geo_convex shape; /* the margin of a sphere or a capsule is its radius */
     double margin;
+    geo_hull_map *map;
     geo_point points[];
 } convex_model;
 
-static const eus_handle_type model_type = {"bullet-model", free};
+static void release_model(void *model)
+{
+    geo_hull_map_free(((convex_model *)model)->map);
+    free(model);
+}
+
+static const eus_handle_type model_type = {"bullet-model", release_model};
 
 static eus_value make_model(eus_context *ctx, geo_convex shape)
 {
@@ -80,20 +87,16 @@ EUS_DEFUN(bullet_capsule, "geo::btmakecapsulemodel", "(radius height)",
                                         .margin = arg_length(ctx, args, 0)});
 }
 
-typedef struct {
-    geo_point *points;
-    int count;
-} point_cloud;
-
-/* Flat clouds have no hull, and stay as they are. */
-static void keep_corners(void *data)
+/* Where rounding denies a hull its map, its corners are searched; where it is flat, all points. */
+static void find_hull(void *data)
 {
-    point_cloud *cloud = data;
+    convex_model *model = data;
     geo_polyhedron hull = {0};
-    if (geo_convex_hull(cloud->points, cloud->count, &hull) == GEO_SOLID_OK &&
-        hull.vertex_count <= cloud->count) {
-        memcpy(cloud->points, hull.vertices, hull.vertex_count * sizeof(geo_point));
-        cloud->count = hull.vertex_count;
+    if (geo_convex_hull(model->points, model->shape.point_count, &hull) == GEO_SOLID_OK &&
+        hull.vertex_count <= model->shape.point_count) {
+        memcpy(model->points, hull.vertices, hull.vertex_count * sizeof(geo_point));
+        model->shape.point_count = hull.vertex_count;
+        model->shape.map = model->map = geo_hull_map_make(&hull);
     }
     geo_polyhedron_free(&hull);
 }
@@ -106,20 +109,15 @@ EUS_DEFUN(bullet_mesh, "geo::btmakemeshmodel", "(coordinates count)",
     if (count == 0 || count > coordinates.length / 3 || count > INT32_MAX)
         eus_error(ctx, EUS_ERROR_VALUE, "%N wants from 1 to %zu points, got %zu",
                   coordinates.length / 3, count);
-    point_cloud cloud = {eus_scratch(ctx, count * sizeof(geo_point)), (int)count};
-    geo_point sum = {{0, 0, 0}};
-    for (size_t i = 0; i < count; i++) {
-        cloud.points[i] = geo_load_point(coordinates.at + 3 * i);
-        sum = geo_point_add(sum, cloud.points[i]);
-    }
-    if (!isfinite(geo_point_length(sum)))
+    geo_convex shape = {GEO_CONVEX_HULL, (int)count, .points = (const geo_point *)coordinates.at};
+    for (size_t i = 0; i < count; i++)
+        shape.center = geo_point_add(shape.center, geo_point_scale(1.0 / count, shape.points[i]));
+    if (!isfinite(geo_point_length(shape.center)))
         eus_wrong_arg(ctx, args, 0, "finite coordinates");
+    eus_value model = make_model(ctx, shape);
     if (count > FEW_POINTS)
-        eus_blocking(ctx, keep_corners, &cloud);
-    return make_model(ctx, (geo_convex){.kind = GEO_CONVEX_HULL,
-                                        .points = cloud.points,
-                                        .point_count = cloud.count,
-                                        .center = geo_point_scale(1.0 / count, sum)});
+        eus_blocking(ctx, find_hull, eus_handle_data(model, &model_type));
+    return model;
 }
 
 EUS_DEFUN(bullet_set_margin, "geo::btsetmargin", "(model margin)",

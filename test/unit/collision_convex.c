@@ -121,11 +121,52 @@ static void no_direction_parts_any_two_shapes_sooner(void)
     }
 }
 
+static void a_map_finds_the_farthest_vertex(void)
+{
+    static const geo_point lidded[] = {
+        {{0, 0, 1}}, {{4, 0, 1}}, {{9, 0, 1}}, {{9, 0, 0}}, {{0, 0, 0}}};
+    geo_polyhedron solids[] = {box_of(1, 20, 1e-3), dome_of(5, 1), {0}, {0}};
+    geo_add_revolution(&solids[2], lidded, 5, 40);
+    geo_add_dodecahedron(&solids[3], 2);
+    uint64_t seed = 4;
+    for (int i = 0; i < 4; i++) {
+        geo_hull_map *map = geo_hull_map_make(&solids[i]);
+        CU_ASSERT_PTR_NOT_NULL_FATAL(map);
+        geo_convex all = {GEO_CONVEX_HULL, solids[i].vertex_count, solids[i].vertices,
+                          .pose = GEO_IDENTITY_POSE};
+        for (int round = 0; round < 2000; round++) {
+            geo_point direction = round % 2 ? grid_pose(&seed, 1).position : random_point(&seed, 1);
+            CU_ASSERT_DOUBLE_EQUAL(geo_point_dot(geo_hull_map_support(map, direction), direction),
+                                   extent_of(&all, direction), 1e-12);
+        }
+        geo_hull_map_free(map);
+        geo_polyhedron_free(&solids[i]);
+    }
+}
+
+static void what_is_not_convex_gets_no_map(void)
+{
+    geo_point star[5];
+    for (int i = 0; i < 5; i++)
+        star[i] = geo_turn_step((geo_point){{1, 0, 0}}, 3 * i % 5, 5);
+    geo_polyhedron solids[] = {{0}, dome_of(5, 1), box_of(1, 1, 1), box_of(1, 1, -1), {0}};
+    geo_add_prism(&solids[0], star, 5, (geo_point){{0, 0, 1}});
+    solids[1].vertices[3] = geo_point_scale(0.7, solids[1].vertices[3]);
+    solids[2].face_count--;
+    for (int i = 0; i < 5; i++) {
+        CU_ASSERT_PTR_NULL(geo_hull_map_make(&solids[i]));
+        geo_polyhedron_free(&solids[i]);
+    }
+}
+
 int main(void)
 {
     const CU_TestInfo tests[] = {
         SOLID_TEST(spheres_are_exact_at_every_depth),
         SOLID_TEST(overlapping_boxes_are_as_deep_as_their_best_parting_axis),
-        SOLID_TEST(no_direction_parts_any_two_shapes_sooner), CU_TEST_INFO_NULL};
+        SOLID_TEST(no_direction_parts_any_two_shapes_sooner),
+        SOLID_TEST(a_map_finds_the_farthest_vertex),
+        SOLID_TEST(what_is_not_convex_gets_no_map),
+        CU_TEST_INFO_NULL};
     return run_solid_suite("convex shapes", tests);
 }

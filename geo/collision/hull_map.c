@@ -27,7 +27,16 @@ static double height_over(face_plane plane, geo_point point)
     return geo_point_dot(plane.normal, geo_point_subtract(point, plane.middle));
 }
 
-/* False unless the face is flat, has no hole, and turns only to the left. */
+static bool is_left_of(geo_point from, geo_point to, geo_point point, geo_point normal,
+                       double slack)
+{
+    geo_point side = geo_point_subtract(to, from);
+    double length = geo_point_length(side);
+    geo_point across = geo_point_cross(side, geo_point_subtract(point, to));
+    return length > slack && geo_point_dot(across, normal) >= -slack * length;
+}
+
+/* False unless the face is flat, has no hole, and turns only to the left and only once around. */
 static bool find_plane(const geo_polyhedron *solid, int face, double slack, face_plane *plane)
 {
     geo_loop loop = geo_face_corners(solid, face);
@@ -37,13 +46,13 @@ static bool find_plane(const geo_polyhedron *solid, int face, double slack, face
     for (int i = 0; i < loop.corner_count; i++)
         plane->middle = geo_point_add(
             plane->middle, geo_point_scale(1.0 / loop.corner_count, corner_of(solid, loop, i)));
+    geo_point start = corner_of(solid, loop, 0), second = corner_of(solid, loop, 1);
     for (int i = 0; i < loop.corner_count; i++) {
-        geo_point corner = corner_of(solid, loop, i + 1);
-        geo_point before = geo_point_subtract(corner, corner_of(solid, loop, i));
-        geo_point after = geo_point_subtract(corner_of(solid, loop, i + 2), corner);
-        double length = geo_point_length(before);
-        if (!(length > slack) || fabs(height_over(*plane, corner)) > slack ||
-            geo_point_dot(geo_point_cross(before, after), plane->normal) < -slack * length)
+        geo_point from = corner_of(solid, loop, i), to = corner_of(solid, loop, i + 1);
+        if (fabs(height_over(*plane, to)) > slack ||
+            !is_left_of(from, to, corner_of(solid, loop, i + 2), plane->normal, slack) ||
+            !is_left_of(from, to, start, plane->normal, slack) ||
+            !is_left_of(start, second, to, plane->normal, slack))
             return false;
     }
     return true;

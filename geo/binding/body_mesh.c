@@ -6,6 +6,9 @@ enum { CACHE_HANDLE, CACHE_FACES, CACHE_VERTICES, CACHE_RECORD };
 /* How much of the record, and how many vertices, every query compares. A box has 36 and 8. */
 enum { GLANCE_PARTS = 40, GLANCE_VERTICES = 8 };
 
+/* A body of no more vertices than this is updated in about the time of a query. */
+enum { CHEAP_UPDATE_VERTICES = 32 };
+
 static void release_mesh(void *mesh)
 {
     geo_mesh_free(mesh);
@@ -144,24 +147,85 @@ static geo_filling filling_of(eus_context *ctx, eus_value faceset, const geo_mes
     return eus_slot(faceset, EUS_BODY_EVERTEDP) == EUS_NIL ? GEO_FILLS_INSIDE : GEO_FILLS_OUTSIDE;
 }
 
-eus_value eus_body_solid(eus_context *ctx, eus_value faceset, geo_placed_solid *solid)
+/* Whether CACHE still shows the faceset when its mesh stands at POSE. If so, sets SOLID. */
+static bool use_cache(eus_context *ctx, eus_value faceset, eus_value cache, geo_pose pose,
+                      geo_placed_solid *solid)
 {
-    geo_placed_mesh *placed = &solid->surface;
-    placed->pose = eus_world_pose(ctx, faceset);
-    /* Coordinates that scale or mirror cannot carry a mesh, which then stands in the world. */
-    if (!is_rigid(placed->pose.rotation))
-        placed->pose = GEO_IDENTITY_POSE;
-    eus_value faces = eus_slot(faceset, EUS_FACESET_FACES);
-    eus_value cache = eus_slot(faceset, EUS_FACESET_MESH);
+    if (cache == EUS_NIL)
+        return false;
+    solid->surface = (geo_placed_mesh){eus_mesh_of(eus_element(cache, CACHE_HANDLE)), pose};
     bool checked = eus_slot(faceset, EUS_FACESET_MESH_CHECKED) != EUS_NIL;
-    if (cache != EUS_NIL)
-        placed->mesh = eus_mesh_of(eus_element(cache, CACHE_HANDLE));
-    if (cache == EUS_NIL || !is_current(ctx, cache, faces, placed, checked)) {
-        cache = make_cache(ctx, faces, placed);
-        eus_set_slot(ctx, faceset, EUS_FACESET_MESH, cache);
-    }
+    if (!is_current(ctx, cache, eus_slot(faceset, EUS_FACESET_FACES), &solid->surface, checked))
+        return false;
     if (!checked)
         eus_set_slot(ctx, faceset, EUS_FACESET_MESH_CHECKED, EUS_T);
-    solid->filling = filling_of(ctx, faceset, placed->mesh);
+    return true;
+}
+
+static bool moves_plainly(eus_context *ctx, eus_value faceset)
+{
+    uint32_t index = eus_class_index_of(faceset);
+    return eus_answers_plainly(ctx, index, EUS_KNOWN(ctx, ":worldcoords")) &&
+           eus_answers_plainly(ctx, index, EUS_KNOWN(ctx, ":update")) &&
+           eus_answers_plainly(ctx, index, EUS_KNOWN(ctx, ":reset-vertices"));
+}
+
+/* Whether the first vertices are still where the last update put their models. */
+static bool follows_model(eus_context *ctx, eus_value faceset, geo_pose pose)
+{
+    eus_value vertices = eus_slot(faceset, EUS_FACESET_VERTICES);
+    eus_value model = eus_slot(faceset, EUS_FACESET_MODEL_VERTICES);
+    for (int i = 0; i < GLANCE_VERTICES;
+         i++, vertices = eus_rest(vertices), model = eus_rest(model)) {
+        eus_value world = eus_first(vertices), local = eus_first(model);
+        if (!eus_is_floats_of_length(world, 3) || !eus_is_floats_of_length(local, 3) ||
+            geo_square_distance(geo_pose_apply(pose, eus_vertex(ctx, local)),
+                                eus_vertex(ctx, world)) != 0)
+            return false;
+    }
+    return true;
+}
+
+/* For a large body that has only been moved, sets the poses of its vertices and of the move. */
+static bool can_leave_pending(eus_context *ctx, eus_value faceset, eus_value cache, geo_pose *old,
+                              geo_pose *new)
+{
+    if (eus_slot(faceset, EUS_COORDS_CHANGED) == EUS_NIL || cache == EUS_NIL ||
+        eus_mesh_of(eus_element(cache, CACHE_HANDLE))->vertex_count <= CHEAP_UPDATE_VERTICES ||
+        !moves_plainly(ctx, faceset))
+        return false;
+    eus_value parent = eus_slot(faceset, EUS_COORDS_PARENT);
+    *new = eus_pose(ctx, faceset);
+    if (parent != EUS_NIL)
+        *new = geo_pose_product(eus_world_pose(ctx, parent), *new);
+    *old = eus_pose(ctx, eus_slot(faceset, EUS_COORDS_WORLDCOORDS));
+    return is_rigid(old->rotation) && is_rigid(new->rotation) && follows_model(ctx, faceset, *old);
+}
+
+static eus_value update_and_place(eus_context *ctx, eus_value faceset, geo_placed_solid *solid)
+{
+    geo_pose pose = eus_world_pose(ctx, faceset);
+    /* Coordinates that scale or mirror cannot carry a mesh, which then stands in the world. */
+    if (!is_rigid(pose.rotation))
+        pose = GEO_IDENTITY_POSE;
+    eus_value cache = eus_slot(faceset, EUS_FACESET_MESH);
+    if (use_cache(ctx, faceset, cache, pose, solid))
+        return cache;
+    solid->surface.pose = pose;
+    cache = make_cache(ctx, eus_slot(faceset, EUS_FACESET_FACES), &solid->surface);
+    eus_set_slot(ctx, faceset, EUS_FACESET_MESH, cache);
+    return cache;
+}
+
+eus_value eus_body_solid(eus_context *ctx, eus_value faceset, geo_placed_solid *solid)
+{
+    eus_value cache = eus_slot(faceset, EUS_FACESET_MESH);
+    geo_pose old, new;
+    if (can_leave_pending(ctx, faceset, cache, &old, &new) &&
+        use_cache(ctx, faceset, cache, old, solid))
+        solid->surface.pose = new;
+    else
+        cache = update_and_place(ctx, faceset, solid);
+    solid->filling = filling_of(ctx, faceset, solid->surface.mesh);
     return cache;
 }

@@ -14,7 +14,8 @@
 #include "geo/binding/boundary.h"
 #include "geo/collision/interference.h"
 
-/* Sends the faceset :worldcoords. Gives the value that must be kept alive while `solid` is used. */
+/* The faceset where its coordinates put it. Sends it :worldcoords, unless that would only move the
+ * vertices of a large body. Gives the value that must be kept alive while `solid` is used. */
 eus_value eus_body_solid(eus_context *ctx, eus_value faceset, geo_placed_solid *solid);
 
 /* A handle of a new mesh, which is set in `mesh`. */

@@ -99,7 +99,8 @@ least height over it and that vertex. To a body: as body-distance."
                                        #'(lambda (vertex) (send target :plane-distance vertex))
                                        #'<)))
              (list (send target :plane-distance lowest) lowest)))
-          (t (let ((found (body-clearance self target)))
+          (t (send self :worldcoords)
+             (let ((found (body-clearance self target)))
                (list (car found) (and (cadr found) (nth (cadr found) faces)))))))
 
   (:init (&rest options &key ((:faces parts)) ((:edges sides)) ((:vertices points)) color

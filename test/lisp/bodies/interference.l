@@ -28,6 +28,7 @@
                         (send b :faces))))
 
 (defun gap-by-brute-force (a b)
+  (send-all (list a b) :worldcoords)
   (let ((*epsilon* 1.0e-9) (*parallel-threshold* 1.0e-9))
     (if (or (pierces-p a b) (pierces-p b a) (encloses-p a b) (encloses-p b a))
         0.0
@@ -47,10 +48,11 @@
           (send solid :newcoords (rpy-matrix (between -3 3) (between -3 3) (between -3 3))
                 (v (between -7 7) (between -7 7) (between -7 7))))
         (let* ((found (body-distance a b))
+               (meet (send a :intersectp b))
                (expected (gap-by-brute-force a b)))
           (check-near (car found) expected)
           (check-near (distance (second found) (third found)) expected)
-          (check (send a :intersectp b) (= expected 0))
+          (check meet (= expected 0))
           (when (> expected 0)
             (incf apart)))))
     (check (< 40 apart 160) t)))
@@ -89,7 +91,18 @@
     (dolist (vertex (body-model-vertices ball))
       (when (> (aref vertex 2) 9.99)
         (setf (aref vertex 2) 25.0)))
-    (send ball :changed)
+    (send ball :reset-vertices)
+    (check-near (gap ball probe) 5)))
+
+(test "a large body is queried where it and its parent have been moved to"
+  (let ((arm (make-cascoords)) (ball (dome 10)) (probe (cube-at 2 0 0 31)))
+    (send arm :assoc ball)
+    (check-near (gap ball probe) 20)
+    (send ball :locate (v 0 5 0))
+    (send arm :rotate pi/2 :x)
+    (check-near (gap ball probe) 15)
+    (dolist (vertex (body-model-vertices ball))
+      (scale 2 vertex vertex))
     (check-near (gap ball probe) 5)))
 
 (test "world vertices that are overwritten count at once"

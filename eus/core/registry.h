@@ -18,7 +18,7 @@ extern const char *const __start_eus_known[] EUS_HIDDEN, *const __stop_eus_known
 
 eus_value eus_intern_known(eus_context *ctx, const char *const *record);
 
-static inline eus_value eus_known(eus_context *ctx, const char *const *record)
+static inline eus_value eus_known_symbol(eus_context *ctx, const char *const *record)
 {
     eus_value symbol = mem_load(&ctx->known[record - __start_eus_known]);
     return likely(symbol) ? symbol : eus_intern_known(ctx, record);
@@ -29,7 +29,7 @@ static inline eus_value eus_known(eus_context *ctx, const char *const *record)
 #define EUS_KNOWN(ctx, name)                                                                       \
     ({                                                                                             \
         static const char *const known_record EUS_REGISTERED(eus_known) = name;                    \
-        eus_known(ctx, &known_record);                                                             \
+        eus_known_symbol(ctx, &known_record);                                                      \
     })
 
 /* A module's state: zeroed memory in each runtime and in each context, and hooks, all optional. */

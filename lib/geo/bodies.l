@@ -232,9 +232,7 @@ least height over it and that vertex. To a body: as body-distance."
 (defun body-interference (&rest bodies)
   "The list of the pairs of bodies that share a point."
   (let ((pairs nil))
-    (while bodies
-      (let ((one (pop bodies)))
-        (dolist (other bodies)
-          (when (send one :intersectp other)
-            (push (list other one) pairs)))))
+    (do-combination (one other bodies)
+      (when (send one :intersectp other)
+        (push (list other one) pairs)))
     pairs))

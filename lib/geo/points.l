@@ -3,7 +3,7 @@
 (in-package "GEOMETRY")
 
 (export '(n^2 vplus vector-mean direction-vector triangle triangle-normal vector-angle maxindex
-          find-extream colinear-p coplanar-p line-intersection line-intersection3))
+          find-extream colinear-p coplanar-p line-intersection line-intersection3 do-combination))
 
 (defun n^2 (number) "The square of a number." (* number number))
 
@@ -56,6 +56,14 @@ parallel if the square of its sine is below TOLERANCE."
         (let ((value (funcall key item)))
           (when (funcall test value record)
             (setq best item record value)))))))
+
+(defmacro do-combination (spec &rest forms)
+  "(do-combination (A B LIST) FORM...) runs the forms for each item A of a list and each later B."
+  (let ((rest (gensym)))
+    `(let ((,rest ,(third spec)))
+       (while (cdr ,rest)
+         (let ((,(first spec) (pop ,rest)))
+           (dolist (,(second spec) ,rest) ,@forms))))))
 
 (defun parameter-along (from to point)
   "Where the foot of POINT lies on a line: 0 at FROM, 1 at TO."

@@ -77,6 +77,31 @@ geo_solid_status geo_boolean(geo_boolean_operation operation, const geo_polyhedr
     return geo_build_with_scratch(combine, &(request){operation, {a, b}, true, result}, result);
 }
 
+geo_solid_status geo_boolean_of_many(geo_boolean_operation operation, const geo_polyhedron *solids,
+                                     int count, geo_polyhedron *result)
+{
+    *result = (geo_polyhedron){0};
+    if (count == 1)
+        return geo_boolean(GEO_UNION, solids, &(geo_polyhedron){0}, result);
+    bool is_difference = operation == GEO_DIFFERENCE;
+    const int bounds[] = {0, is_difference ? 1 : count / 2, count};
+    geo_polyhedron made[2] = {0};
+    const geo_polyhedron *halves[2];
+    geo_solid_status status = GEO_SOLID_OK;
+    for (int side = 0; side < 2; side++) {
+        int size = bounds[side + 1] - bounds[side];
+        halves[side] = size == 1 ? solids + bounds[side] : &made[side];
+        if (size > 1 && status == GEO_SOLID_OK)
+            status = geo_boolean_of_many(is_difference ? GEO_UNION : operation,
+                                         solids + bounds[side], size, &made[side]);
+    }
+    if (status == GEO_SOLID_OK)
+        status = geo_boolean(operation, halves[0], halves[1], result);
+    geo_polyhedron_free(&made[0]);
+    geo_polyhedron_free(&made[1]);
+    return status;
+}
+
 /* Adds a box that holds all of EXTENT that is behind a plane, and has a face in that plane. */
 static void add_box_behind(geo_polyhedron *box, geo_extent extent, geo_point normal, double height,
                            int tag)

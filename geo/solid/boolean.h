@@ -15,6 +15,11 @@ typedef enum { GEO_UNION, GEO_DIFFERENCE, GEO_INTERSECTION } geo_boolean_operati
 geo_solid_status geo_boolean(geo_boolean_operation operation, const geo_polyhedron *a,
                              const geo_polyhedron *b, geo_polyhedron *result);
 
+/* The union or intersection of COUNT solids, at least one, or the first less all the others. They
+ * are combined by halves, so a face is copied log COUNT times and not COUNT times. */
+geo_solid_status geo_boolean_of_many(geo_boolean_operation operation, const geo_polyhedron *solids,
+                                     int count, geo_polyhedron *result);
+
 /* The part of SOLID where NORMAL . x + DISTANCE <= 0. Faces in the plane of the cut have CUT_TAG.
  */
 geo_solid_status geo_cut(const geo_polyhedron *solid, geo_point normal, double distance,

@@ -14,6 +14,7 @@ libinternal_a_SOURCES += \
 	geo/solid/overlap.c geo/solid/overlap.h \
 	geo/solid/pair_map.c geo/solid/pair_map.h \
 	geo/solid/pierce.c geo/solid/pierce.h \
+	geo/solid/planar.c geo/solid/planar.h \
 	geo/solid/point.h \
 	geo/solid/polyhedron.c geo/solid/polyhedron.h \
 	geo/solid/scratch.c geo/solid/scratch.h \

@@ -15,6 +15,7 @@
 (lisp::load-embedded "lib/geo/bodies.l")
 (lisp::load-embedded "lib/geo/history.l")
 (lisp::load-embedded "lib/geo/primitives.l")
+(lisp::load-embedded "lib/geo/solids.l")
 
 (offer-on-demand "lib/geo/point-sets.l"
                  '(farthest farthest-pair left-points right-points leftmost-point rightmost-point

@@ -22,7 +22,7 @@ libinternal_a_SOURCES += \
 	geo/solid/trace.c \
 	geo/solid/triangulate.c geo/solid/triangulate.h
 
-SOLID_TEST_SUPPORT = test/unit/solid_shapes.c test/unit/solid_shapes.h test/unit/solid_suite.h
+SOLID_TEST_SUPPORT = test/unit/solid_shapes.c test/unit/solid_shapes.h
 
 check_PROGRAMS += test/unit/solid_boolean
 test_unit_solid_boolean_SOURCES = test/unit/solid_boolean.c $(SOLID_TEST_SUPPORT)

@@ -1,7 +1,7 @@
 #include "geo/solid/boolean.h"
 #include "geo/solid/hull.h"
 #include "test/unit/solid_shapes.h"
-#include "test/unit/solid_suite.h"
+#include "test/unit/suite.h"
 
 static geo_polyhedron cube(void)
 {
@@ -214,17 +214,12 @@ static void a_flat_hull_of_few_points_keeps_the_ends(void)
 
 int main(void)
 {
-    const CU_TestInfo tests[] = {SOLID_TEST(contacts_come_out_the_same_in_any_pose),
-                                 SOLID_TEST(cutting_and_refilling_does_not_wear_a_body),
-                                 SOLID_TEST(flush_holes_leave_one_face_on_each_side),
-                                 SOLID_TEST(any_scale_gives_the_same_shape),
-                                 SOLID_TEST(faces_name_their_sources),
-                                 SOLID_TEST(a_body_turned_inside_out_is_its_complement),
-                                 SOLID_TEST(a_warped_face_becomes_triangles),
-                                 SOLID_TEST(bad_operands_are_refused),
-                                 SOLID_TEST(a_cut_keeps_what_is_behind_the_plane),
-                                 SOLID_TEST(a_hull_has_only_true_faces_and_corners),
-                                 SOLID_TEST(a_flat_hull_of_few_points_keeps_the_ends),
-                                 CU_TEST_INFO_NULL};
-    return run_solid_suite("booleans and hulls", tests);
+    return RUN_SUITE(
+        "booleans and hulls", NULL, NULL, TEST(contacts_come_out_the_same_in_any_pose),
+        TEST(cutting_and_refilling_does_not_wear_a_body),
+        TEST(flush_holes_leave_one_face_on_each_side), TEST(any_scale_gives_the_same_shape),
+        TEST(faces_name_their_sources), TEST(a_body_turned_inside_out_is_its_complement),
+        TEST(a_warped_face_becomes_triangles), TEST(bad_operands_are_refused),
+        TEST(a_cut_keeps_what_is_behind_the_plane), TEST(a_hull_has_only_true_faces_and_corners),
+        TEST(a_flat_hull_of_few_points_keeps_the_ends));
 }

@@ -5,7 +5,7 @@
 #include "geo/solid/mesh_file.h"
 #include "geo/solid/triangulate.h"
 #include "test/unit/solid_shapes.h"
-#include "test/unit/solid_suite.h"
+#include "test/unit/suite.h"
 
 #include <string.h>
 
@@ -81,7 +81,6 @@ static void a_lack_of_memory_is_reported_and_leaks_nothing(void)
 
 int main(void)
 {
-    const CU_TestInfo tests[] = {SOLID_TEST(a_lack_of_memory_is_reported_and_leaks_nothing),
-                                 CU_TEST_INFO_NULL};
-    return run_solid_suite("solids without memory", tests);
+    return RUN_SUITE("solids without memory", NULL, NULL,
+                     TEST(a_lack_of_memory_is_reported_and_leaks_nothing));
 }

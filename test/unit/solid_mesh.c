@@ -1,7 +1,7 @@
 #include "geo/solid/boolean.h"
 #include "geo/solid/mesh_file.h"
 #include "test/unit/solid_shapes.h"
-#include "test/unit/solid_suite.h"
+#include "test/unit/suite.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -204,14 +204,11 @@ static void written_files_read_back_and_survive_a_failed_write(void)
 
 int main(void)
 {
-    const CU_TestInfo tests[] = {SOLID_TEST(text_is_read_in_its_many_forms),
-                                 SOLID_TEST(utf16_is_read_with_or_without_a_mark),
-                                 SOLID_TEST(damaged_text_is_refused_at_its_line),
-                                 SOLID_TEST(a_binary_file_may_start_with_solid),
-                                 SOLID_TEST(a_damaged_binary_file_is_refused_at_its_byte),
-                                 SOLID_TEST(an_open_mesh_keeps_its_polygons),
-                                 SOLID_TEST(random_damage_gives_a_mesh_or_a_message),
-                                 SOLID_TEST(written_files_read_back_and_survive_a_failed_write),
-                                 CU_TEST_INFO_NULL};
-    return run_solid_suite("mesh files", tests);
+    return RUN_SUITE(
+        "mesh files", NULL, NULL, TEST(text_is_read_in_its_many_forms),
+        TEST(utf16_is_read_with_or_without_a_mark), TEST(damaged_text_is_refused_at_its_line),
+        TEST(a_binary_file_may_start_with_solid),
+        TEST(a_damaged_binary_file_is_refused_at_its_byte), TEST(an_open_mesh_keeps_its_polygons),
+        TEST(random_damage_gives_a_mesh_or_a_message),
+        TEST(written_files_read_back_and_survive_a_failed_write));
 }

@@ -2,7 +2,7 @@
  * kind; the chains are a twentieth as many. */
 #include "geo/solid/boolean.h"
 #include "test/unit/solid_shapes.h"
-#include "test/unit/solid_suite.h"
+#include "test/unit/suite.h"
 
 #include <stdlib.h>
 
@@ -119,12 +119,8 @@ int main(int count, char **arguments)
 {
     if (count > 1)
         pair_count = (int)strtol(arguments[1], NULL, 10);
-    const CU_TestInfo tests[] = {
-        SOLID_TEST(pairs_in_general_position),
-        SOLID_TEST(pairs_on_a_coarse_grid),
-        SOLID_TEST(pairs_on_a_turned_grid),
-        SOLID_TEST(pairs_that_miss_the_grid_by_about_the_snapping_distance),
-        SOLID_TEST(results_fed_back_as_operands),
-        CU_TEST_INFO_NULL};
-    return run_solid_suite("laws of booleans", tests);
+    return RUN_SUITE("laws of booleans", NULL, NULL, TEST(pairs_in_general_position),
+                     TEST(pairs_on_a_coarse_grid), TEST(pairs_on_a_turned_grid),
+                     TEST(pairs_that_miss_the_grid_by_about_the_snapping_distance),
+                     TEST(results_fed_back_as_operands));
 }

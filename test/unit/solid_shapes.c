@@ -1,7 +1,6 @@
 #include "test/unit/solid_shapes.h"
 
 #include "geo/solid/triangulate.h"
-#include "test/unit/solid_suite.h"
 
 #include <stdlib.h>
 

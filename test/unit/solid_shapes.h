@@ -6,6 +6,17 @@
 
 #include <stdint.h>
 
+static inline double random_between(uint64_t *seed, double low, double high)
+{
+    *seed = *seed * 6364136223846793005U + 1442695040888963407U;
+    return low + (high - low) * (double)((*seed ^ *seed << 29) >> 11) * 0x1p-53;
+}
+
+static inline int random_below(uint64_t *seed, int limit)
+{
+    return (int)random_between(seed, 0, limit);
+}
+
 geo_polyhedron make_brick(double x0, double y0, double z0, double x1, double y1, double z1);
 
 /* Stands on (x, y, z). With 12 sides its section is exactly 3 r^2. */

@@ -1,5 +1,6 @@
 #include "geo/solid/triangulate.h"
-#include "test/unit/solid_suite.h"
+#include "test/unit/solid_shapes.h"
+#include "test/unit/suite.h"
 
 static int vertex_at(geo_polyhedron *solid, double x, double y)
 {
@@ -115,11 +116,8 @@ static void crossing_loops_still_keep_their_outline(void)
 
 int main(void)
 {
-    const CU_TestInfo tests[] = {SOLID_TEST(collinear_points_are_kept_without_flat_triangles),
-                                 SOLID_TEST(holes_are_left_open),
-                                 SOLID_TEST(a_hole_may_touch_the_middle_of_an_edge),
-                                 SOLID_TEST(random_touching_holes_never_overlap),
-                                 SOLID_TEST(crossing_loops_still_keep_their_outline),
-                                 CU_TEST_INFO_NULL};
-    return run_solid_suite("triangulation", tests);
+    return RUN_SUITE(
+        "triangulation", NULL, NULL, TEST(collinear_points_are_kept_without_flat_triangles),
+        TEST(holes_are_left_open), TEST(a_hole_may_touch_the_middle_of_an_edge),
+        TEST(random_touching_holes_never_overlap), TEST(crossing_loops_still_keep_their_outline));
 }

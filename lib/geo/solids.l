@@ -1,0 +1,19 @@
+;;; The names of booleans, hulls and mesh files. Their files load at the first use of one.
+
+(in-package "GEOMETRY")
+
+(offer-on-demand "lib/geo/booleans.l" '(body+ body- body* body/ cut-body face+ face*)
+                 '(take-composition copy-primitive))
+(offer-on-demand "lib/geo/hulls.l" '(convex-hull-3d quickhull grahamhull))
+(offer-on-demand "lib/geo/mesh-files.l" '(read-mesh write-mesh))
+
+(defmethod body
+  (:+ (&rest others)
+    "Adds OTHERS to this body."
+    (take-composition self (apply #'body+ self others)))
+  (:- (&rest others)
+    "Takes OTHERS from this body."
+    (take-composition self (apply #'body- self others)))
+  (:* (&rest others)
+    "Keeps what this body has in common with OTHERS."
+    (take-composition self (apply #'body* self others))))

@@ -1,0 +1,45 @@
+;;; The volume identities on seeded pairs of the real primitives. $PAIRS sets their number.
+
+(defvar *seed* 1)
+
+(defun next-below (limit)
+  (setq *seed* (mod (* *seed* 48271) 2147483647))
+  (mod (ash *seed* -8) limit))
+
+(defun next-size (on-grid)
+  (if on-grid (* 10.0 (+ 1 (next-below 3))) (+ 10 (/ (next-below 2000000) 1e5))))
+
+(defun next-shape (on-grid)
+  (let ((a (next-size on-grid)) (b (next-size on-grid)) (sides (* 4 (+ 1 (next-below 4)))))
+    (case (next-below 9)
+      (0 (make-cylinder a b :segments sides))
+      (1 (make-cone (float-vector 0 0 b) a :segments sides))
+      (2 (make-torus (list (float-vector a 0 10) (float-vector (+ a b) 0 10)
+                           (float-vector (+ a b) 0 0) (float-vector a 0 0))
+                     :segments sides))
+      (3 (make-solid-of-revolution (list (float-vector 0 0 b) (float-vector a 0 0) #f(10 0 -10))
+                                   :segments sides))
+      (4 (make-gdome (make-icosahedron a)))
+      (5 (make-dodecahedron a))
+      (6 (make-prism (list (float-vector 0 0 0) (float-vector 0 b 0) (float-vector a 0 0)) b))
+      (t (make-cube (* 2 a) (* 2 b) 20)))))
+
+(defun next-body (on-grid)
+  (flet ((angle () (if on-grid (* pi/2 (next-below 4)) (next-size nil)))
+         (offset () (- (next-size on-grid) 20)))
+    (send (next-shape on-grid) :newcoords (rpy-matrix (angle) (angle) (angle))
+          (float-vector (offset) (offset) (offset)))))
+
+(defun closed-p (solid)
+  (every #'(lambda (e) (and (edge-pface e) (edge-nface e))) (send solid :edges)))
+
+(dolist (on-grid '(nil t))
+  (test (if on-grid "pairs on a coarse grid" "pairs in general position")
+    (dotimes (i (read-from-string (or (unix:getenv "PAIRS") "100")))
+      (let* ((a (next-body on-grid))
+             (b (next-body on-grid))
+             (results (list (body+ a b) (body- a b) (body* a b)))
+             (only-a (- (send a :volume) (send (third results) :volume))))
+        (check (every #'closed-p results) t)
+        (check-near (send (first results) :volume) (+ only-a (send b :volume)))
+        (check-near (send (second results) :volume) only-a)))))

@@ -253,7 +253,9 @@ EUS_DEFUN(parse_integer, "parse-integer", "(string &key start end (radix 10) jun
     size_t start = 0;
     while (start < rest.length && is_blank(rest.bytes[start]))
         start++;
-    size_t end = start + (start < rest.length && memchr("+-", rest.bytes[start], 2));
+    size_t end = start;
+    if (end < rest.length && (rest.bytes[end] == '+' || rest.bytes[end] == '-'))
+        end++;
     while (end < rest.length && eus_digit_value((uint8_t)rest.bytes[end]) < base)
         end++;
     eus_value integer = eus_parse_integer(ctx, rest.bytes + start, end - start, base);

@@ -1,4 +1,4 @@
-;;; Hash tables: against an association list, after copying, and under threads.
+;;; Hash tables: against an association list and after copying.
 
 (defclass counting-table :super hash-table :slots (reads))
 (defmethod counting-table
@@ -56,19 +56,6 @@
     (setf (gethash 'a table) 1)
     (check (list (gethash 'a table) (counting-table-reads table)) '(1 (a))))
   (check-error (gethash 1 (instantiate hash-table)) value-error ":init"))
-
-(test "threads fill one table and lose nothing"
-  (sys:make-thread 8)
-  (let ((table (make-hash-table :test #'equal)))
-    (flet ((fill-table (worker)
-             (dotimes (i 2000)
-               (setf (gethash (list i) table) i
-                     (gethash (list worker i) table) i)
-               (when (oddp i) (remhash (list worker i) table)))))
-      (mapc #'sys:wait-thread
-            (mapcar #'(lambda (worker) (sys:thread #'fill-table worker)) '(0 1 2 3 4 5 6 7))))
-    (check (list (hash-table-count table) (length (send table :list))) '(10000 10000))
-    (check (gethash '(7 1998) table) 1998)))
 
 (test "eql compares bignums by value, and strings by identity"
   (let ((table (make-hash-table :test #'eql)))

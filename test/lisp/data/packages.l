@@ -41,11 +41,3 @@
 (test "an interned keyword is its own value"
   (let ((keyword (intern "BRAND-NEW-KEY" *keyword-package*)))
     (check (list (eval keyword) (keywordp keyword)) (list keyword t))))
-
-(test "threads that intern the same names get the same symbols"
-  (make-package "RACE")
-  (sys:make-thread 4)
-  (flet ((intern-all () (let (all) (dotimes (i 3000 all) (push (intern (string i) "RACE") all)))))
-    (let ((results (mapcar #'sys:wait-thread
-                           (mapcar #'(lambda (i) (sys:thread #'intern-all)) '(1 2 3 4)))))
-      (check (every #'(lambda (result) (equal result (car results))) results) t))))

@@ -26,6 +26,8 @@
                  '(find-connecting-edge make-vertex-edge-htab))
 (offer-on-demand "lib/geo/contacts.l" '(ff-relation contacting-faces aligned-faces)
                  '(segment-rests-on-p edge-crossings coplanar-overlap contact-or-overlap))
+(offer-on-demand "lib/geo/constraints.l" '(constrained-point constraint-relation)
+                 '(constraint-between))
 (offer-on-demand "lib/geo/rebuilding.l" '() '(copy-operand operand-form))
 (offer-on-demand "lib/geo/sphere.l" '(sphere))
 (offer-on-demand "lib/geo/polygon2d.l" '(polygon2d make-polygon2d make-rectangle))

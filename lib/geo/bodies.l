@@ -205,6 +205,7 @@ least height over it and that vertex. To a body: as body-distance."
   (:intersectp2 (other &optional (tolerance *contact-threshold*))
     "Whether the two solids :intersect, are only in :contact, or are apart."
     (contact-or-overlap self other tolerance))
+  (:constraint (other) (constraint-between self other))
   (:intersect-face (other) "Whether a face meets this body's faces." (surfaces-meet-p self other))
   (:possibly-interfering-faces (region) (parts-in-box faces region))
   (:possibly-interfering-edges (region) (parts-in-box edges region))

@@ -6,5 +6,5 @@ LISP_FILES += lib/geo/on-demand.l lib/geo/axes.l lib/geo/colors.l lib/geo/viewin
 LISP_FILES += lib/geo/tolerances.l lib/geo/points.l lib/geo/point-sets.l lib/geo/bounding-box.l \
 	lib/geo/lines.l lib/geo/wings.l lib/geo/planes.l lib/geo/polygons.l lib/geo/contacts.l \
 	lib/geo/bodies.l lib/geo/history.l lib/geo/rebuilding.l lib/geo/primitives.l \
-	lib/geo/sphere.l lib/geo/polygon2d.l
+	lib/geo/constraints.l lib/geo/sphere.l lib/geo/polygon2d.l
 LISP_FILES += lib/geo/solids.l lib/geo/booleans.l lib/geo/hulls.l lib/geo/mesh-files.l

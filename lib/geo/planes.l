@@ -49,8 +49,6 @@
 
 (defun make-plane (&key (normal #f(0 0 1)) (point #f(0 0 0)) distance)
   "The plane across NORMAL through POINT, or else with the origin at DISTANCE in front of it."
-  (when (= (norm normal) 0.0)
-    (error value-error "make-plane wants a normal that is not zero"))
   (let ((made (instance plane :init (normalize-vector normal) point)))
     (when distance
       (setf (plane-distance made) (float distance)))

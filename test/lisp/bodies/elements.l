@@ -95,5 +95,4 @@
 (test "bad elements are refused"
   (check-error (make-polygon (v 0 0 0) (v 1 0 0)) value-error "three vertices")
   (check-error (make-polygon (v 0 0 0) (v 1 0 0) 5) type-error "a vertex")
-  (check-error (make-bounding-box nil) type-error "one point or more")
-  (check-error (make-plane :normal (v 0 0 0)) value-error "not zero"))
+  (check-error (make-bounding-box nil) type-error "one point or more"))

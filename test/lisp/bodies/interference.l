@@ -159,3 +159,16 @@
       (send solid :changed)
       (check-error (send solid :intersectp (cube-at 2 0)))))
   (check-error (send (cube-at 1 0) :intersectp 5) type-error "a body"))
+
+(test ":constraint hands the contacts of both bodies to the contributed analysis"
+  (check-error (send (cube-at 2 0) :constraint (cube-at 2 2)) error "model2constRobust.l")
+  (defun geo::contact-to-constraint (mine others) (list mine others))
+  (defmethod body
+    (:contact-vertices (other) (list (send self :name)))
+    (:contact-edges (other) (list :edge)))
+  (defmethod constraint-relation
+    (:init (&key ((:constraints found)) &allow-other-keys) (setq geo::constraints found)))
+  (let ((peg (make-cube 2 2 2 :name :peg)))
+    (check ((send peg :constraint (make-cube 2 2 2 :name :wall :pos (v 2 0 0))) . geo::constraints)
+           '((:peg :edge) (:wall :edge)))
+    (check (send peg :constraint (cube-at 2 9)) nil)))

@@ -98,7 +98,7 @@ static size_t next_budget(const mem_heap *heap, size_t live)
     if (heap->options.collector == MEM_GC_CONCURRENT) {
         /* Up to as much again is allocated while the cycle runs. */
         size_t room = policy->ceiling > live ? policy->ceiling - live : 0;
-        size_t wanted = headroom(policy, live, larger(2 * nursery, live / 2));
+        size_t wanted = headroom(policy, live, larger(2 * nursery, live / 4 * 3));
         return larger(smaller(wanted, room / 2), nursery / 8);
     }
     if (heap->options.collector == MEM_GC_NEW_AREA && policy->mode != MEM_MODE_FULL)

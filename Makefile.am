@@ -32,6 +32,7 @@ include eus/core/local.mk
 include eus/syntax/local.mk
 include eus/compile/local.mk
 include eus/vm/local.mk
+include eus/native/local.mk
 include eus/builtin/local.mk
 include eus/system/local.mk
 include eus/toplevel/local.mk

@@ -10,4 +10,5 @@
 (load-embedded "lib/data.l")
 (load-embedded "lib/io.l")
 (load-embedded "lib/system.l")
+(load-embedded "lib/native.l")
 (load-embedded "lib/toplevel.l")

@@ -89,14 +89,6 @@ EUS_DEFUN(functionp, "functionp", "(object)", "True if the object can be given t
     return eus_boolean(eus_is_function(ctx, args.values[0]));
 }
 
-EUS_DEFUN(compiled_function_p, "compiled-function-p", "(object)",
-          "True for a function that is built in or comes from a compiled file.")
-{
-    eus_value object = args.values[0];
-    return eus_boolean(eus_is_callable(object) &&
-                       eus_cell_class_index(object) != EUS_CLASS_CLOSURE);
-}
-
 EUS_DEFUN(macroexpand_1, "macroexpand-1 macroexpand2", "(form &optional environment)",
           "Expands a macro call once. Any other form stays as it is.")
 {

@@ -103,7 +103,8 @@ eus_code *eus_finish_assembling(eus_assembler *out, const eus_lambda *lambda, si
     for (size_t i = out->form_count; i--; out->forms = eus_cdr(out->forms))
         eus_set_element(ctx, forms, i, eus_car(out->forms));
 
-    eus_code *code = eus_make_code(ctx, out->length + 1);
+    eus_code *code =
+        eus_make_code(ctx, (out->length > out->padding ? out->length : out->padding) + 1);
     memcpy(code->instructions, out->words, out->length * sizeof *out->words);
     code->constants = out->constants;
     code->assumed = out->unit->assumed;

@@ -4,6 +4,7 @@
  * the destination may be a variable that the node reads. */
 #include "eus/compile/assembler.h"
 #include "eus/compile/compile.h"
+#include "eus/native/native.h"
 #include "eus/vm/frame.h"
 
 /* Destinations other than a register. */
@@ -543,16 +544,21 @@ static void generate_protect(generator *g, const eus_node *node, int destination
 
 /* Functions */
 
-static void generate_closure(generator *g, const eus_node *node, int destination)
+eus_value eus_prepare_closure(eus_unit *unit, eus_lambda *lambda)
 {
-    eus_unit *unit = g->out.unit;
-    const eus_lambda *lambda = node->lambda;
     eus_value template = eus_template_for(unit, lambda);
     if (lambda->body)
         eus_set_slot(unit->ctx, template, EUS_TEMPLATE_CODE,
-                     eus_object(eus_generate_bytecode(unit, lambda)));
+                     eus_object(eus_generate_code(unit, lambda)));
+    return lambda->capture_count ? template : eus_make_closure(unit->ctx, template, NULL, 0);
+}
+
+static void generate_closure(generator *g, const eus_node *node, int destination)
+{
+    const eus_lambda *lambda = node->lambda;
+    eus_value template = eus_prepare_closure(g->out.unit, node->lambda);
     if (!lambda->capture_count) {
-        deliver_constant(g, eus_make_closure(unit->ctx, template, NULL, 0), destination);
+        deliver_constant(g, template, destination);
         return;
     }
     int result = register_for(g, destination), first = g->next;

@@ -1,7 +1,10 @@
 /* Keeping code up to date, and evaluating top-level forms. */
 #include "eus/compile/compile.h"
 
+#include "eus/builtin/equal.h"
 #include "eus/compile/resolve.h"
+#include "eus/core/source.h"
+#include "eus/native/native.h"
 #include "eus/vm/frame.h"
 
 bool eus_still_holds(eus_context *ctx, eus_value assumed, uint64_t epoch)
@@ -30,8 +33,7 @@ eus_code *eus_refresh_code(eus_context *ctx, eus_value closure)
     eus_value template = eus_slot(closure, EUS_CLOSURE_TEMPLATE);
     eus_code *code = eus_code_of(eus_slot(template, EUS_TEMPLATE_CODE));
     if (!revalidate(ctx, code)) {
-        eus_unit unit;
-        code = eus_generate_bytecode(&unit, eus_resolve(ctx, &unit, template));
+        code = eus_compile_template(ctx, template);
         eus_set_slot(ctx, template, EUS_TEMPLATE_CODE, eus_object(code));
     }
     eus_set_slot(ctx, closure, EUS_CLOSURE_CODE, eus_object(code));
@@ -42,8 +44,14 @@ eus_value eus_call_expander(eus_context *ctx, eus_value expander, eus_value form
 {
     if (eus_form_length(form) < 0)
         eus_error(ctx, EUS_ERROR_SYNTAX, "a macro call must be a proper list: %v", form);
-    return EUS_FUNCALL(ctx, eus_library_function(ctx, EUS_KNOWN(ctx, "apply")), expander,
-                       eus_cdr(form));
+    eus_value expansion = EUS_FUNCALL(ctx, eus_library_function(ctx, EUS_KNOWN(ctx, "apply")),
+                                      expander, eus_cdr(form));
+    /* compile-file keeps what a program's macros gave, in case they are gone when it is loaded. */
+    eus_value notes = eus_symbol_value(ctx, EUS_KNOWN(ctx, "*expansions*"));
+    if (eus_is_cons(notes) && eus_is_callable(expander) &&
+        eus_cell_class_index(expander) == EUS_CLASS_CLOSURE)
+        eus_set_cdr(ctx, notes, eus_cons(ctx, eus_cons(ctx, form, expansion), eus_cdr(notes)));
+    return expansion;
 }
 
 static eus_value operator_of(eus_context *ctx, eus_value form)
@@ -77,6 +85,55 @@ static eus_value eval_forms(eus_context *ctx, eus_value forms)
     return value;
 }
 
+static bool names_situation(eus_context *ctx, eus_value situations, eus_value situation)
+{
+    eus_value long_name = situation == EUS_KNOWN(ctx, "eval") ? EUS_KNOWN(ctx, ":execute")
+                          : situation == EUS_KNOWN(ctx, "load")
+                              ? EUS_KNOWN(ctx, ":load-toplevel")
+                              : EUS_KNOWN(ctx, ":compile-toplevel");
+    for (ptrdiff_t left = eus_form_length(situations); left > 0;
+         left--, situations = eus_rest(situations))
+        if (eus_first(situations) == situation || eus_first(situations) == long_name)
+            return true;
+    return false;
+}
+
+/* *situation* is (file . situation), and does not reach the files that this one loads. */
+static eus_value current_situation(eus_context *ctx)
+{
+    eus_value special = eus_symbol_value(ctx, EUS_KNOWN(ctx, "*situation*"));
+    bool applies = eus_is_cons(special) && !ctx->in_library &&
+                   eus_equal(ctx, eus_car(special), eus_first(eus_form_place(ctx, ctx->loading)));
+    return applies ? eus_cdr(special) : EUS_KNOWN(ctx, "eval");
+}
+
+bool eus_is_situation(eus_context *ctx, eus_value situations)
+{
+    return names_situation(ctx, situations, EUS_KNOWN(ctx, "eval"));
+}
+
+static eus_value eval_when(eus_context *ctx, eus_value situations, eus_value forms)
+{
+    eus_value situation = current_situation(ctx);
+    bool compiling = situation == EUS_KNOWN(ctx, "compile");
+    bool now = names_situation(ctx, situations, situation);
+    bool at_load = names_situation(ctx, situations, EUS_KNOWN(ctx, "load"));
+    /* Definitions that wait for the load have to be made now too, or they could not be compiled. */
+    for (eus_value rest = forms; compiling && at_load && !now && eus_is_cons(rest);
+         rest = eus_cdr(rest)) {
+        eus_value head = eus_first(eus_car(rest));
+        if (head == EUS_KNOWN(ctx, "defun") || head == EUS_KNOWN(ctx, "defmacro") ||
+            head == EUS_KNOWN(ctx, "defclass") || head == EUS_KNOWN(ctx, "defmethod"))
+            eus_eval(ctx, eus_car(rest));
+    }
+    size_t depth = eus_binding_depth(ctx);
+    if (compiling && !at_load)
+        eus_bind(ctx, EUS_KNOWN(ctx, "*definitions*"), EUS_NIL);
+    eus_value value = now ? eval_forms(ctx, forms) : EUS_NIL;
+    eus_unbind(ctx, depth);
+    return value;
+}
+
 /* The forms of a progn are compiled one after another, so that each sees what the earlier ones
  * defined. A definition has nothing to compile yet. */
 eus_value eus_eval(eus_context *ctx, eus_value form)
@@ -96,8 +153,7 @@ eus_value eus_eval(eus_context *ctx, eus_value form)
     if (definition == eus_fixnum(EUS_FORM_PROGN) && count >= 0)
         return eval_forms(ctx, arguments);
     if (definition == eus_fixnum(EUS_FORM_EVAL_WHEN) && count >= 1)
-        return eus_runs_from_source(ctx, eus_car(arguments)) ? eval_forms(ctx, eus_cdr(arguments))
-                                                             : EUS_NIL;
+        return eval_when(ctx, eus_car(arguments), eus_cdr(arguments));
     if (definition == eus_fixnum(EUS_FORM_QUOTE) && count >= 1)
         return eus_car(arguments);
     bool macro = definition == eus_fixnum(EUS_FORM_DEFMACRO);
@@ -109,8 +165,10 @@ eus_value eus_eval(eus_context *ctx, eus_value form)
             ctx, name, eus_function_from_source(ctx, name, eus_cdr(arguments), EUS_NIL, flags));
         return name;
     }
-    return eus_apply(ctx, eus_function_from_source(ctx, EUS_NIL, form, EUS_NIL, EUS_TEMPLATE_FORM),
-                     NULL, 0);
+    eus_value function = eus_function_from_source(ctx, EUS_NIL, form, EUS_NIL, EUS_TEMPLATE_FORM);
+    if (!ctx->in_library && current_situation(ctx) == EUS_KNOWN(ctx, "compile"))
+        eus_note_definition(ctx, function);
+    return eus_apply(ctx, function, NULL, 0);
 }
 
 EUS_DEFUN(eval_within, "lisp::eval-within", "(form closure)",

@@ -7,8 +7,8 @@
 /* The special forms that top-level processing knows by number. */
 enum { EUS_FORM_PROGN, EUS_FORM_EVAL_WHEN, EUS_FORM_DEFUN, EUS_FORM_DEFMACRO, EUS_FORM_QUOTE };
 
-/* Whether the body of an eval-when runs when its source is evaluated. */
-bool eus_runs_from_source(eus_context *ctx, eus_value situations);
+/* Whether the body of an eval-when runs where it is not a top-level form. */
+bool eus_is_situation(eus_context *ctx, eus_value situations);
 
 /* Gives a closure code that is valid now: what it has, its template's, or newly compiled. */
 eus_code *eus_refresh_code(eus_context *ctx, eus_value closure);
@@ -17,6 +17,9 @@ eus_code *eus_refresh_code(eus_context *ctx, eus_value closure);
 bool eus_still_holds(eus_context *ctx, eus_value assumed, uint64_t epoch);
 
 eus_code *eus_generate_bytecode(eus_unit *unit, const eus_lambda *lambda);
+
+/* An inner lambda's template with its code, or its one closure if it captures nothing. */
+eus_value eus_prepare_closure(eus_unit *unit, eus_lambda *lambda);
 
 eus_value eus_call_expander(eus_context *ctx, eus_value expander, eus_value form);
 /* Gives the form itself if it is no macro call. */

@@ -71,6 +71,8 @@ static eus_node *element(eus_unit *unit, const inline_rule *rule, eus_value name
     eus_node *node = plain(unit, rule, name, arguments);
     if ((ptrdiff_t)node->count > rule->least)
         node->number += EUS_OP_MATRIX_ELEMENT - EUS_OP_ELEMENT;
+    else if (node->operands[0]->kind == EUS_NODE_LOCAL)
+        node->operands[0]->local->indexed = true;
     node->value = eus_keep(unit, eus_library_function(unit->ctx, name));
     return node;
 }

@@ -371,9 +371,12 @@ static eus_node *resolve_named_call(eus_unit *unit, eus_value name, eus_value fo
         eus_assume(unit, name);
     if (eus_is_macro(ctx, definition))
         return resolve_macro_call(unit, eus_macro_expander(ctx, definition), form);
-    if (definition == EUS_UNBOUND)
-        return due ? value_node(unit, EUS_NODE_FUNCTION, name)
-                   : resolve_later(unit, form, EUS_DEFER_MENTIONED);
+    if (definition == EUS_UNBOUND && due)
+        return value_node(unit, EUS_NODE_FUNCTION, name);
+    if (definition == EUS_UNBOUND && !unit->trusting) {
+        unit->undecided = true;
+        return resolve_later(unit, form, EUS_DEFER_MENTIONED);
+    }
     if (eus_form_length(arguments) < 0)
         return eus_error_node(unit, EUS_ERROR_SYNTAX, "a form must be a proper list", form);
     unit->overdue = EUS_ABSENT;
@@ -431,12 +434,13 @@ eus_node *eus_resolve_form(eus_unit *unit, eus_value form)
     return node;
 }
 
-eus_lambda *eus_resolve(eus_context *ctx, eus_unit *unit, eus_value template)
+eus_lambda *eus_resolve(eus_context *ctx, eus_unit *unit, eus_value template, bool trusting)
 {
     eus_await_library(ctx);
     unsigned flags = eus_template_flags(template);
     *unit = (eus_unit){.ctx = ctx, .kept = EUS_NIL, .library = flags & EUS_TEMPLATE_LIBRARY};
-    unit->assumed = unit->form = unit->located = EUS_NIL;
+    unit->trusting = trusting;
+    unit->missing = unit->assumed = unit->form = unit->located = EUS_NIL;
     unit->own_functions = unit->own_macros = unit->own_specials = EUS_NIL;
     eus_keep(unit, template);
     eus_lambda *lambda = unit->lambda = eus_unit_allocate(unit, sizeof *lambda);

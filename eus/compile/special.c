@@ -355,19 +355,9 @@ static eus_node *resolve_declare(eus_unit *unit, eus_value arguments)
     return nil_node(unit);
 }
 
-bool eus_runs_from_source(eus_context *ctx, eus_value situations)
-{
-    for (ptrdiff_t left = eus_form_length(situations); left > 0;
-         left--, situations = eus_rest(situations))
-        if (eus_first(situations) == EUS_KNOWN(ctx, "eval") ||
-            eus_first(situations) == EUS_KNOWN(ctx, ":execute"))
-            return true;
-    return false;
-}
-
 static eus_node *resolve_eval_when(eus_unit *unit, eus_value arguments)
 {
-    bool runs = eus_runs_from_source(unit->ctx, eus_first(arguments));
+    bool runs = eus_is_situation(unit->ctx, eus_first(arguments));
     return eus_resolve_forms(unit, runs ? eus_rest(arguments) : EUS_NIL);
 }
 

@@ -10,6 +10,7 @@
 #ifndef EUS_COMPILE_TREE_H
 #define EUS_COMPILE_TREE_H
 
+#include "eus/compile/operations.h"
 #include "eus/core/function.h"
 
 typedef struct eus_node eus_node;
@@ -22,7 +23,8 @@ typedef struct eus_local {
     bool special;      /* it only stands for a dynamic binding of its name */
     bool assigned, captured;
     bool used;
-    int home; /* free for a back end's use */
+    bool indexed;    /* it is the vector of an element operation */
+    int home, shape; /* free for a back end's use */
 } eus_local;
 
 /* A closure copies the variables that it captures, so one that can change lives in a box. */
@@ -39,36 +41,6 @@ typedef struct eus_target {
     bool used;
     void *label; /* free for a back end's use */
 } eus_target;
-
-typedef enum {
-    EUS_OP_CAR,
-    EUS_OP_CDR,
-    EUS_OP_CONS,
-    EUS_OP_SET_CAR, /* the stores give the value stored, which is their last operand */
-    EUS_OP_SET_CDR,
-    EUS_OP_FLOAT,
-    EUS_OP_ADD,
-    EUS_OP_SUBTRACT,
-    EUS_OP_MULTIPLY,
-    EUS_OP_DIVIDE,
-    EUS_OP_MODULO,
-    EUS_OP_ELEMENT, /* for these four, `value` is the function to call in all but the plain cases */
-    EUS_OP_SET_ELEMENT,
-    EUS_OP_MATRIX_ELEMENT,
-    EUS_OP_SET_MATRIX_ELEMENT,
-    EUS_OP_NAMED_SLOT, /* `value` is the name */
-    EUS_OP_SET_NAMED_SLOT,
-    /* Tests, which give t or nil: */
-    EUS_OP_NOT,
-    EUS_OP_CONSP,
-    EUS_OP_EQ,
-    EUS_OP_SUPPLIED, /* its operand is a parameter, which may hold EUS_ABSENT */
-    EUS_OP_LESS,
-    EUS_OP_GREATER,
-    EUS_OP_AT_MOST,
-    EUS_OP_AT_LEAST,
-    EUS_OP_EQUAL
-} eus_operation;
 
 /* Operands are evaluated from left to right. */
 typedef enum {
@@ -105,6 +77,7 @@ typedef enum {
 struct eus_node {
     eus_node_kind kind;
     int number;
+    int shape;         /* free for a back end's use */
     eus_value form;    /* what it came from */
     eus_value located; /* the nearest form around it that has a place, or nil */
     eus_value value;
@@ -141,6 +114,11 @@ typedef struct eus_unit {
     eus_value kept;    /* the tree's memory and the values that it mentions */
     eus_value assumed; /* a list of the symbols whose meaning the tree depends on */
     bool library;
+    bool trusting;  /* an operator with no definition is taken for a function */
+    bool undecided; /* ... or else, there was one, and its form was deferred */
+    /* See eus/native/native.c. */
+    bool collecting;
+    eus_value missing;
     /* The rest is the resolver's. */
     char *free, *end;
     eus_lambda *lambda;
@@ -153,7 +131,7 @@ typedef struct eus_unit {
 } eus_unit;
 
 /* Runs the macros that the template uses. */
-eus_lambda *eus_resolve(eus_context *ctx, eus_unit *unit, eus_value template);
+eus_lambda *eus_resolve(eus_context *ctx, eus_unit *unit, eus_value template, bool trusting);
 
 /* Zeroed memory that lasts as long as the unit. */
 void *eus_unit_allocate(eus_unit *unit, size_t bytes);

@@ -1,6 +1,7 @@
 #include "eus/core/function.h"
 
 #include "eus/core/boot.h"
+#include "eus/native/native.h"
 
 eus_code *eus_make_code(eus_context *ctx, size_t length)
 {
@@ -9,6 +10,7 @@ eus_code *eus_make_code(eus_context *ctx, size_t length)
                                               EUS_CODE_TRACED_WORDS, words - EUS_CODE_TRACED_WORDS);
     code->constants = code->assumed = code->keywords = code->forms = code->variables = EUS_NIL;
     code->signature = code->compiled_at = code->frame_size = 0;
+    code->native = NULL;
     code->arity = (eus_arity){0};
     return code;
 }
@@ -237,6 +239,7 @@ void eus_define_function(eus_context *ctx, eus_value symbol, eus_value function)
                                             eus_function_source(function), function);
     }
     eus_set_function(ctx, symbol, definition);
+    eus_note_definition(ctx, function);
 }
 
 eus_value eus_tail_call(eus_context *ctx, eus_value function, size_t count)

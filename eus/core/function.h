@@ -40,6 +40,9 @@ typedef struct eus_arity {
 /* The step of both epochs, which leaves their lower halves for a count or a class index. */
 #define EUS_EPOCH_STEP ((uint64_t)1 << 32)
 
+/* Its frame's header and parameters are in place. */
+typedef eus_value eus_native_body(eus_context *ctx, eus_value *frame);
+
 typedef struct eus_code {
     mem_word header;
     eus_value constants; /* keeps alive what the instructions hold */
@@ -52,8 +55,9 @@ typedef struct eus_code {
     uint64_t signature;
     uint64_t compiled_at;
     size_t frame_size;
+    eus_native_body *native; /* or NULL */
     eus_arity arity;
-    int32_t instructions[];
+    _Alignas(eus_value) int32_t instructions[];
 } eus_code;
 
 enum { EUS_CODE_TRACED_WORDS = 5 };

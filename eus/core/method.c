@@ -4,6 +4,7 @@
  * carries its function as an annotation. Each thread caches what it finds, until the next epoch. */
 #include "eus/core/boot.h"
 #include "eus/core/layout.h"
+#include "eus/native/native.h"
 #include "eus/vm/frame.h"
 
 void eus_forget_cached_methods(eus_context *ctx)
@@ -82,6 +83,7 @@ void eus_add_method(eus_context *ctx, eus_value class_object, eus_value source, 
     }
     eus_unlock(ctx, &ctx->runtime->method_lock);
     eus_forget_cached_methods(ctx);
+    eus_note_definition(ctx, function);
 }
 
 eus_value eus_find_method(eus_context *ctx, uint32_t class_index, eus_value selector)

@@ -13,7 +13,7 @@ typedef struct position {
 static position caller_of(position at)
 {
     const int32_t *pc = (const int32_t *)at.frame[EUS_FRAME_RETURN];
-    if (pc == EUS_HALT_PC)
+    if (pc == EUS_HALT_PC || pc == EUS_NATIVE_HALT_PC)
         pc = (const int32_t *)at.frame[EUS_FRAME_OUTER_PC];
     return (position){(const eus_value *)at.frame[EUS_FRAME_CALLER], pc};
 }

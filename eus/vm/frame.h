@@ -20,9 +20,10 @@ enum {
     EUS_FRAME_HEADER = 4
 };
 
-/* Where a call from C returns to. */
+/* Where a call from C, or from native code, returns to. */
 extern const int32_t eus_halt[] EUS_HIDDEN;
 #define EUS_HALT_PC (eus_halt + 1)
+#define EUS_NATIVE_HALT_PC (eus_halt + 3)
 
 /* Runs the function of a frame whose header and `count` arguments are in place and that returns to
  * EUS_HALT_PC. The result takes the function's place in the frame. */

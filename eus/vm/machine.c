@@ -9,7 +9,7 @@
 #include "eus/vm/operation.h"
 
 /* The word before a return address says where the result goes. */
-const int32_t eus_halt[] = {EUS_FRAME_FUNCTION, EUS_DO_HALT};
+const int32_t eus_halt[] = {EUS_FRAME_FUNCTION, EUS_DO_HALT, EUS_FRAME_FUNCTION, EUS_DO_HALT};
 
 static void run_with_landing(eus_context *ctx);
 
@@ -181,6 +181,13 @@ catch_for_the_first_time:
     OPCODE(HALT)
     {
         return;
+    }
+    OPCODE(NATIVE)
+    {
+        SAVE();
+        eus_check_stack(ctx);
+        result = ((const eus_code *)frame[EUS_FRAME_CODE])->native(ctx, frame);
+        LEAVE();
     }
     OPCODE(MOVE)
     {

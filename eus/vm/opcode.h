@@ -18,6 +18,7 @@
 
 #define EUS_OPCODES(X)                                                                             \
     X(HALT, "")                                                                                    \
+    X(NATIVE, "")                                                                                  \
     X(MOVE, "rr")                                                                                  \
     X(CONSTANT, "rk")                                                                              \
     X(GLOBAL, "rk")                                                                                \

@@ -1,0 +1,35 @@
+/* The primitives that compiled code does in line. */
+#ifndef EUS_COMPILE_OPERATIONS_H
+#define EUS_COMPILE_OPERATIONS_H
+
+typedef enum {
+    EUS_OP_CAR,
+    EUS_OP_CDR,
+    EUS_OP_CONS,
+    EUS_OP_SET_CAR, /* the stores give the value stored, which is their last operand */
+    EUS_OP_SET_CDR,
+    EUS_OP_FLOAT,
+    EUS_OP_ADD,
+    EUS_OP_SUBTRACT,
+    EUS_OP_MULTIPLY,
+    EUS_OP_DIVIDE,
+    EUS_OP_MODULO,
+    EUS_OP_ELEMENT, /* for these four, `value` is the function to call in all but the plain cases */
+    EUS_OP_SET_ELEMENT,
+    EUS_OP_MATRIX_ELEMENT,
+    EUS_OP_SET_MATRIX_ELEMENT,
+    EUS_OP_NAMED_SLOT, /* `value` is the name */
+    EUS_OP_SET_NAMED_SLOT,
+    /* Tests, which give t or nil: */
+    EUS_OP_NOT,
+    EUS_OP_CONSP,
+    EUS_OP_EQ,
+    EUS_OP_SUPPLIED, /* its operand is a parameter, which may hold EUS_ABSENT */
+    EUS_OP_LESS,
+    EUS_OP_GREATER,
+    EUS_OP_AT_MOST,
+    EUS_OP_AT_LEAST,
+    EUS_OP_EQUAL
+} eus_operation;
+
+#endif

@@ -1,0 +1,229 @@
+/* Running the C compiler. It gets its arguments as a list, never through a shell, and the C that it
+ * reads holds nothing that a user wrote. */
+#include "eus/builtin/list.h"
+#include "eus/native/library.h"
+#include "eus/syntax/file.h"
+#include "eus/syntax/text.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <signal.h>
+#include <spawn.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/mman.h>
+#include <sys/stat.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+enum { COMPILER_WORDS = 16, LOG_BYTES = 2000 };
+
+/* Floats round as in the runtime, and cells are read under several types as they are there. */
+static const char *const flags[] = {"-std=gnu11",
+                                    "-O2",
+                                    "-w",
+                                    "-shared",
+                                    "-fPIC",
+                                    "-pipe",
+                                    "-s",
+                                    "-fvisibility=hidden",
+                                    "-fno-strict-aliasing",
+                                    "-ffp-contract=off",
+                                    "-fno-math-errno",
+                                    "-fno-stack-protector",
+                                    "-U_FORTIFY_SOURCE",
+                                    "-fno-tree-vectorize",
+                                    "-nostartfiles",
+                                    "-x",
+                                    "c",
+                                    "-",
+                                    "-o"};
+
+typedef struct build {
+    const char *arguments[COMPILER_WORDS + sizeof flags / sizeof *flags + 2];
+    const char *path, *draft;
+    const char *source, *payload;
+    size_t source_length;
+    eus_seal seal;
+    /* The outcome: */
+    const char *failed; /* what could not be done, with errno in `error` */
+    int error, status;
+    char log[LOG_BYTES];
+} build;
+
+static bool fail(build *job, const char *what, int error)
+{
+    job->failed = what;
+    job->error = error;
+    return false;
+}
+
+static bool write_all(int descriptor, const void *bytes, size_t length)
+{
+    for (size_t done = 0; done < length;) {
+        ssize_t count = write(descriptor, (const char *)bytes + done, length - done);
+        if (count < 0 && errno != EINTR)
+            return false;
+        done += count < 0 ? 0 : (size_t)count;
+    }
+    return true;
+}
+
+static bool run_compiler(build *job, int input, int log)
+{
+    if (input < 0 || log < 0 || !write_all(input, job->source, job->source_length) ||
+        lseek(input, 0, SEEK_SET) != 0)
+        return fail(job, "hand the C text to the compiler", errno);
+    posix_spawn_file_actions_t actions;
+    posix_spawn_file_actions_init(&actions);
+    posix_spawn_file_actions_adddup2(&actions, input, STDIN_FILENO);
+    posix_spawn_file_actions_adddup2(&actions, log, STDOUT_FILENO);
+    posix_spawn_file_actions_adddup2(&actions, log, STDERR_FILENO);
+    pid_t child;
+    int error = posix_spawnp(&child, job->arguments[0], &actions, NULL,
+                             (char *const *)job->arguments, environ);
+    posix_spawn_file_actions_destroy(&actions);
+    if (error)
+        return fail(job, "run the C compiler", error);
+    while (waitpid(child, &job->status, 0) < 0 && errno == EINTR)
+        continue;
+    return job->status == 0 || pread(log, job->log, sizeof job->log - 1, 0) < 0;
+}
+
+/* Appends the payload and the seal, and only then gives the file its name. */
+static bool seal_object(build *job, int object)
+{
+    struct stat status;
+    if (object < 0 || !write_all(object, job->payload, job->seal.payload_length) ||
+        !write_all(object, &job->seal, sizeof job->seal - sizeof job->seal.checksum) ||
+        fstat(object, &status) != 0)
+        return fail(job, "write the file", errno);
+    void *bytes = mmap(NULL, (size_t)status.st_size, PROT_READ, MAP_PRIVATE, object, 0);
+    if (bytes == MAP_FAILED)
+        return fail(job, "read the file back", errno);
+    job->seal.checksum = eus_hash_bytes(bytes, (size_t)status.st_size).words[0];
+    munmap(bytes, (size_t)status.st_size);
+    if (!write_all(object, &job->seal.checksum, sizeof job->seal.checksum) ||
+        rename(job->draft, job->path) != 0)
+        return fail(job, "write the file", errno);
+    return true;
+}
+
+static void run_build(void *data)
+{
+    build *job = data;
+    int files[] = {open(job->draft, O_WRONLY | O_CREAT | O_CLOEXEC, 0777), -1, -1, -1};
+    if (files[0] < 0) {
+        fail(job, "write the file", errno);
+        return;
+    }
+    files[1] = memfd_create("source", MFD_CLOEXEC);
+    files[2] = memfd_create("log", MFD_CLOEXEC);
+    if (run_compiler(job, files[1], files[2]) && job->status == 0)
+        seal_object(job, files[3] = open(job->draft, O_RDWR | O_APPEND | O_CLOEXEC));
+    unlink(job->draft);
+    for (size_t i = 0; i < sizeof files / sizeof *files; i++)
+        if (files[i] >= 0)
+            close(files[i]);
+}
+
+static void add_formatted(eus_context *ctx, eus_text *text, const char *format, eus_hash hash)
+{
+    enum { ROOM = 256 };
+    text->length += (size_t)snprintf(eus_text_room(ctx, text, ROOM), ROOM, format, hash.words[0],
+                                     hash.words[1]);
+}
+
+/* Gives the object's identity. */
+static uint64_t add_functions(eus_context *ctx, eus_text *source, eus_value texts)
+{
+    eus_text table;
+    eus_text_open(&table);
+    eus_text_add_c(ctx, &table, "static const eus_native_function functions[] = {\n");
+    size_t count = 0;
+    EUS_FOR_CONSES (ctx, rest, texts) {
+        eus_value text = eus_car(rest);
+        if (!eus_is_string(text))
+            eus_type_error(ctx, "build-native", "a string of C", text);
+        eus_hash hash = eus_hash_bytes(eus_bytes(text), eus_vector_length(text));
+        add_formatted(ctx, source,
+                      "#define BODY body_%1$lx_%2$lx\n#define ENTRY entry_%1$lx_%2$lx\n", hash);
+        eus_text_add_string(ctx, source, text);
+        eus_text_add_c(ctx, source, "#undef BODY\n#undef ENTRY\n");
+        add_formatted(ctx, &table, "{{0x%1$lxUL, 0x%2$lxUL}, entry_%1$lx_%2$lx},\n", hash);
+        count++;
+    }
+    uint64_t identity = eus_hash_bytes(table.bytes, table.length).words[0];
+    eus_text_add(ctx, source, table.bytes, table.length);
+    add_formatted(ctx, source,
+                  "};\n__attribute__((visibility(\"default\"))) const eus_native_exports "
+                  "eus_native_module = {0x%lxUL, link_services, %lu, functions};\n",
+                  (eus_hash){{identity, count}});
+    return identity;
+}
+
+static size_t add_compiler(eus_context *ctx, build *job, eus_value words)
+{
+    size_t count = 0;
+    for (; eus_is_cons(words) && count < COMPILER_WORDS; words = eus_cdr(words)) {
+        eus_value word = eus_car(words);
+        if (!eus_has_kind(word, EUS_KIND_STRING))
+            eus_type_error(ctx, "the C compiler's command", "a string", word);
+        job->arguments[count++] = eus_bytes(word);
+    }
+    if (!count || words != EUS_NIL)
+        eus_error(ctx, EUS_ERROR_VALUE, "the C compiler's command must have 1 to %d words",
+                  COMPILER_WORDS);
+    return count;
+}
+
+EUS_DEFUN(build_native, "lisp::build-native", "(path texts payload compiler)",
+          "Compiles C texts into a sealed shared object. The compiler is a list of words.")
+{
+    const char *path = eus_arg_path(ctx, args, 0);
+    eus_value payload = eus_arg_string(ctx, args, 2);
+    eus_text source, draft;
+    eus_text_open(&source);
+    eus_text_add_string(ctx, &source, eus_native_preamble(ctx));
+    uint64_t identity = add_functions(ctx, &source, eus_arg_list(ctx, args, 1));
+    /* The folder in front keeps a name from being read as an option. */
+    eus_text_open(&draft);
+    eus_text_add_c(ctx, &draft, path[0] == '/' ? "" : "./");
+    eus_text_add_c(ctx, &draft, path);
+    add_formatted(ctx, &draft, ".%lu.%lx.new", (eus_hash){{(uint64_t)gettid(), identity}});
+
+    build job = {.path = path,
+                 .draft = draft.bytes,
+                 .source = source.bytes,
+                 .source_length = source.length,
+                 .payload = eus_bytes(payload),
+                 .seal = {EUS_SEAL_MAGIC, eus_native_interface(ctx), identity,
+                          eus_vector_length(payload), 0}};
+    size_t count = add_compiler(ctx, &job, args.values[3]);
+    memcpy(job.arguments + count, flags, sizeof flags);
+    job.arguments[count + sizeof flags / sizeof *flags] = job.draft;
+    eus_blocking(ctx, run_build, &job);
+
+    if (job.failed && job.error == ENOENT && strstr(job.failed, "run"))
+        eus_error(
+            ctx, EUS_ERROR_IO,
+            "cannot make %s: there is no C compiler \"%s\". Install gcc and libc6-dev, or name one in CC",
+            path, job.arguments[0]);
+    if (job.failed)
+        eus_error(ctx, EUS_ERROR_IO, "cannot make %s: cannot %s: %s", path, job.failed,
+                  strerror(job.error));
+    eus_safepoint(ctx);
+    if (job.status)
+        eus_error(ctx, EUS_ERROR_IO, "cannot make %s: the C compiler \"%s\" failed:\n%s", path,
+                  job.arguments[0], job.log);
+    return args.values[0];
+}
+
+EUS_DEFUN(content_hash, "lisp::content-hash", "(text)",
+          "The name under which the cache keeps a C text's function.")
+{
+    eus_value text = eus_arg_string(ctx, args, 0);
+    char digits[EUS_HASH_DIGITS + 1];
+    eus_spell_hash(eus_hash_bytes(eus_bytes(text), eus_vector_length(text)), digits);
+    return eus_c_string(ctx, digits);
+}

@@ -1,0 +1,333 @@
+#include "eus/native/library.h"
+
+#include "eus/syntax/file.h"
+#include "eus/syntax/text.h"
+
+#include <dlfcn.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+typedef struct linked_object {
+    void *handle;
+    struct linked_object *next;
+} linked_object;
+
+typedef struct native_library {
+    eus_value lock;
+    uint64_t interface;
+    linked_object *objects;
+    eus_native_function *table; /* open addressing, never more than half full */
+    size_t count, capacity;
+} native_library;
+
+static void close_library(void *state)
+{
+    native_library *library = state;
+    for (linked_object *object = library->objects, *next; object; object = next) {
+        next = object->next;
+        dlclose(object->handle);
+        free(object);
+    }
+    free(library->table);
+}
+
+static void open_library(eus_context *ctx, void *state)
+{
+    (void)state;
+    eus_define_variable(ctx, "lisp::*native-cache*", EUS_NIL);
+}
+
+EUS_STATE(native, .size = sizeof(native_library), .open = open_library, .close = close_library);
+
+static uint64_t mix(uint64_t a, uint64_t b)
+{
+    __uint128_t product = (__uint128_t)a * b;
+    return (uint64_t)product ^ (uint64_t)(product >> 64);
+}
+
+eus_hash eus_hash_bytes(const void *bytes, size_t length)
+{
+    uint64_t a = 0x9e3779b97f4a7c15 ^ length, b = 0xc2b2ae3d27d4eb4f;
+    for (size_t at = 0; at < length; at += 8) {
+        uint64_t word = 0;
+        memcpy(&word, (const char *)bytes + at, length - at < 8 ? length - at : 8);
+        a = mix(a ^ word, 0xff51afd7ed558ccd) + b;
+        b = mix(b + word, 0xc4ceb9fe1a85ec53) ^ (a >> 17 | a << 47);
+    }
+    return (eus_hash){{a, b}};
+}
+
+void eus_spell_hash(eus_hash hash, char digits[EUS_HASH_DIGITS + 1])
+{
+    snprintf(digits, EUS_HASH_DIGITS + 1, "%016lx%016lx", hash.words[0], hash.words[1]);
+}
+
+/* The preamble */
+
+typedef struct inclusion {
+    eus_text text;
+    const eus_embedded_file *seen[32];
+    size_t count;
+} inclusion;
+
+/* Our headers are built into the library, so an installed copy needs no files of its own. */
+static void include(eus_context *ctx, inclusion *out, const char *path)
+{
+    static const char directive[] = "#include \"";
+    const eus_embedded_file *file = eus_find_embedded(path);
+    if (!file || out->count == sizeof out->seen / sizeof *out->seen)
+        eus_error(ctx, EUS_ERROR_IO, "the header %s is not built into the library", path);
+    for (size_t i = 0; i < out->count; i++)
+        if (out->seen[i] == file)
+            return;
+    out->seen[out->count++] = file;
+    for (const char *line = file->begin, *end; line < file->end; line = end) {
+        end = line + strcspn(line, "\n") + 1;
+        if (strncmp(line, directive, sizeof directive - 1) == 0) {
+            const char *name = line + sizeof directive - 1;
+            include(ctx, out, eus_bytes(eus_make_string(ctx, name, strcspn(name, "\""))));
+        } else {
+            eus_text_add(ctx, &out->text, line, (size_t)(end - line));
+        }
+    }
+}
+
+eus_value eus_native_preamble(eus_context *ctx)
+{
+    inclusion out = {.count = 0};
+    eus_text_open(&out.text);
+    /* Each service's declaration thereby becomes the definition of a pointer to it. */
+#define REDIRECT(name) "#define " #name " (*" #name "_pointer)\n"
+    eus_text_add_c(ctx, &out.text, "#define EUS_GENERATED\n" EUS_NATIVE_SERVICES(REDIRECT));
+    include(ctx, &out, "eus/native/prelude.h");
+#define LINK(name) #name "_pointer = *services++;\n"
+    eus_text_add_c(
+        ctx, &out.text,
+        "static void link_services(void *const *services)\n{\n" EUS_NATIVE_SERVICES(LINK) "}\n");
+    return eus_text_string(ctx, &out.text);
+}
+
+uint64_t eus_native_interface(eus_context *ctx)
+{
+    native_library *library = EUS_RUNTIME_STATE(ctx->runtime, native);
+    if (!mem_load(&library->interface)) {
+        eus_value preamble = eus_native_preamble(ctx);
+        __atomic_store_n(&library->interface,
+                         eus_hash_bytes(eus_bytes(preamble), eus_vector_length(preamble)).words[0],
+                         __ATOMIC_RELAXED);
+    }
+    return mem_load(&library->interface);
+}
+
+/* The table of functions */
+
+static eus_native_function *probe(const native_library *library, const uint64_t hash[2])
+{
+    for (size_t i = hash[0];; i++) {
+        eus_native_function *entry = &library->table[i & (library->capacity - 1)];
+        if (!entry->body || (entry->hash[0] == hash[0] && entry->hash[1] == hash[1]))
+            return entry;
+    }
+}
+
+static bool make_room(native_library *library, size_t more)
+{
+    native_library old = *library;
+    size_t capacity = old.capacity ? old.capacity : 64;
+    while (capacity < 2 * (old.count + more))
+        capacity *= 2;
+    eus_native_function *table =
+        capacity == old.capacity ? old.table : calloc(capacity, sizeof *table);
+    if (!table || table == old.table)
+        return table;
+    library->table = table;
+    library->capacity = capacity;
+    for (size_t i = 0; i < old.capacity; i++)
+        if (old.table[i].body)
+            *probe(library, old.table[i].hash) = old.table[i];
+    free(old.table);
+    return true;
+}
+
+static void enter_functions(eus_context *ctx, void *handle, const eus_native_exports *exports)
+{
+#define ADDRESS(name) (void *)name,
+    static void *const services[] = {EUS_NATIVE_SERVICES(ADDRESS)};
+    native_library *library = EUS_RUNTIME_STATE(ctx->runtime, native);
+    linked_object *object = malloc(sizeof *object);
+    eus_lock(ctx, &library->lock);
+    if (!object || !make_room(library, exports->count)) {
+        free(object);
+        dlclose(handle);
+        eus_heap_exhausted(ctx, exports->count);
+    }
+    *object = (linked_object){handle, library->objects};
+    __atomic_store_n(&library->objects, object, __ATOMIC_RELAXED);
+    exports->link(services);
+    for (size_t i = 0; i < exports->count; i++) {
+        eus_native_function *entry = probe(library, exports->functions[i].hash);
+        library->count += !entry->body;
+        *entry = exports->functions[i];
+    }
+    eus_unlock(ctx, &library->lock);
+}
+
+static eus_native_body *find_linked(eus_context *ctx, eus_hash hash)
+{
+    native_library *library = EUS_RUNTIME_STATE(ctx->runtime, native);
+    eus_lock(ctx, &library->lock);
+    eus_native_body *body = library->count ? probe(library, hash.words)->body : NULL;
+    eus_unlock(ctx, &library->lock);
+    return body;
+}
+
+/* Linking */
+
+/* What is wrong with a file's content, or NULL. */
+static const char *check_seal(eus_context *ctx, const char *bytes, size_t length, eus_seal *seal)
+{
+    if (length >= sizeof *seal)
+        memcpy(seal, bytes + length - sizeof *seal, sizeof *seal);
+    if (length < sizeof *seal || memcmp(seal->magic, EUS_SEAL_MAGIC, sizeof seal->magic) != 0)
+        return "it was not made by Nereus's compile-file, or has been cut short or stripped. Compile its source again; a C library is loaded with load-foreign";
+    if (seal->interface != eus_native_interface(ctx))
+        return "it was compiled by another version of Nereus. Compile its source again";
+    if (seal->payload_length > length - sizeof *seal ||
+        seal->checksum != eus_hash_bytes(bytes, length - sizeof seal->checksum).words[0])
+        return "it is damaged. Compile its source again";
+    return NULL;
+}
+
+typedef struct opening {
+    const char *path;
+    void *handle;
+    char problem[256];
+} opening;
+
+static void open_object(void *data)
+{
+    opening *request = data;
+    request->handle = dlopen(request->path, RTLD_NOW | RTLD_LOCAL);
+    if (!request->handle)
+        snprintf(request->problem, sizeof request->problem, "%s", dlerror());
+}
+
+/* The loader answers a name that it has seen with the old object, even after the file has been
+ * replaced. Another spelling of the same name makes it look again. */
+static const char *link_object(eus_context *ctx, const char *path, uint64_t identity)
+{
+    eus_text name;
+    eus_text_open(&name);
+    eus_text_add_c(ctx, &name, path[0] == '/' ? "" : "./");
+    eus_text_add(ctx, &name, path, strlen(path) + 1);
+    while (name.length < PATH_MAX) {
+        opening request = {.path = name.bytes};
+        eus_blocking(ctx, open_object, &request);
+        if (!request.handle)
+            return eus_bytes(eus_c_string(ctx, request.problem));
+        const eus_native_exports *exports = dlsym(request.handle, "eus_native_module");
+        if (exports && exports->identity == identity) {
+            enter_functions(ctx, request.handle, exports);
+            return NULL;
+        }
+        dlclose(request.handle);
+        eus_text_insert(ctx, &name, name.bytes[0] == '.', '/', 1);
+    }
+    return "it was overwritten while an older version was in use. Remove it and copy it again";
+}
+
+static eus_value payload_of(eus_context *ctx, eus_value content, const eus_seal *seal)
+{
+    size_t end = eus_vector_length(content) - sizeof *seal;
+    return eus_make_string(ctx, eus_bytes(content) + end - seal->payload_length,
+                           seal->payload_length);
+}
+
+EUS_DEFUN(link_native, "lisp::link-native", "(path content)",
+          "Links a shared object that compile-file made, and gives its payload.")
+{
+    const char *path = eus_arg_path(ctx, args, 0);
+    eus_value content = eus_arg_string(ctx, args, 1);
+    size_t length = eus_vector_length(content);
+    eus_seal seal;
+    const char *problem = check_seal(ctx, eus_bytes(content), length, &seal);
+    if (!problem)
+        problem = link_object(ctx, path, seal.identity);
+    if (problem)
+        eus_error(ctx, EUS_ERROR_IO, "cannot load %s: %s", path, problem);
+    return payload_of(ctx, content, &seal);
+}
+
+EUS_DEFUN(native_payload, "lisp::native-payload", "(content)",
+          "The payload of a shared object's content, or nil if it could not be linked.")
+{
+    eus_value content = eus_arg_string(ctx, args, 0);
+    eus_seal seal;
+    return check_seal(ctx, eus_bytes(content), eus_vector_length(content), &seal)
+               ? EUS_NIL
+               : payload_of(ctx, content, &seal);
+}
+
+/* The cache is a folder in which each function's hash is a link to the object that has it. A file
+ * that is missing or damaged only means that the function is compiled again. */
+
+typedef struct cached_file {
+    char path[PATH_MAX];
+    char *bytes;
+    size_t length;
+} cached_file;
+
+static void read_cached(void *data)
+{
+    cached_file *file = data;
+    FILE *stream = fopen(file->path, "rbe");
+    struct stat status;
+    if (stream && fstat(fileno(stream), &status) == 0 &&
+        (file->bytes = malloc((size_t)status.st_size + 1)))
+        file->length = fread(file->bytes, 1, (size_t)status.st_size, stream);
+    if (stream)
+        fclose(stream);
+}
+
+static eus_value cache_folder(eus_context *ctx)
+{
+    eus_value folder = eus_symbol_value(ctx, EUS_KNOWN(ctx, "*native-cache*"));
+    return eus_has_kind(folder, EUS_KIND_STRING) ? folder : EUS_NIL;
+}
+
+bool eus_has_native_code(eus_context *ctx)
+{
+    const native_library *library = EUS_RUNTIME_STATE(ctx->runtime, native);
+    return __atomic_load_n(&library->objects, __ATOMIC_RELAXED) || cache_folder(ctx) != EUS_NIL;
+}
+
+eus_native_body *eus_find_native(eus_context *ctx, eus_hash hash)
+{
+    eus_native_body *body = find_linked(ctx, hash);
+    eus_value folder = cache_folder(ctx);
+    if (body || folder == EUS_NIL)
+        return body;
+    char digits[EUS_HASH_DIGITS + 1];
+    eus_spell_hash(hash, digits);
+    cached_file file = {.length = 0};
+    snprintf(file.path, sizeof file.path, "%s/%s", eus_bytes(folder), digits);
+    eus_native_interface(ctx); /* it may allocate, which must not happen while the file is held */
+    eus_blocking(ctx, read_cached, &file);
+    eus_seal seal;
+    const char *problem = check_seal(ctx, file.bytes, file.length, &seal);
+    free(file.bytes);
+    return problem || link_object(ctx, file.path, seal.identity) ? NULL : find_linked(ctx, hash);
+}
+
+EUS_DEFUN(native_interface, "lisp::native-interface", "()",
+          "A name that differs between versions whose shared objects do not fit each other.")
+{
+    char digits[EUS_HASH_DIGITS + 1];
+    eus_spell_hash((eus_hash){{eus_native_interface(ctx), 0}}, digits);
+    return eus_make_string(ctx, digits, EUS_HASH_DIGITS / 2);
+}

@@ -1,0 +1,38 @@
+/* Shared objects: building them, checking them and finding functions in them.
+ *
+ * A shared object of ours ends in a payload and a seal, which the system's loader ignores. The seal
+ * says which runtime's headers it was compiled against, and holds a checksum of all before it, so
+ * nothing stale, foreign or damaged ever reaches the loader. */
+#ifndef EUS_NATIVE_LIBRARY_H
+#define EUS_NATIVE_LIBRARY_H
+
+#include "eus/native/prelude.h"
+
+typedef struct eus_hash {
+    uint64_t words[2];
+} eus_hash;
+
+enum { EUS_HASH_DIGITS = 32 };
+
+/* Tells texts apart that nobody has made to collide. */
+eus_hash eus_hash_bytes(const void *bytes, size_t length);
+void eus_spell_hash(eus_hash hash, char digits[EUS_HASH_DIGITS + 1]);
+
+/* The C that every shared object starts with, as a string. */
+eus_value eus_native_preamble(eus_context *ctx);
+/* Changes whenever the preamble does. */
+uint64_t eus_native_interface(eus_context *ctx);
+
+typedef struct eus_seal {
+    char magic[8];
+    uint64_t interface, identity, payload_length, checksum;
+} eus_seal;
+
+#define EUS_SEAL_MAGIC "NEREUSso"
+
+/* Whether any shared object is linked, or the runtime has a cache of them. */
+bool eus_has_native_code(eus_context *ctx);
+/* Looks among the linked objects, and then in the cache. NULL if there is none. */
+eus_native_body *eus_find_native(eus_context *ctx, eus_hash hash);
+
+#endif

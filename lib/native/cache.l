@@ -1,0 +1,62 @@
+;;; --native: compiling functions when they are first called, into the user's cache folder.
+;;;
+;;; Objects and links get their names by rename, once they are whole, and a name stands for its
+;;; content. So processes need no lock: at worst two of them compile the same function.
+
+(defvar *filling-cache* nil)
+
+(defparameter *object-size* 300000
+  "About how many bytes of C go into one shared object. The compiler's memory grows with it.")
+
+(defun make-folders (path)
+  (dotimes (end (1+ (length path)))
+    (if (and (> end 0) (or (= end (length path)) (= (elt path end) #\/)))
+        (unix:mkdir (subseq path 0 end) #o700)))
+  (unless (directory-p path)
+    (error io-error "--native cannot make its cache folder ~s. Name another in XDG_CACHE_HOME" path))
+  path)
+
+(defun cache-home ()
+  (let ((given (unix:getenv "XDG_CACHE_HOME"))
+        (home (unix:getenv "HOME")))
+    (cond ((and given (> (length given) 0) (= (elt given 0) #\/)) given)
+          ((and home (> (length home) 0)) (concatenate string home "/.cache"))
+          (t (error io-error "--native has no cache folder: set XDG_CACHE_HOME or HOME")))))
+
+(defun compile-what-loads ()
+  "What --native does: from now on, a program's functions run as native code."
+  (setq *native-cache* (make-folders (format nil "~a/nereus/~a" (cache-home) (native-interface)))
+        *definitions* (list nil))
+  t)
+
+(defun take-definitions ()
+  (if (consp *definitions*)
+      (prog1 (mapcar #'car (cdr *definitions*)) (rplacd *definitions* nil))))
+
+(defun share-out (texts)
+  "Lists of texts, each about as large as one object should be."
+  (let (shares (room 0))
+    (dolist (text texts shares)
+      (when (<= room 0)
+        (push nil shares)
+        (setq room *object-size*))
+      (push text (car shares))
+      (decf room (length text)))))
+
+(defun cache-object (texts)
+  (let* ((names (mapcar #'content-hash texts))
+         (file (format nil "~a.so" (content-hash (apply #'concatenate string names))))
+         (draft (format nil "~a/~a.~d.link" *native-cache* file (unix:getpid))))
+    (build-object (format nil "~a/~a" *native-cache* file) texts "")
+    (dolist (name names)
+      (unix:symlink file draft)
+      (unix:rename draft (format nil "~a/~a" *native-cache* name)))))
+
+(defun fill-cache (texts)
+  "Compiles TEXTS, and with them what has been defined since, which is likely to be called soon."
+  (unless *filling-cache*
+    (let ((*filling-cache* t))
+      (dolist (function (take-definitions))
+        (setq texts (nconc (native-texts function t) texts)))
+      (mapc #'cache-object (share-out (remove-duplicates texts :test #'equal)))
+      t)))

@@ -29,10 +29,21 @@ static eus_status call_by_name(eus_context *ctx, const char *name)
     return status ? status : eus_call(ctx, function, NULL, 0, NULL);
 }
 
-static eus_status run_job(eus_context *ctx, const char *job)
+static eus_status compile_file(eus_context *ctx, const char *file)
+{
+    eus_value function, name;
+    eus_status status = eus_from_name(ctx, "compile-file", &function);
+    if (!status)
+        status = eus_from_string(ctx, file, strlen(file), &name);
+    return status ? status : eus_call(ctx, function, &name, 1, NULL);
+}
+
+static eus_status run_job(eus_context *ctx, const cli_options *options, const char *job)
 {
     if (job[strspn(job, " \t\n")] == '(')
         return eus_eval_string(ctx, job, NULL);
+    if (options->compile)
+        return compile_file(ctx, job);
     return eus_load(ctx, strcmp(job, "-") ? job : "/dev/stdin");
 }
 
@@ -40,7 +51,7 @@ static eus_status run_jobs(eus_context *ctx, const cli_options *options)
 {
     eus_status status = EUS_OK;
     for (size_t i = 1; i <= options->job_count && !status; i++)
-        status = run_job(ctx, options->words[i]);
+        status = run_job(ctx, options, options->words[i]);
     return status;
 }
 
@@ -67,6 +78,8 @@ static int run(eus_context *ctx, cli_options *options, cli_editor *editor)
     eus_status status = make_strings(ctx, options->words, options->word_count, &words);
     if (!status)
         status = eus_set_global(ctx, "lisp::*eustop-argument*", words);
+    if (!status && options->native)
+        status = call_by_name(ctx, "lisp::compile-what-loads");
     if (!status)
         status = cli_offer_editor(editor, ctx);
     if (!status) {

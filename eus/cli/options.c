@@ -160,5 +160,7 @@ bool cli_parse_options(int argc, char **argv, cli_options *options)
     if (*next)
         while (*++next)
             argv[options->word_count++] = *next;
-    return true;
+    if (options->compile && !options->job_count)
+        fputs("nereus: --compile wants a file\n", stderr);
+    return !options->compile || options->job_count;
 }

@@ -7,6 +7,9 @@
 #include <stdarg.h>
 #include <stdio.h>
 
+/* A program can make a backtrace circular. */
+enum { FRAME_LIMIT = 1000 };
+
 typedef struct text {
     char *bytes;
     size_t length, capacity;
@@ -162,7 +165,7 @@ static void add_frame(eus_context *ctx, text *out, eus_value frame, bool innermo
     if (!eus_is_cons(frame)) {
         add_text(ctx, out, "\n  ... ");
         add_value(ctx, out, frame);
-        add_text(ctx, out, " more calls");
+        add_text(ctx, out, frame == eus_fixnum(1) ? " more call" : " more calls");
         return;
     }
     add_text(ctx, out, innermost ? "\n  in " : "\n  called from ");
@@ -174,6 +177,33 @@ static void add_frame(eus_context *ctx, text *out, eus_value frame, bool innermo
         add_text(ctx, out, " (");
         add_place(ctx, out, eus_cdr(frame));
         add_text(ctx, out, ")");
+    }
+}
+
+static bool is_same_call(eus_value a, eus_value b)
+{
+    eus_value name = eus_first(a), other = eus_first(b);
+    bool same_name = eus_is_cons(name) ? eus_second(name) == eus_second(other) : name == other;
+    return eus_is_cons(b) && same_name && eus_second(a) == eus_second(b) &&
+           eus_third(a) == eus_third(b);
+}
+
+/* A run of frames that would print the same is counted. */
+static void add_frames(eus_context *ctx, text *out, eus_value frames, eus_value end)
+{
+    for (int count = 0; eus_is_cons(frames) && frames != end && count < FRAME_LIMIT; count++) {
+        eus_value frame = eus_car(frames);
+        add_frame(ctx, out, frame, count == 0);
+        int64_t repeats = 0;
+        for (frames = eus_cdr(frames); eus_is_cons(frames) && count < FRAME_LIMIT;
+             frames = eus_cdr(frames), count++) {
+            eus_value next = eus_car(frames);
+            if (!eus_is_fixnum(next) && !is_same_call(frame, next))
+                break;
+            repeats += eus_is_fixnum(next) ? eus_fixnum_value(next) : 1;
+        }
+        if (repeats)
+            add_frame(ctx, out, eus_fixnum(repeats), false);
     }
 }
 
@@ -193,11 +223,16 @@ eus_value eus_describe_condition(eus_context *ctx, eus_value condition)
         add_plainly(ctx, &out, eus_slot(condition, EUS_CONDITION_MESSAGE));
     }
     eus_value backtrace = eus_slot(condition, EUS_CONDITION_BACKTRACE);
-    /* The top level alone says no more than the place does. */
-    if (eus_rest(backtrace) == EUS_NIL && eus_first(eus_first(backtrace)) == EUS_NIL)
-        backtrace = EUS_NIL;
+    eus_value last_placed = EUS_NIL;
     int count = 0;
-    for (; eus_is_cons(backtrace) && count < 1000; backtrace = eus_cdr(backtrace))
-        add_frame(ctx, &out, eus_car(backtrace), count++ == 0);
+    for (eus_value rest = backtrace; eus_is_cons(rest) && count++ < FRAME_LIMIT;
+         rest = eus_cdr(rest))
+        if (eus_second(eus_car(rest)) != EUS_NIL)
+            last_placed = rest;
+    /* The top level alone says no more than the place does. */
+    if (last_placed == backtrace && eus_first(eus_first(backtrace)) == EUS_NIL)
+        backtrace = EUS_NIL;
+    /* What lies beyond the program's outermost frame only started it. */
+    add_frames(ctx, &out, backtrace, last_placed == EUS_NIL ? EUS_NIL : eus_rest(last_placed));
     return eus_make_string(ctx, out.bytes, out.length);
 }

@@ -104,15 +104,15 @@ eus_term eus_translate_test(eus_translation *out, const eus_node *node)
 
 /* Writes the test that the subscripts name a double, and gives where that is. A variable that
  * never changes has had its limit worked out once, where it was bound. */
-static void locate_double(eus_translation *out, const eus_term *operands, bool matrix,
-                          eus_term *entity, eus_term *index)
+static void locate_double(eus_translation *out, const eus_node *node, const eus_term *operands,
+                          bool matrix, eus_term *entity, eus_term *index)
 {
     *entity = matrix ? eus_define_term(out, EUS_SHAPE_VALUE, "") : operands[0];
     *index = matrix ? eus_define_term(out, EUS_SHAPE_VALUE, "") : operands[1];
     if (matrix)
         eus_write_c(out, "if (IN_MATRIX($, $, $, $, $)", operands[0], operands[1], operands[2],
                     *entity, *index);
-    else if (entity->letter == 'v')
+    else if (entity->letter == 'v' && node->operands[0]->kind == EUS_NODE_LOCAL)
         eus_write_c(out, "if (WITHIN($_limit, $)", *entity, *index);
     else
         eus_write_c(out, "if (WITHIN(eus_float_limit($), $)", *entity, *index);
@@ -149,7 +149,7 @@ static eus_term translate_element(eus_translation *out, const eus_node *node)
     }
     eus_term number = stores ? eus_widen(out, result, EUS_SHAPE_NUMBER)
                              : (result = eus_define_term(out, EUS_SHAPE_NUMBER, ""));
-    locate_double(out, operands, matrix, &entity, &index);
+    locate_double(out, node, operands, matrix, &entity, &index);
     if (stores)
         eus_write_c(out, " && likely($.value == EUS_REAL)) DOUBLE_AT($, $) = $.real; else {\n",
                     number, entity, index, number);

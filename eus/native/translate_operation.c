@@ -137,7 +137,7 @@ static eus_term access_slowly(eus_translation *out, const eus_node *node, const 
 static eus_term translate_element(eus_translation *out, const eus_node *node)
 {
     bool matrix = node->number >= EUS_OP_MATRIX_ELEMENT, stores = node->count == 3 + (size_t)matrix;
-    eus_term operands[4], entity, index;
+    eus_term operands[4] = {0}, entity, index;
     for (size_t i = 0; i < node->count; i++)
         operands[i] = stores && i + 1 == node->count ? eus_translate_node(out, node->operands[i])
                                                      : eus_translate_value(out, node->operands[i]);

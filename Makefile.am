@@ -22,7 +22,7 @@ bin_PROGRAMS =
 EXTRA_PROGRAMS =
 check_PROGRAMS =
 LISP_FILES =
-EXTRA_DIST = $(LISP_FILES) CONTRIBUTING.md dev docs
+EXTRA_DIST = $(LISP_FILES) CONTRIBUTING.md dev docs examples/arm.l
 CLEANFILES =
 
 include thread/local.mk

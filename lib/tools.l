@@ -4,7 +4,8 @@
   (export names)
   (autoload path names))
 
-(offer-tools "lib/tools/trace.l" '(trace untrace setbreak unbreak *traced-functions* *tracelevel*))
+(offer-tools "lib/tools/trace.l"
+             '(trace untrace setbreak unbreak *traced-functions* *tracelevel* eussig sigint-handler))
 (offer-tools "lib/tools/time.l" '(time untime timing *timed-functions*))
 (offer-tools "lib/tools/describe.l" '(describe describe-list inspect documentation))
 (offer-tools "lib/tools/apropos.l"
@@ -13,4 +14,7 @@
 (offer-tools "lib/tools/classes.l" '(methods method-list classdefs))
 (offer-tools "lib/tools/terminal.l"
              '(cursor-up cursor-down cursor-forward cursor-backward cursor-return cursor-pos
-               erase-eol backspace bell))
+               erase-eol backspace bell more))
+
+;; EusLisp lets these three be written without their packages.
+(export '(sys:gc sys:alloc unix:runtime))

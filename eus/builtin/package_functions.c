@@ -232,7 +232,9 @@ EUS_DEFUN(export, "export", "(symbols &optional (package *package*))",
 {
     eus_value package = arg_package(ctx, args, 1);
     EUS_FOR_CONSES (ctx, rest, arg_symbols(ctx, args, 0)) {
-        if (!ctx->in_library) {
+        eus_value name = eus_symbol_name(ctx, eus_car(rest));
+        if (!ctx->in_library && eus_find_external(ctx, package, eus_bytes(name),
+                                                  eus_vector_length(name)) == EUS_ABSENT) {
             EUS_FOR_CONSES (ctx, users, eus_slot(package, EUS_PACKAGE_USED_BY))
                 check_inheritance(ctx, package_of(ctx, eus_car(users)), eus_car(rest));
         }

@@ -12,6 +12,7 @@
 (defmethod hash-table
   (:init (&key ((:size room) 10) (test #'eq) (hash #'sxhash) ((:rehash-size growth) 2.0)
                ((:not-found default)))
+    "Makes the table empty. The options are those of make-hash-table."
     (setq test-function test
           hash-function hash
           rehash-size growth

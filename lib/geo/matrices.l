@@ -3,11 +3,15 @@
 (in-package "LISP")
 
 (export '(vector-x vector-y vector-z matrix make-matrix copy-matrix replace-matrix matrix-row
-          matrix-column set-matrix-row set-matrix-column m** simultaneous-equation))
+          matrix-column set-matrix-row set-matrix-column m** simultaneous-equation direction))
 
 (defun vector-x (point) "The first element of a vector." (aref point 0))
 (defun vector-y (point) "The second element of a vector." (aref point 1))
 (defun vector-z (point) "The third element of a vector." (aref point 2))
+
+(defun direction (from to)
+  "The unit vector from one point towards another."
+  (normalize-vector (v- to from)))
 
 (defun make-matrix (rows columns &optional contents)
   "A new matrix, of zeros where CONTENTS, a sequence of rows, gives no element."

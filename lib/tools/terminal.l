@@ -1,4 +1,4 @@
-;;; Moving the cursor of an ANSI terminal on *standard-output*.
+;;; Moving the cursor of an ANSI terminal on *standard-output*, and showing text in pages.
 
 (defun control-sequence (count letter)
   (format t "~c[~d~c" 27 count letter))
@@ -39,3 +39,26 @@
 (defun bell (&optional (count 1) (stream t))
   "Rings the terminal's bell."
   (format stream "~a" (make-string count :initial-element 7)))
+
+(defun show-in-pages (text page-length)
+  (let ((start 0) (lines 0))
+    (while (< start (length text))
+      (when (and page-length (= lines page-length))
+        (format t "-- Enter for more, q to stop --")
+        (finish-output *standard-output*)
+        (when (find #\q (read-line *standard-input* nil "q"))
+          (return))
+        (setq lines 0))
+      (let ((end (1+ (or (position #\newline text :start start) (length text)))))
+        (princ (subseq text start end))
+        (setq start end lines (1+ lines))))))
+
+(defun call-with-pager (function)
+  (let ((output (make-string-output-stream)))
+    (unwind-protect (let ((*standard-output* output)) (funcall function))
+      (show-in-pages (get-output-stream-string output)
+                     (and (eq (unix:isatty 0) t) (eq (unix:isatty 1) t) 23)))))
+
+(defmacro more (&rest forms)
+  "Evaluates the forms and then shows what they printed, on a terminal a page at a time."
+  `(call-with-pager #'(lambda () ,@forms)))

@@ -53,3 +53,12 @@ names of all traced functions."
   "Undoes setbreak."
   (unwrap-function name 'setbreak)
   name)
+
+(defun eussig (signal &optional code)
+  "A handler for unix:signal that names the signal and enters a break loop."
+  (format *error-output* "signal ~a~%" signal)
+  (break))
+
+(defun sigint-handler (signal &optional code)
+  "A handler for unix:signal that ends the running form with an error."
+  (error "interrupted by signal ~a" signal))

@@ -45,3 +45,6 @@
   (check (list (parse-integer " -12 ") (parse-integer "ff" :radix 16)) '(-12 255))
   (check (list (parse-integer "12mm" :junk-allowed t) (parse-integer "-" :junk-allowed t)) '(12 nil))
   (check-error (parse-integer "12mm") value-error "12mm"))
+
+(test "direction is the unit vector between two points"
+  (check-near (direction #f(1 0 0) #f(1 2 0)) #f(0 1 0)))

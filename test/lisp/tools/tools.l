@@ -79,3 +79,13 @@
 (test "the cursor moves by ANSI sequences"
   (check (output-lines (cursor-up 2) (cursor-pos 0) (erase-eol))
          (list (format nil "~c[2A~c[1G~c[0K" 27 27 27))))
+
+(test "more shows what was printed, and pages stop at q"
+  (check (output-lines (more (print 1) (princ 2))) '("1" "2"))
+  (with-input-from-string (in "q")
+    (check (let ((*standard-input* in))
+             (output-lines (lisp::show-in-pages (format nil "a~%b~%c~%") 2)))
+           '("a" "b" "-- Enter for more, q to stop --"))))
+
+(test "gc and runtime need no prefix"
+  (check '(gc alloc runtime) '(sys:gc sys:alloc unix:runtime)))

@@ -2,8 +2,7 @@
 #include "eus/system/unix.h"
 
 #include <sys/msg.h>
-
-enum { DEFAULT_MESSAGE_TYPE = 1 };
+#include <unistd.h>
 
 typedef struct parcel {
     int queue, flags;
@@ -40,15 +39,15 @@ static bool try_send(void *data)
     return is_settled(job, EAGAIN);
 }
 
-EUS_DEFUN(msgsnd, "unix:msgsnd", "(queue buffer &optional size (type 1) (flags 0))",
-          "Sends a message and gives its size.")
+EUS_DEFUN(msgsnd, "unix:msgsnd", "(queue buffer &optional size type (flags 0))",
+          "Sends a message, whose type is by default the id of this process. Gives 0.")
 {
     eus_buffer text = eus_arg_sized_buffer(ctx, args, 1, 2);
     parcel job = make_parcel(ctx, args, text.size, 4);
-    job.message->mtype = eus_arg_int_or(ctx, args, 3, DEFAULT_MESSAGE_TYPE);
+    job.message->mtype = eus_arg_int_or(ctx, args, 3, getpid());
     memcpy((char *)job.message + offsetof(struct msgbuf, mtext), text.bytes, text.size);
     eus_retry(ctx, try_send, &job);
-    return eus_unix_result(job.result < 0 ? -1 : (int64_t)text.size);
+    return eus_unix_result(job.result);
 }
 
 static bool try_receive(void *data)

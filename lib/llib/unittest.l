@@ -125,14 +125,14 @@ type is xml gets the results in JUnit's form."
         (start (unix:monotonic-time)))
     (handler-case (funcall name)
       (error (caught)
-        (send *unit-test* :increment-failure (list name) (lisp::describe-condition caught))))
+        (send *unit-test* :increment-failure (list name) (send caught :report))))
     (send result :time (- (unix:monotonic-time) start))
     (= (send result :num-failures) 0)))
 
 (defun run-all-tests ()
   "Runs the tests and prints the results. Ends the program with status 1 if any failed."
   (unless *unit-test* (init-unit-test))
-  (mapc #'run-test (send *unit-test* :functions))
+  (mapc 'run-test (send *unit-test* :functions))
   (send *unit-test* :print-result)
   (when (send *unit-test* :failed)
     (exit 1))

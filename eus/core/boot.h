@@ -2,6 +2,7 @@
 #ifndef EUS_CORE_BOOT_H
 #define EUS_CORE_BOOT_H
 
+#include "eus/core/control.h"
 #include "eus/core/registry.h"
 
 #define EUS_CLASS_LIMIT ((size_t)1 << 20)
@@ -22,5 +23,8 @@ void eus_trace_states(void **states, bool for_context, mem_tracer *tracer);
  * something may have been defined since the caller looked. */
 bool eus_autoload(eus_context *ctx, eus_value symbol);
 bool eus_await_library(eus_context *ctx);
+/* Runs `body`, which raises no error, while no other thread loads: a fork must copy no half file.
+ */
+void eus_with_library_at_rest(eus_context *ctx, eus_body *body, void *data);
 
 #endif

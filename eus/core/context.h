@@ -34,6 +34,7 @@ struct eus_runtime {
     eus_value method_lock, definition_lock, epoch_lock;
     pthread_mutex_t contexts_lock; /* never held across a safepoint */
     eus_context *contexts;
+    bool has_stragglers; /* a thread could not be stopped, so the memory has to stay */
 };
 
 typedef struct eus_cached_method {

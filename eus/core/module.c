@@ -99,18 +99,32 @@ static void end_load(eus_context *ctx, void *data)
     }
 }
 
-static bool load_part(eus_context *ctx, const char *name, const eus_module *module)
+static void begin_load(eus_context *ctx, library_load *load)
 {
     library_state *state = EUS_RUNTIME_STATE(ctx->runtime, library);
-    bool outermost = __atomic_load_n(&state->loader, __ATOMIC_ACQUIRE) != ctx;
-    library_load load = {name, module, outermost, ctx->in_library, false};
-    if (outermost) {
+    load->outermost = __atomic_load_n(&state->loader, __ATOMIC_ACQUIRE) != ctx;
+    load->was_in_library = ctx->in_library;
+    if (load->outermost) {
         eus_blocking(ctx, take_lock, &state->lock);
         __atomic_store_n(&state->loader, ctx, __ATOMIC_RELEASE);
     }
+}
+
+static bool load_part(eus_context *ctx, const char *name, const eus_module *module)
+{
+    library_load load = {.name = name, .module = module};
+    begin_load(ctx, &load);
     ctx->in_library = true;
     eus_protect(ctx, load_once, end_load, &load);
     return load.loaded;
+}
+
+void eus_with_library_at_rest(eus_context *ctx, eus_body *body, void *data)
+{
+    library_load load = {0};
+    begin_load(ctx, &load);
+    body(ctx, data);
+    end_load(ctx, &load);
 }
 
 void eus_load_module(eus_context *ctx, const char *name)

@@ -144,5 +144,6 @@ void eus_runtime_close(eus_runtime *runtime)
         if (__start_eus_states[index]->stop && eus_enter(ctx, stop_state, &index) == EUS_FAILED)
             eus_enter(ctx, report_failure, NULL);
     eus_context_close(ctx);
-    free_runtime(runtime);
+    if (!runtime->has_stragglers)
+        free_runtime(runtime);
 }

@@ -2,6 +2,7 @@
  * it to TAKEN has it to itself. Workers are never removed, so their list is read without a lock. */
 #include "eus/system/pool.h"
 
+#include "eus/syntax/stream.h"
 #include "eus/system/locks.h"
 #include "eus/system/unix.h"
 
@@ -285,8 +286,7 @@ static void stop_workers(eus_runtime *runtime)
 }
 
 /* Stopping is repeated, since a cleanup form may spin or wait too. A thread that stays in a foreign
- * call is left behind with its context open, and that keeps the runtime's memory from being freed.
- */
+ * call is left behind. */
 static void stop_pool(eus_context *ctx, void *state)
 {
     pool *threads = state;
@@ -299,11 +299,15 @@ static void stop_pool(eus_context *ctx, void *state)
         while (!await_life(ctx, member, has_ended, thread_after(STOP_INTERVAL_SECONDS)) &&
                thread_now() < limit)
             stop_workers(ctx->runtime);
-        if (member->life == ENDED)
+        worker_life life = member->life;
+        if (life == ENDED) {
             pthread_join(member->thread, NULL);
-        else if (member->life == ALIVE)
+        } else if (life != UNBORN) {
             pthread_detach(member->thread);
+            ctx->runtime->has_stragglers = true;
+        }
     }
+    eus_flush_all(ctx); /* what their cleanup forms wrote */
 }
 
 void eus_pool_after_fork(eus_context *ctx)

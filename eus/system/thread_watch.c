@@ -1,4 +1,5 @@
 /* Looking at other threads: what they wait for, their backtraces, and deadlocks among them. */
+#include "eus/core/function.h"
 #include "eus/core/package.h"
 #include "eus/system/locks.h"
 #include "eus/system/pool.h"
@@ -157,6 +158,12 @@ EUS_DEFUN(thread_activities, "sys::thread-activities", "()",
         rows = eus_cons(ctx, eus_list_from(ctx, row, ROW_WIDTH, EUS_NIL), rows);
     }
     return rows;
+}
+
+EUS_DEFUN(task_name, "sys::task-name", "(function)", "The name of a function, or nil.")
+{
+    return eus_is_symbol(args.values[0]) ? args.values[0]
+                                         : eus_function_name(ctx, eus_arg_function(ctx, args, 0));
 }
 
 /* Backtraces. A thread takes its own, at its next safepoint or in its wait. */

@@ -1,4 +1,5 @@
 /* Making processes and waiting for them. */
+#include "eus/core/boot.h"
 #include "eus/syntax/stream.h"
 #include "eus/system/pool.h"
 #include "eus/system/signals.h"
@@ -54,7 +55,7 @@ EUS_DEFUN(fork, "unix:fork unix:vfork", "()",
 {
     eus_flush_all(ctx);
     eus_value result;
-    fork_runtime(ctx, &result);
+    eus_with_library_at_rest(ctx, fork_runtime, &result);
     return result;
 }
 

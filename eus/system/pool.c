@@ -135,7 +135,7 @@ static void run_task(eus_context *ctx, worker *self)
     eus_drop_held_mutexes(ctx, self->outcome != EUS_RETURNED);
     if (self->outcome != EUS_RETURNED)
         eus_set_slot(ctx, self->object, THREAD_ENDING, condition);
-    if (self->outcome == EUS_EXITED)
+    if (self->outcome == EUS_EXITED && !self->pool->closing)
         eus_request_exit(ctx, condition);
     if (self->outcome == EUS_FAILED)
         report_failure(ctx, self, condition);
@@ -281,12 +281,12 @@ static void stop_workers(eus_runtime *runtime)
     pthread_mutex_lock(&runtime->contexts_lock);
     for (eus_context *other = runtime->contexts; other; other = other->next)
         if (eus_activity_of(other)->in_pool)
-            eus_interrupt_context(other, EUS_INTERRUPT_STOP);
+            eus_request(other, EUS_REQUEST_EXIT);
     pthread_mutex_unlock(&runtime->contexts_lock);
 }
 
-/* Stopping is repeated, since a cleanup form may spin or wait too. A thread that stays in a foreign
- * call is left behind. */
+/* Tasks end as by `exit`. The request is repeated, since a host's function may swallow one. A thread
+ * that stays in a foreign call is left behind. */
 static void stop_pool(eus_context *ctx, void *state)
 {
     pool *threads = state;
@@ -307,7 +307,7 @@ static void stop_pool(eus_context *ctx, void *state)
             ctx->runtime->has_stragglers = true;
         }
     }
-    eus_flush_all(ctx); /* what their cleanup forms wrote */
+    eus_flush_all(ctx); /* what they wrote last */
 }
 
 void eus_pool_after_fork(eus_context *ctx)
@@ -516,13 +516,13 @@ static eus_value interrupt_task(eus_context *ctx, eus_args args, eus_interrupt_r
 }
 
 EUS_DEFUN(interrupt_thread, "sys:interrupt-thread", "(thread)",
-          "Raises an error in a thread's task, which may handle it. Gives nil if none is running.")
+          "Raises an interrupt in a thread's task, which may handle it. Gives nil if none is running.")
 {
     return interrupt_task(ctx, args, EUS_INTERRUPT_BREAK);
 }
 
 EUS_DEFUN(stop_thread, "sys:stop-thread", "(thread)",
-          "Ends a thread's task with an error that it cannot handle; its cleanup forms run. Gives "
+          "Ends a thread's task with an interrupt that it cannot handle; its cleanup forms run. Gives "
           "nil if none is running.")
 {
     return interrupt_task(ctx, args, EUS_INTERRUPT_STOP);

@@ -15,12 +15,18 @@
   (or (unix::descriptor-of port)
       (error type-error "~s is neither a descriptor nor an open stream that has one" port)))
 
+(defun input-half (port)
+  (if (io-stream-p port) (port . instream) port))
+
+(defun open-port-p (port)
+  (if (streamp port) (input-stream-p (input-half port)) (unix::descriptor-of port)))
+
 (defun holds-input-p (port)
   "Whether a stream's buffer holds more than the blanks that `read` leaves behind."
   (and (streamp port)
-       (input-stream-p port)
+       (open-port-p port)
        (> (buffered-input port) 0)
-       (let ((in (if (io-stream-p port) (port . instream) port)))
+       (let ((in (input-half port)))
          (find-if #'(lambda (byte) (> byte #\space)) (in . buffer)
                   :start (in . count) :end (in . tail)))))
 
@@ -111,9 +117,6 @@ Leaves set the bits of those that are ready, and gives their count."
 (defun unread-amount (port)
   (+ (max 0 (unix:fionread port))
      (if (streamp port) (buffered-input port) 0)))
-
-(defun open-port-p (port)
-  (if (streamp port) (input-stream-p port) (unix::descriptor-of port)))
 
 (defun serve-stream (port function)
   "One signal may stand for several messages, so this goes on while FUNCTION makes headway."

@@ -45,7 +45,7 @@
   (let ((member (sys:thread #'unix:system "exec sleep 1000")))
     (eventually #'(lambda () (memq (state-of member) '(:descriptor :sleep))))
     (sys:interrupt-thread member)
-    (check-error (sys:wait-thread member) error "interrupted")))
+    (check-error (sys:wait-thread member) interrupt "interrupted")))
 
 (test "the environment is set, listed and cleared"
   (unix:putenv "NEREUS_PROBE=a:/b/::c")

@@ -52,11 +52,11 @@
 (test "exit in a thread ends the program, whatever the main thread does"
   (dolist (pastime '((loop) (unix:sleep 1000) (sys:sema-wait (sys:make-semaphore))
                      (read (unix:pipe)) (sys:wait-thread task)))
-    (check (run-script `(unwind-protect (progn (setq task (sys:thread #'exit 7)) ,pastime)
-                          (print 'cleaned)))
-           '(7 "cleaned"))))
+    (check (run-script `(progn (princ 'before) (setq task (sys:thread #'exit 7)) ,pastime)
+                       '(princ 'after))
+           '(7 "before"))))
 
-(test "a script ends though its threads spin, wait, or spin in their cleanups"
+(test "a script ends though its threads spin or wait"
   (check (run-script '(sys:thread #'(lambda () (loop (ignore-errors (loop)))))
                      '(sys:thread #'(lambda () (unwind-protect (loop) (loop))))
                      '(sys:thread #'sys:sema-wait (sys:make-semaphore))

@@ -20,7 +20,7 @@
 
 (defun outer-task (started pastime)
   (handler-case (progn (sys:sema-post started) (funcall pastime) :returned)
-    (error (caught) (send caught :message))))
+    (interrupt (caught) (send caught :message))))
 
 (defun start-pastime (entry)
   (let* ((started (sys:make-semaphore))
@@ -40,7 +40,7 @@
   (dolist (entry pastimes)
     (let ((member (start-pastime entry)))
       (sys:stop-thread (send member :id))
-      (check-error (sys:wait-thread member) error "stopped"))))
+      (check-error (sys:wait-thread member) interrupt "stopped"))))
 
 (test "a stop runs cleanup forms, and does not reach the next task"
   (let* (cleaned
@@ -49,7 +49,7 @@
     (sys:stop-thread member)
     (check (reaches-state member :finished) t)
     (check (sys:stop-thread member) nil)
-    (check-error (sys:wait-thread member))
+    (check-error (sys:wait-thread member) interrupt)
     (check cleaned t)
     (check (sys:wait-thread (sys:thread #'unix:usleep 1000)) t)))
 

@@ -30,9 +30,9 @@
 
 (autoload-exported "lib/system/select.l" "LISP"
                    '(select-stream port-selector def-async sigio-handler *asynchronous-streams*
-                     *top-selector*))
+                     *top-selector* *top-selector-interval* *timer-job*))
 (autoload-exported "lib/system/select.l" "UNIX" '(unix::select unix::select-read-fd))
-(autoload "lib/system/select.l" '(watch-stream ready-ports holds-input-p))
+(autoload "lib/system/select.l" '(await-key watch-stream ready-ports holds-input-p))
 
 (autoload-exported "lib/system/sockets.l" "LISP"
                    '(socket-address socket-port socket-stream make-socket-address make-socket-port
@@ -47,11 +47,24 @@
 
 (autoload-exported "lib/system/cstruct.l" "LISP" '(defcstruct defcarray cstruct cstructclass carray))
 
+;;; Names of SYSTEM and UNIX that need no prefix
+
+(import '(sys:gc sys:alloc unix:runtime))
+(export '(sys:gc sys:alloc unix:runtime))
+
+(export 'sys::newstack "SYSTEM")
+
+(defun sys:newstack (&optional words)
+  "Has no effect, since stacks grow as needed. Gives the words that a stack may hold."
+  (* 8 1024 1024))
+
 ;;; The version is that of the dialect, which is what programs compare.
 
-(export '(lisp-implementation-type lisp-implementation-version *os-version* *machine*))
+(export '(lisp-implementation-type lisp-implementation-version *os-version* *machine*
+          *program-name*))
 
 (setq lisp-implementation-version (list "9.27" "" "" ""))
+(defvar *program-name* "nereus")
 (defvar *os-version* "Linux64")
 (defvar *machine* (nth 4 (unix:uname)))
 

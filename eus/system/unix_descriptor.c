@@ -291,6 +291,7 @@ EUS_DEFUN(
     }
     if (eus_poll(ctx, entries, count, eus_arg_deadline(ctx, args, 2)) < 0)
         eus_error(ctx, EUS_ERROR_IO, "cannot wait for descriptors: %s", strerror(errno));
+    eus_safepoint(ctx); /* a Ctrl-C comes before the keys that were typed after it */
     eus_value found = EUS_NIL;
     while (count--)
         found = eus_cons(ctx, eus_fixnum(entries[count].revents), found);

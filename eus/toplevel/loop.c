@@ -94,10 +94,3 @@ EUS_DEFUN(brief_text, "lisp::brief-text", "(value)", "About a line that shows an
 {
     return eus_print_briefly(ctx, args.values[0]);
 }
-
-EUS_DEFUN(await_key, "lisp::await-key", "()", "Waits until the process's standard input has input.")
-{
-    eus_wait_descriptor(ctx, STDIN_FILENO, POLLIN, THREAD_NEVER);
-    eus_safepoint(ctx); /* a Ctrl-C comes before the keys that were typed after it */
-    return EUS_T;
-}

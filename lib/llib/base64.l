@@ -45,4 +45,10 @@
       (error value-error "base64decode: the text ends in the middle of a byte"))
     (subseq bytes 0 end)))
 
+;; EusLisp defines these in USER, so a program may have mentioned them there before this load.
+(dolist (name '(base64encode base64decode))
+  (let ((own (intern (symbol-name name) "USER")))
+    (unless (fboundp own)
+      (setf (symbol-function own) (symbol-function name)))))
+
 (provide :base64)

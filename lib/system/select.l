@@ -91,19 +91,35 @@ Leaves set the bits of those that are ready, and gives their count."
   (:remove-port (port)
     (setq streams (remove port streams :key #'car))
     0)
+  (:serve (ports)
+    (dolist (port ports)
+      (let ((entry (assoc port streams)))
+        (when entry (apply (second entry) (cddr entry))))))
   (:select (&optional timeout)
     "Waits for input and calls the functions of the ports that have some. Gives nil on a timeout."
     (let ((ready (select-stream (mapcar #'car streams) timeout)))
-      (dolist (port ready)
-        (let ((entry (assoc port streams)))
-          (when entry (apply (second entry) (cddr entry)))))
+      (send self :serve ready)
       (and ready t)))
   (:select-loop (&optional timeout)
     "Repeats :select until a function throws to :select-loop."
     (catch :select-loop
       (loop (send self :select timeout)))))
 
-(defvar *top-selector* (instance port-selector :init))
+;;; While the REPL waits at a terminal
+
+(defvar *top-selector* (instance port-selector :init) "Its ports are served between keys.")
+(defvar *timer-job* nil "Functions that are called when no input has come for a while.")
+(defvar *top-selector-interval* 10.0 "That while, in seconds.")
+
+(defun await-key ()
+  "Waits until the process's standard input has input."
+  (loop
+    (let* ((ports (mapcar #'car (send *top-selector* :streams)))
+           (ready (select-stream (cons 0 ports) (and *timer-job* *top-selector-interval*))))
+      (cond ((null ready) (mapc #'funcall *timer-job*))
+            (t (send *top-selector* :serve ready)))
+      (when (memq 0 ready)
+        (return t)))))
 
 ;;; Asynchronous streams
 

@@ -1,10 +1,11 @@
+(defun mentioned-before-the-load (text) (base64encode text))
 (load "lib/llib/base64.l")
 (require :regexp)
 
 (test "base64 gives the vectors of RFC 4648"
   (let ((plain '("" "f" "fo" "foo" "foob" "fooba" "foobar"))
         (coded '("" "Zg==" "Zm8=" "Zm9v" "Zm9vYg==" "Zm9vYmE=" "Zm9vYmFy")))
-    (check (mapcar #'base64encode plain) coded)
+    (check (mapcar #'mentioned-before-the-load plain) coded)
     (check (mapcar #'base64decode coded) plain)))
 
 (test "every byte and every length comes back"

@@ -4,9 +4,10 @@
 #include <limits.h>
 #include <locale.h>
 #include <regex.h>
+#include <stdlib.h>
 
 /* The C library's compiler recurses on groups and copies what it repeats. */
-enum { GROUP_LIMIT = 100, PATTERN_LIMIT = 4096 };
+enum { GROUP_LIMIT = 100, SIZE_LIMIT = 4096 };
 
 typedef struct search {
     const char *pattern, *text;
@@ -36,12 +37,65 @@ static void run_search(void *data)
         freelocale(plain);
 }
 
-static bool is_too_large(const char *pattern)
+/* `text` follows a "[". Gives its "]", or the pattern's last byte. */
+static const char *end_of_bracket(const char *text)
 {
-    size_t groups = 0, length = 0;
-    for (; pattern[length]; length++)
-        groups += pattern[length] == '(';
-    return groups > GROUP_LIMIT || length > PATTERN_LIMIT;
+    text += *text == '^';
+    text += *text == ']';
+    while (*text && *text != ']') {
+        const char *close = NULL;
+        if (text[0] == '[' && text[1] && strchr(":.=", text[1]))
+            close = strstr(text + 2, (char[]){text[1], ']', '\0'});
+        text = close ? close + 2 : text + 1;
+    }
+    return *text ? text : text - 1;
+}
+
+/* `text` is at a "{", and is left at the last byte of the bounds. */
+static size_t most_repetitions(const char **text)
+{
+    char *end;
+    unsigned long most = strtoul(*text + 1, &end, 10);
+    if (*end == ',') {
+        unsigned long upper = strtoul(end + 1, &end, 10);
+        most = upper > most ? upper : most | 1;
+    }
+    *text = *end == '}' ? end : end - 1;
+    return most < SIZE_LIMIT ? most + 1 : SIZE_LIMIT + 1;
+}
+
+/* What the C library could not take without running out of stack or memory, or NULL. */
+static const char *find_hazard(const char *text)
+{
+    size_t starts[GROUP_LIMIT], depth = 0, groups = 0;
+    size_t size = 0,
+           last = 0; /* with repetitions written out: of all so far, and of the last item */
+    for (; *text && size <= SIZE_LIMIT; text++) {
+        if (strchr("*?+{", *text)) {
+            size_t grown = last * (*text == '{'   ? most_repetitions(&text)
+                                   : *text == '+' ? 2
+                                                  : 1) +
+                           1;
+            size += grown - last;
+            last = grown;
+            continue;
+        }
+        last = 1;
+        if (*text == '(') {
+            if (++groups > GROUP_LIMIT)
+                return "it has more than 100 groups";
+            starts[depth++] = size;
+        } else if (*text == ')' && depth) {
+            last += size - starts[--depth];
+        } else if (*text == '[') {
+            text = end_of_bracket(text + 1);
+        } else if (*text == '\\' && text[1] && *++text >= '1' && *text <= '9') {
+            return "extended expressions have no back-references";
+        }
+        size++;
+    }
+    return size > SIZE_LIMIT ? "with its repetitions written out it has more than 4096 items"
+                             : NULL;
 }
 
 EUS_DEFUN(
@@ -50,9 +104,10 @@ EUS_DEFUN(
 {
     search job = {.pattern = eus_arg_c_string(ctx, args, 0),
                   .flags = REG_EXTENDED | (eus_arg_is_true(args, 3) ? REG_ICASE : 0)};
-    if (is_too_large(job.pattern))
-        eus_error(ctx, EUS_ERROR_VALUE, "a regular expression has at most %d bytes and %d groups",
-                  PATTERN_LIMIT, GROUP_LIMIT);
+    const char *hazard = find_hazard(job.pattern);
+    if (hazard)
+        eus_error(ctx, EUS_ERROR_VALUE, "the regular expression %v is refused: %s", args.values[0],
+                  hazard);
     eus_value text = eus_arg_string(ctx, args, 1);
     size_t start = eus_arg_size(ctx, args, 2), length = eus_vector_length(text);
     if (start > length || length > INT_MAX)

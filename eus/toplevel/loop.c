@@ -6,8 +6,6 @@
 #include "eus/syntax/syntax.h"
 #include "eus/system/activity.h"
 
-#include <unistd.h>
-
 /* Reading that fails this often in a row will not get better. */
 enum { READ_FAILURE_LIMIT = 3 };
 

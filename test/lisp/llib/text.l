@@ -26,3 +26,9 @@
   (check (regmatch "AB" "abab" :start 1 :ignore-case t) '(2 4))
   (check (regmatch-groups "([a-z]+)(-)?([0-9]+)" "link12") '("link12" "link" nil "12"))
   (check-error (regmatch "(" "") value-error "is wrong"))
+
+(test "a pattern that would exhaust the matcher is refused"
+  (check (regmatch "[]({[:alpha:]]{2,100}" "1a](") '(1 4))
+  (check-error (regmatch "((a{1000}){1000}){1000}" "") value-error "4096 items")
+  (check-error (regmatch "a++++++++++++++++++++++++++++++++" "") value-error "4096 items")
+  (check-error (regmatch "(|)(\\1\\1)*" "a") value-error "back-references"))

@@ -37,7 +37,8 @@
 (autoload-exported "lib/system/sockets.l" "LISP"
                    '(socket-address socket-port socket-stream make-socket-address make-socket-port
                      make-server-socket-stream make-client-socket-stream make-dgram-socket
-                     socket-port-id socket-port-address open-server connect-server *server-streams*))
+                     socket-port-id socket-port-address open-server connect-server
+                     *server-streams*))
 (autoload "lib/system/sockets.l" '(bytes-as-address))
 
 (autoload-exported "lib/system/foreign.l" "LISP"
@@ -45,7 +46,8 @@
                      pod-address))
 (autoload "lib/system/foreign.l" '(sys::sysmod sys::find-entry))
 
-(autoload-exported "lib/system/cstruct.l" "LISP" '(defcstruct defcarray cstruct cstructclass carray))
+(autoload-exported "lib/system/cstruct.l" "LISP"
+                   '(defcstruct defcarray cstruct cstructclass carray))
 
 ;;; Names of SYSTEM and UNIX that need no prefix
 

@@ -11,4 +11,5 @@ libinternal_a_SOURCES += \
 	eus/system/thread_watch.c \
 	eus/system/unix.c eus/system/unix.h eus/system/unix_descriptor.c eus/system/unix_file.c \
 	eus/system/unix_identity.c eus/system/unix_process.c eus/system/unix_queue.c \
-	eus/system/unix_socket.c eus/system/unix_time.c
+	eus/system/unix_socket.c eus/system/unix_time.c \
+	eus/system/worker.c eus/system/worker.h

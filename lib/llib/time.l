@@ -6,9 +6,9 @@
           read-iso-date read-iso-time read-iso-datetime parse-iso-time-string parse-time-string))
 
 (defvar *month-names*
-  '((jan 0) (feb 1) (mar 2) (apr 3) (may 4) (jun 5) (jul 6) (aug 7) (sep 8) (oct 9) (nov 10) (dec 11)
-    (january 0) (february 1) (march 2) (april 3) (june 5) (july 6) (august 7) (september 8)
-    (october 9) (november 10) (december 11)))
+  '((jan 0) (feb 1) (mar 2) (apr 3) (may 4) (jun 5) (jul 6) (aug 7) (sep 8) (oct 9) (nov 10)
+    (dec 11) (january 0) (february 1) (march 2) (april 3) (june 5) (july 6) (august 7)
+    (september 8) (october 9) (november 10) (december 11)))
 
 (defun leap-year-p (year)
   "Whether a year of the Gregorian calendar has 366 days."
@@ -35,7 +35,8 @@
     self)
   (:make (&key (year 0) (month 0) (day 0) (hour 0) (minute 0) (second 0) (micro 0))
     "A month counts as 30 days, and a year as 12 such months."
-    (send self :init (+ second (* 60 (+ minute (* 60 (+ hour (* 24 (+ day (* 30 month) (* 360 year))))))))
+    (send self :init
+          (+ second (* 60 minute) (* 3600 hour) (* 86400 (+ day (* 30 month) (* 360 year))))
           micro))
   (:micro () micros)
   (:seconds () seconds)
@@ -123,7 +124,8 @@
       (send self :iso-string)))
   (:weekday-string (&optional (language :english) long)
     (if (memq language '(:japanese :jp))
-        (concatenate string (nth weekday '("日" "月" "火" "水" "木" "金" "土")) (if long "曜" ""))
+        (concatenate string (nth weekday '("日" "月" "火" "水" "木" "金" "土"))
+                     (if long "曜" ""))
       (let ((name (nth weekday '("Sunday" "Monday" "Tuesday" "Wednesday" "Thursday" "Friday"
                                  "Saturday"))))
         (if long name (subseq name 0 3))))))

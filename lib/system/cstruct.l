@@ -1,7 +1,7 @@
 ;;; C structures, as strings with named fields.
 ;;;
-;;; A field is (name type count element-size offset size). Its type is one of sys:peek's, or the name
-;;; of another structure.
+;;; A field is (name type count element-size offset size). Its type is one of sys:peek's, or the
+;;; name of another structure.
 
 (defclass cstructclass :super vectorclass :slots (slotlist))
 
@@ -137,7 +137,7 @@ field is (name type [*] [count]), and gets a setf-able accessor NAME-FIELD with 
        ,@(mapcan #'(lambda (field)
                      (copy-list
                       (accessor-definitions
-                       (intern (concatenate string (symbol-name name) "-" (symbol-name (car field))))
+                       (intern (format nil "~a-~a" (symbol-name name) (symbol-name (car field))))
                        field)))
                  fields)
        ',name)))

@@ -60,7 +60,7 @@ which is copied, or (:foreign-string [length]), which is not."
     name))
 
 (defmacro defun-c-callable (name parameters &rest body)
-  "Defines a function that C can call through (pod-address 'NAME). Each parameter is (variable type),
+  "Defines a function that C can call through (pod-address 'NAME). A parameter is (name type),
 with the types of defforeign. BODY starts with the result's type, which is :integer if left out."
   (let ((result-type (if (keywordp (car body)) (pop body) :integer)))
     `(progn

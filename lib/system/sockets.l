@@ -33,7 +33,7 @@
 
 (defun make-socket-address (&key (domain af_inet) ((:pathname path)) (host "localhost") port
                                  (service "echo") proto (protocol proto))
-  "The address of a socket: a path in the domain af_unix, or a host and a port or service in af_inet.
+  "The address of a socket: a path in af_unix, or a host and a port or service in af_inet.
 Port 0 lets the system choose one, and host \"0.0.0.0\" listens on every interface."
   (let ((family (make-string 2)))
     (sys:poke domain family 0 :short)

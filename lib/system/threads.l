@@ -109,7 +109,7 @@ a function call are evaluated first, by the caller."
 (defun thread-states ()
   "For each thread, (id thread state awaited blocker). The main thread has id 0 and no object. The
 state is :running, :free, :finished or what it waits for: :mutex, :condition, :semaphore, :thread,
-:sleep, :descriptor or :foreign-call. The blocker is the id of the thread that it waits for, or nil."
+:sleep, :descriptor or :foreign-call. The blocker is the id of the thread in its way, or nil."
   (let ((rows (thread-activities))
         (free (free-threads)))
     (dolist (row rows)

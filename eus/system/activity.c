@@ -314,7 +314,7 @@ static void write_stray_error(eus_context *ctx, void *data)
 void eus_report_stray_error(eus_context *ctx, const char *where, eus_value condition)
 {
     stray_error error = {where, condition};
-    if (eus_try(ctx, write_stray_error, &error) != EUS_RETURNED)
+    if (eus_try(ctx, write_stray_error, &error) == EUS_FAILED)
         fprintf(stderr, "%s: an error could not be written to *error-output*\n", where);
 }
 

@@ -1,5 +1,6 @@
 #include "geo/collision/convex.h"
 #include "test/unit/collision_shapes.h"
+#include "test/unit/suite.h"
 
 static geo_convex random_box(uint64_t *seed, bool on_grid)
 {
@@ -161,12 +162,8 @@ static void what_is_not_convex_gets_no_map(void)
 
 int main(void)
 {
-    const CU_TestInfo tests[] = {
-        SOLID_TEST(spheres_are_exact_at_every_depth),
-        SOLID_TEST(overlapping_boxes_are_as_deep_as_their_best_parting_axis),
-        SOLID_TEST(no_direction_parts_any_two_shapes_sooner),
-        SOLID_TEST(a_map_finds_the_farthest_vertex),
-        SOLID_TEST(what_is_not_convex_gets_no_map),
-        CU_TEST_INFO_NULL};
-    return run_solid_suite("convex shapes", tests);
+    return RUN_SUITE("convex shapes", NULL, NULL, TEST(spheres_are_exact_at_every_depth),
+                     TEST(overlapping_boxes_are_as_deep_as_their_best_parting_axis),
+                     TEST(no_direction_parts_any_two_shapes_sooner),
+                     TEST(a_map_finds_the_farthest_vertex), TEST(what_is_not_convex_gets_no_map));
 }

@@ -1,5 +1,6 @@
 #include "geo/collision/interference.h"
 #include "test/unit/collision_shapes.h"
+#include "test/unit/suite.h"
 
 enum { SHAPES = 6 };
 
@@ -189,11 +190,9 @@ static void coordinates_that_are_not_finite_are_refused(void)
 
 int main(void)
 {
-    const CU_TestInfo tests[] = {SOLID_TEST(trees_agree_with_trying_every_pair),
-                                 SOLID_TEST(rays_agree_with_solid_angles),
-                                 SOLID_TEST(no_sampled_pair_of_points_is_nearer_than_the_gap),
-                                 SOLID_TEST(a_body_in_a_cavity_is_apart_from_its_walls),
-                                 SOLID_TEST(coordinates_that_are_not_finite_are_refused),
-                                 CU_TEST_INFO_NULL};
-    return run_solid_suite("meshes", tests);
+    return RUN_SUITE("meshes", NULL, NULL, TEST(trees_agree_with_trying_every_pair),
+                     TEST(rays_agree_with_solid_angles),
+                     TEST(no_sampled_pair_of_points_is_nearer_than_the_gap),
+                     TEST(a_body_in_a_cavity_is_apart_from_its_walls),
+                     TEST(coordinates_that_are_not_finite_are_refused));
 }

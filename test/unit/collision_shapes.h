@@ -4,7 +4,7 @@
 
 #include "geo/algebra/space.h"
 #include "geo/body/shapes.h"
-#include "test/unit/solid_suite.h"
+#include "test/unit/solid_shapes.h"
 
 static inline geo_point random_point(uint64_t *seed, double reach)
 {

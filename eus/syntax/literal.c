@@ -131,7 +131,7 @@ static uint32_t class_named(eus_reader *r, eus_value name, bool of_vectors)
     /* The global value, because programs bind the names of classes as variables. */
     eus_value class_object =
         eus_is_symbol(name) ? eus_slot(eus_symbol_cell(ctx, name), EUS_SYMBOL_VALUE) : name;
-    if (!eus_is_class(class_object) && eus_is_symbol(name))
+    if (!eus_is_class(class_object) && eus_has_kind(name, EUS_KIND_SYMBOL))
         class_object = eus_class_at(ctx, eus_library_class(ctx, name))->object;
     if (!eus_is_class(class_object))
         eus_read_error(r, "no class is named ", name, "");

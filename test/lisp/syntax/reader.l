@@ -99,6 +99,7 @@
   (check-error (rd "(a ')") error "no form follows '")
   (check-error (rd "#f(1 a)") error "holds numbers")
   (check-error (rd "#2f((1) (2 3))") error "longer than its first")
+  (check-error (rd "#v()") error "no class is named nil")
   (check-error (rd "#s(cons colour 1)") error "no slot colour")
   (check-error (let ((*read-eval* nil)) (rd "#.(+ 1 2)")) error "*read-eval*"))
 

@@ -8,8 +8,9 @@
 
 enum {
     ALIGNMENT = 2 << 20,
-    /* A program that stays below this is not charged for huge pages. */
-    SMALL_PAGES_BYTES = 8 << 20,
+    /* About what the library fills at start-up, where a fault for each small page is most of the
+     * time. These pages are huge whatever the collector. */
+    FIRST_BYTES = 4 << 20,
 };
 
 static size_t round_up(size_t bytes, size_t unit)
@@ -62,10 +63,17 @@ bool mem_space_reserve(mem_space *space, size_t bytes)
         size_t reserved = round_up(bytes, ALIGNMENT);
         size_t mapped =
             round_up(reserved + marks_bytes(reserved) + tags_bytes(reserved), ALIGNMENT);
-        char *base =
-            mmap(NULL, mapped, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+        char *base = mmap(NULL, mapped + ALIGNMENT, PROT_NONE,
+                          MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
         if (base == MAP_FAILED)
             continue;
+        size_t lead = round_up((uintptr_t)base, ALIGNMENT) - (uintptr_t)base;
+        if (lead)
+            munmap(base, lead);
+        base += lead;
+        munmap(base + mapped, ALIGNMENT - lead);
+        madvise(base, mapped, MADV_NOHUGEPAGE);
+        madvise(base, reserved < FIRST_BYTES ? reserved : FIRST_BYTES, MADV_HUGEPAGE);
         *space = (mem_space){.base = base,
                              .marks = (uint8_t *)base + reserved,
                              .tags = (mem_tag *)(base + reserved + marks_bytes(reserved)),
@@ -83,10 +91,8 @@ void mem_space_destroy(mem_space *space)
 
 void mem_space_use_huge_pages(const mem_space *space, bool use)
 {
-    madvise(space->base, space->mapped, MADV_NOHUGEPAGE);
-    if (use && space->reserved > SMALL_PAGES_BYTES)
-        madvise(space->base + SMALL_PAGES_BYTES, space->reserved - SMALL_PAGES_BYTES,
-                MADV_HUGEPAGE);
+    if (use && space->reserved > FIRST_BYTES)
+        madvise(space->base, space->reserved, MADV_HUGEPAGE);
 }
 
 static bool open_pages(void *table, size_t from, size_t to)

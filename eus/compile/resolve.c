@@ -438,7 +438,12 @@ eus_lambda *eus_resolve(eus_context *ctx, eus_unit *unit, eus_value template, bo
 {
     eus_await_library(ctx);
     unsigned flags = eus_template_flags(template);
-    *unit = (eus_unit){.ctx = ctx, .kept = EUS_NIL, .library = flags & EUS_TEMPLATE_LIBRARY};
+    memset(unit, 0, offsetof(eus_unit, first_chunk));
+    unit->ctx = ctx;
+    unit->kept = EUS_NIL;
+    unit->library = flags & EUS_TEMPLATE_LIBRARY;
+    unit->free = (char *)unit->first_chunk;
+    unit->end = unit->free + sizeof unit->first_chunk;
     unit->trusting = trusting;
     unit->missing = unit->assumed = unit->form = unit->located = EUS_NIL;
     unit->own_functions = unit->own_macros = unit->own_specials = EUS_NIL;

@@ -1,6 +1,7 @@
 #include "eus/compile/scope.h"
 
-enum { CHUNK_BYTES = 1480, MENTION_BUDGET = 1 << 16 };
+/* A chunk just fills one of the heap's sizes. */
+enum { CHUNK_BYTES = 5560, MENTION_BUDGET = 1 << 16 };
 
 eus_value eus_keep(eus_unit *unit, eus_value value)
 {
@@ -13,8 +14,7 @@ void *eus_unit_allocate(eus_unit *unit, size_t bytes)
 {
     bytes = (bytes + 7) & ~(size_t)7;
     if (bytes > (size_t)(unit->end - unit->free)) {
-        size_t size = unit->end ? 4 * CHUNK_BYTES : CHUNK_BYTES;
-        size = bytes > size ? bytes : size;
+        size_t size = bytes > CHUNK_BYTES ? bytes : CHUNK_BYTES;
         char *chunk = eus_scratch(unit->ctx, size);
         eus_keep(unit, eus_object((mem_word *)chunk - 1));
         unit->free = chunk;

@@ -1,8 +1,7 @@
 /* The resolved tree: a function with its macros expanded and every name settled.
  *
- * The bytecode generator, the C generator and the targets all read this one tree. It lives in cells
- * that its unit keeps alive, so it needs no freeing, and it lasts while the unit is in a C
- * variable.
+ * The bytecode generator, the C generator and the targets all read this one tree. It lives in its
+ * unit, which is a C variable, and in cells that the unit keeps alive, so it needs no freeing.
  *
  * Resolving raises no error for a bad program. A malformed form becomes a call that reports it, and
  * a form whose meaning is not known yet becomes a call of a deferred lambda, so both fail, or not,
@@ -128,6 +127,7 @@ typedef struct eus_unit {
     eus_value overdue; /* a form that was deferred once, so that its errors are now due */
     int expansions;    /* how many macro calls surround the form */
     eus_value recent[64];
+    eus_value first_chunk[512]; /* enough for most top-level forms */
 } eus_unit;
 
 /* Runs the macros that the template uses. */

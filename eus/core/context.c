@@ -90,10 +90,11 @@ void eus_trace_context(mem_mutator *mutator, mem_tracer *tracer)
 static void find_c_stack(eus_context *ctx)
 {
     const char *here = __builtin_frame_address(0);
-    void *lowest = NULL;
-    size_t size = 0;
+    /* Asked once a thread: for the main one, the answer costs a reading of the process's map. */
+    static _Thread_local void *lowest;
+    static _Thread_local size_t size;
     pthread_attr_t attributes;
-    if (pthread_getattr_np(pthread_self(), &attributes) == 0) {
+    if (!size && pthread_getattr_np(pthread_self(), &attributes) == 0) {
         pthread_attr_getstack(&attributes, &lowest, &size);
         pthread_attr_destroy(&attributes);
     }

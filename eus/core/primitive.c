@@ -13,7 +13,7 @@ typedef struct span {
     size_t length;
 } span;
 
-static bool spells(span word, const char *text)
+static inline bool spells(span word, const char *text)
 {
     return word.length == strlen(text) && memcmp(word.text, text, word.length) == 0;
 }

@@ -6,5 +6,5 @@ libinternal_a_SOURCES += \
 	geo/algebra/vector.c geo/algebra/vector.h
 
 check_PROGRAMS += test/unit/algebra
-test_unit_algebra_SOURCES = test/unit/algebra.c test/unit/solid_suite.h
+test_unit_algebra_SOURCES = test/unit/algebra.c
 test_unit_algebra_LDADD = $(UNIT_LIBS)

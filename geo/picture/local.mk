@@ -5,5 +5,5 @@ libinternal_a_SOURCES += \
 	geo/picture/svg.c geo/picture/svg.h
 
 check_PROGRAMS += test/unit/picture
-test_unit_picture_SOURCES = test/unit/picture.c test/unit/solid_suite.h
+test_unit_picture_SOURCES = test/unit/picture.c
 test_unit_picture_LDADD = $(UNIT_LIBS)

@@ -1,7 +1,8 @@
 #include "geo/algebra/linear.h"
 #include "geo/algebra/rotation.h"
 #include "geo/algebra/vector.h"
-#include "test/unit/solid_suite.h"
+#include "test/unit/random.h"
+#include "test/unit/suite.h"
 
 #include <string.h>
 
@@ -181,14 +182,11 @@ static void angle_triples_rebuild_the_rotation_even_in_gimbal_lock(void)
 
 int main(void)
 {
-    const CU_TestInfo tests[] = {SOLID_TEST(fastest_loops_give_the_portable_bits),
-                                 SOLID_TEST(loops_agree_with_plain_sums_at_every_length),
-                                 SOLID_TEST(normalizing_survives_extreme_lengths),
-                                 SOLID_TEST(lu_solutions_satisfy_their_equations),
-                                 SOLID_TEST(determinant_is_the_triple_product),
-                                 SOLID_TEST(pseudo_inverse_meets_the_penrose_conditions),
-                                 SOLID_TEST(angle_and_axis_rebuild_the_rotation_up_to_a_half_turn),
-                                 SOLID_TEST(angle_triples_rebuild_the_rotation_even_in_gimbal_lock),
-                                 CU_TEST_INFO_NULL};
-    return run_solid_suite("algebra", tests);
+    return RUN_SUITE(
+        "algebra", NULL, NULL, TEST(fastest_loops_give_the_portable_bits),
+        TEST(loops_agree_with_plain_sums_at_every_length),
+        TEST(normalizing_survives_extreme_lengths), TEST(lu_solutions_satisfy_their_equations),
+        TEST(determinant_is_the_triple_product), TEST(pseudo_inverse_meets_the_penrose_conditions),
+        TEST(angle_and_axis_rebuild_the_rotation_up_to_a_half_turn),
+        TEST(angle_triples_rebuild_the_rotation_even_in_gimbal_lock));
 }

@@ -4,7 +4,8 @@
 
 #include "geo/algebra/space.h"
 #include "geo/body/shapes.h"
-#include "test/unit/solid_shapes.h"
+#include "test/unit/random.h"
+#include "test/unit/suite.h"
 
 static inline geo_point random_point(uint64_t *seed, double reach)
 {

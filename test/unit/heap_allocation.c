@@ -233,16 +233,13 @@ static void requests_are_counted_by_size(void)
 
 int main(void)
 {
-    const CU_TestInfo tests[] = {HEAP_TEST(cells_keep_their_contents_and_all_memory_comes_back),
-                                 HEAP_TEST(long_and_deep_structures_are_marked_exactly),
-                                 HEAP_TEST(interior_pointers_count_and_uncarved_cells_do_not),
-                                 HEAP_TEST(a_stale_pointer_revives_nothing),
-                                 HEAP_TEST(a_full_heap_opens_its_reserve_and_recovers),
-                                 HEAP_TEST(dead_huge_cells_make_room_for_more),
-                                 HEAP_TEST(the_heap_follows_its_live_data),
-                                 HEAP_TEST(closed_heaps_leave_nothing_mapped),
-                                 HEAP_TEST(a_heap_fits_a_limited_address_space),
-                                 HEAP_TEST(requests_are_counted_by_size),
-                                 CU_TEST_INFO_NULL};
-    return run_solid_suite("allocation", tests);
+    return RUN_SUITE(
+        "allocation", NULL, NULL, HEAP_TEST(cells_keep_their_contents_and_all_memory_comes_back),
+        HEAP_TEST(long_and_deep_structures_are_marked_exactly),
+        HEAP_TEST(interior_pointers_count_and_uncarved_cells_do_not),
+        HEAP_TEST(a_stale_pointer_revives_nothing),
+        HEAP_TEST(a_full_heap_opens_its_reserve_and_recovers),
+        HEAP_TEST(dead_huge_cells_make_room_for_more), HEAP_TEST(the_heap_follows_its_live_data),
+        HEAP_TEST(closed_heaps_leave_nothing_mapped),
+        HEAP_TEST(a_heap_fits_a_limited_address_space), HEAP_TEST(requests_are_counted_by_size));
 }

@@ -104,8 +104,8 @@ static void the_arena_stops_at_its_reservation(void)
 
 int main(void)
 {
-    const CU_TestInfo tests[] = {HEAP_TEST(orders_are_three_times_the_fibonacci_numbers),
-                                 HEAP_TEST(random_blocks_never_overlap_and_merge_back_into_one),
-                                 HEAP_TEST(the_arena_stops_at_its_reservation), CU_TEST_INFO_NULL};
-    return run_solid_suite("buddy base", tests);
+    return RUN_SUITE("buddy base", NULL, NULL,
+                     HEAP_TEST(orders_are_three_times_the_fibonacci_numbers),
+                     HEAP_TEST(random_blocks_never_overlap_and_merge_back_into_one),
+                     HEAP_TEST(the_arena_stops_at_its_reservation));
 }

@@ -233,20 +233,17 @@ static void marking_is_complete_when_malloc_fails(void)
 
 int main(void)
 {
-    const CU_TestInfo tests[] = {
-#if !defined(__SANITIZE_THREAD__) && !defined(__SANITIZE_ADDRESS__)
-        HEAP_TEST(marking_is_complete_when_malloc_fails),
+    return RUN_SUITE(
+        "collection", NULL, NULL,
+        #if !defined(__SANITIZE_THREAD__) && !defined(__SANITIZE_ADDRESS__)
+                                                 HEAP_TEST(marking_is_complete_when_malloc_fails),
 #endif
         HEAP_TEST(the_three_modes_differ_in_what_they_free),
         HEAP_TEST(the_trail_lists_a_slot_once_and_keeps_its_cell),
-        HEAP_TEST(old_garbage_brings_about_a_full_collection),
-        HEAP_TEST(the_margin_is_kept_free),
+        HEAP_TEST(old_garbage_brings_about_a_full_collection), HEAP_TEST(the_margin_is_kept_free),
         HEAP_TEST(the_verifier_finds_a_stale_reference),
         HEAP_TEST(a_weak_reference_breaks_when_its_target_dies),
         HEAP_TEST(reading_a_weak_reference_holds_its_target),
         HEAP_TEST(finalizers_run_once_after_death_or_at_close),
-        HEAP_TEST(an_action_is_handed_over_when_its_cell_dies),
-        CU_TEST_INFO_NULL
-    };
-    return run_solid_suite("collection", tests);
+        HEAP_TEST(an_action_is_handed_over_when_its_cell_dies));
 }

@@ -3,9 +3,10 @@
 #define TEST_UNIT_HEAP_FIXTURE_H
 
 #include "mem/control.h"
-#include "test/unit/solid_suite.h"
+#include "test/unit/random.h"
+#include "test/unit/suite.h"
 
-#define HEAP_TEST SOLID_TEST
+#define HEAP_TEST TEST
 
 enum { ROOTS = 16, COLLECTORS = 3, MB = 1 << 20 };
 

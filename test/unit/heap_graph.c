@@ -225,8 +225,7 @@ int main(int argc, char **argv)
 {
     seconds = argc > 1 ? strtod(argv[1], NULL) : 0;
     only_collector = argc > 2 ? (int)strtol(argv[2], NULL, 10) : -1;
-    const CU_TestInfo tests[] = {HEAP_TEST(no_node_is_lost_in_a_tight_heap),
-                                 HEAP_TEST(no_node_is_lost_under_frequent_collections),
-                                 HEAP_TEST(no_node_is_lost_at_full_speed), CU_TEST_INFO_NULL};
-    return run_solid_suite("shared graph", tests);
+    return RUN_SUITE("shared graph", NULL, NULL, HEAP_TEST(no_node_is_lost_in_a_tight_heap),
+                     HEAP_TEST(no_node_is_lost_under_frequent_collections),
+                     HEAP_TEST(no_node_is_lost_at_full_speed));
 }

@@ -225,9 +225,8 @@ static void allocation_never_fails_while_there_is_garbage(void)
 
 int main(void)
 {
-    const CU_TestInfo tests[] = {
-        HEAP_TEST(blocked_and_spinning_threads_keep_their_cells_and_delay_nobody),
-        HEAP_TEST(neither_readers_nor_writers_starve),
-        HEAP_TEST(allocation_never_fails_while_there_is_garbage), CU_TEST_INFO_NULL};
-    return run_solid_suite("threads", tests);
+    return RUN_SUITE("threads", NULL, NULL,
+                     HEAP_TEST(blocked_and_spinning_threads_keep_their_cells_and_delay_nobody),
+                     HEAP_TEST(neither_readers_nor_writers_starve),
+                     HEAP_TEST(allocation_never_fails_while_there_is_garbage));
 }

@@ -2,7 +2,8 @@
 #include "geo/picture/lines.h"
 #include "geo/picture/paint.h"
 #include "geo/picture/svg.h"
-#include "test/unit/solid_suite.h"
+#include "test/unit/random.h"
+#include "test/unit/suite.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -195,12 +196,9 @@ static void picture_takes_the_proportions_of_the_scene(void)
 
 int main(void)
 {
-    const CU_TestInfo tests[] = {
-        SOLID_TEST(paint_shows_the_nearest_of_tangled_faces),
-        SOLID_TEST(lines_show_where_no_face_is_nearer),
-        SOLID_TEST(hidden_faces_are_left_out_and_the_last_in_a_plane_is_on_top),
-        SOLID_TEST(only_borders_creases_and_silhouettes_are_drawn),
-        SOLID_TEST(picture_takes_the_proportions_of_the_scene),
-        CU_TEST_INFO_NULL};
-    return run_solid_suite("picture", tests);
+    return RUN_SUITE("picture", NULL, NULL, TEST(paint_shows_the_nearest_of_tangled_faces),
+                     TEST(lines_show_where_no_face_is_nearer),
+                     TEST(hidden_faces_are_left_out_and_the_last_in_a_plane_is_on_top),
+                     TEST(only_borders_creases_and_silhouettes_are_drawn),
+                     TEST(picture_takes_the_proportions_of_the_scene));
 }

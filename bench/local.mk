@@ -4,3 +4,5 @@ bench_call_CPPFLAGS = $(AM_CPPFLAGS) $(LUA_CFLAGS)
 bench_call_LDADD = libnereus.so.0 $(LUA_LIBS) -lm
 bench_call_LDFLAGS = -Wl,-rpath,'$$ORIGIN/..'
 bench_call_DEPENDENCIES = libnereus.so.0
+
+EXTRA_DIST += bench/memory

@@ -73,6 +73,7 @@ typedef struct mem_stats {
     size_t live_bytes;       /* survivors of the last collection, all old cells included */
     size_t fragmented_bytes; /* what it left unused in the survivors' blocks */
     size_t used_bytes;       /* blocks in use now */
+    const void *arena;
     size_t arena_bytes, limit_bytes;
     uint64_t free_blocks[MEM_STATS_SIZES];
 } mem_stats;

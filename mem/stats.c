@@ -123,6 +123,7 @@ static void read_stats(void *data)
     *stats = heap->stats;
     stats->collector = heap->options.collector;
     stats->used_bytes = heap->used_bytes;
+    stats->arena = heap->buddy.space.base;
     stats->arena_bytes = heap->buddy.space.usable;
     stats->limit_bytes = heap->policy.limit;
     for (unsigned order = 0; order < MEM_ORDERS; order++)

@@ -17,6 +17,15 @@ EUS_DEFUN(gctime, "sys:gctime", "()",
                     count_value(stats.sweep_nanoseconds / tick_nanoseconds));
 }
 
+EUS_DEFUN(list_all_chunks, "sys:list-all-chunks", "()",
+          "A list of the heap's chunks as (address words). There is one, which grows.")
+{
+    mem_stats stats;
+    mem_read_stats(&ctx->mutator, &stats);
+    return EUS_LIST(
+        ctx, EUS_LIST(ctx, count_value((uintptr_t)stats.arena), eus_words_in(stats.arena_bytes)));
+}
+
 static size_t bucket_microseconds(unsigned bucket)
 {
     return (size_t)1 << bucket;

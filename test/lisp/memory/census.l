@@ -41,3 +41,7 @@
   (sys:clear-memory-report)
   (dotimes (i 7) (instantiate float-vector 3000))
   (check (cddr (assoc 4791 (report-rows #'sys:memory-report))) (list 7 (* 7 4791))))
+
+(test "an object lies in the heap's chunk"
+  (let ((chunk (car (sys:list-all-chunks))))
+    (check (< 0 (- (sys:address worm) (first chunk)) (* 8 (second chunk))) t)))

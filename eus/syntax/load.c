@@ -7,7 +7,7 @@
 
 /* `observer`, unless nil, is called with the value of each form. */
 static eus_value load_text(eus_context *ctx, const char *name, eus_source_text text,
-                           eus_value observer)
+                           eus_value observer, bool lenient)
 {
     size_t depth = eus_binding_depth(ctx);
     eus_value outer = ctx->loading;
@@ -22,6 +22,7 @@ static eus_value load_text(eus_context *ctx, const char *name, eus_source_text t
     }
     eus_reader r;
     eus_reader_open_text(&r, ctx, name, text.bytes, text.length);
+    r.lenient = lenient;
     eus_value value = EUS_NIL;
     for (eus_value form; (form = eus_finish_labels(&r, eus_read_next(&r))) != EUS_ABSENT;) {
         if (name && eus_annotation(form) != EUS_NIL)
@@ -42,7 +43,7 @@ static eus_value load_text(eus_context *ctx, const char *name, eus_source_text t
 
 eus_value eus_load_text(eus_context *ctx, const char *name, const char *text, size_t length)
 {
-    return load_text(ctx, name, (eus_source_text){text, length}, EUS_NIL);
+    return load_text(ctx, name, (eus_source_text){text, length}, EUS_NIL, false);
 }
 
 eus_value eus_load_file(eus_context *ctx, const char *name)
@@ -51,13 +52,14 @@ eus_value eus_load_file(eus_context *ctx, const char *name)
     return EUS_FUNCALL(ctx, load, eus_c_string(ctx, name));
 }
 
-EUS_DEFUN(load_text, "lisp::load-text", "(name text &optional observer)",
-          "Evaluates the forms of a file's text, and calls the observer with each value.")
+EUS_DEFUN(load_text, "lisp::load-text", "(name text &optional observer lenient)",
+          "Evaluates the forms of a file's text, and calls the observer with each value. If "
+          "lenient, the end of the text closes the lists that are open.")
 {
     const char *name = eus_arg_c_string(ctx, args, 0);
     eus_value text = eus_arg_string(ctx, args, 1);
     return load_text(ctx, name, (eus_source_text){eus_bytes(text), eus_vector_length(text)},
-                     eus_arg_or(args, 2, EUS_NIL));
+                     eus_arg_or(args, 2, EUS_NIL), eus_arg_is_true(args, 3));
 }
 
 EUS_DEFUN(embedded_file_p, "lisp::embedded-file-p", "(path)",

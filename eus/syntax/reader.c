@@ -341,8 +341,11 @@ static inline eus_value read_element(eus_reader *r, int closer, uint32_t line)
 {
     for (;;) {
         int character = skip_blanks(r);
-        if (unlikely(character == EUS_END_OF_INPUT))
+        if (unlikely(character == EUS_END_OF_INPUT)) {
+            if (r->lenient)
+                return EUS_ABSENT;
             eus_read_ended(r, closer == ')' ? "unclosed parenthesis" : "unclosed list", line);
+        }
         if (character == closer || (r->syntax[character] == EUS_SYNTAX_MACRO &&
                                     has_role(r, character, ')') && closer == ')')) {
             r->next++;

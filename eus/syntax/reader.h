@@ -47,6 +47,7 @@ typedef struct eus_reader {
     /* Lines are counted from where the reader started, which in a stream may be anywhere. */
     uint32_t line, form_line;
     bool skipping; /* inside a form that #+ or #- leaves out */
+    bool lenient;  /* the end of the input closes the lists that are open */
     bool partial;  /* more text may come, so an early end is no error */
 
     eus_table labels;

@@ -21,10 +21,11 @@ static eus_value read_character(eus_reader *r)
     static const struct {
         const char *name;
         int code;
-    } names[] = {{"SPACE", ' '},   {"NEWLINE", '\n'}, {"LINEFEED", '\n'}, {"TAB", '\t'},
-                 {"RETURN", '\r'}, {"PAGE", '\f'},    {"FORMFEED", '\f'}, {"BACKSPACE", '\b'},
-                 {"ESCAPE", 27},   {"RUBOUT", 127},   {"DELETE", 127},    {"BELL", '\a'},
-                 {"NULL", 0},      {"NUL", 0}};
+    } names[] = {{"SPACE", ' '},   {"NEWLINE", '\n'},   {"LINEFEED", '\n'},  {"TAB", '\t'},
+                 {"RETURN", '\r'}, {"PAGE", '\f'},      {"FORMFEED", '\f'},  {"BACKSPACE", '\b'},
+                 {"ESCAPE", 27},   {"RUBOUT", 127},     {"DELETE", 127},     {"BELL", '\a'},
+                 {"NULL", 0},      {"NUL", 0},          {"ESC", 27},         {"LPAREN", '('},
+                 {"RPAREN", ')'},  {"LEFT-PAREN", '('}, {"RIGHT-PAREN", ')'}};
     int first = eus_reader_take(r, "unfinished #\\", r->line);
     if ((unsigned)(eus_ascii_upcase(first) - 'A') >= 26)
         return eus_fixnum(first);

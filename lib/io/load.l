@@ -68,7 +68,8 @@ A relative name gets a built-in module before EusLisp's of that name; an absolut
          (cons (or (absolute-folder path) "./") *loader-current-directory*)))
     (if (object-code-p text)
         (funcall 'load-shared-object path entry)
-      (load-text path text (if print #'print)))))
+      ;; EusLisp closes the lists that a file leaves open, and some of its libraries rely on that.
+      (load-text path text (if print #'print) (starts-with-p *eusdir* path)))))
 
 (defun load (file &key (verbose *load-verbose*) (package *package*) print entry
                   symbol-input symbol-output ld-option)

@@ -43,6 +43,13 @@
                error "opened on line 3 of")
   (check result 1))
 
+(test "only a library under *eusdir* may leave its last list open"
+  (put-bytes "open.l" "(setq result (list 1 2")
+  (let ((*eusdir* (format nil "~a/" (unix:getwd))))
+    (load (format nil "~aopen.l" *eusdir*)))
+  (check result '(1 2))
+  (check-error (load "open.l") error "unclosed"))
+
 (test "a file beside the one being loaded comes first"
   (unix:mkdir "inner" #o755)
   (put-bytes "part.l" "(setq result :outer)")

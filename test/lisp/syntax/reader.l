@@ -25,6 +25,10 @@
 (test "what is almost a number is a symbol"
   (check (mapcar #'symbolp (rd "(1e 1e+ 1/0 1/-2 -. +- 1.5/2 1s2 \\1)")) '(t t t t t t t t t)))
 
+(test "characters have all of EusLisp's names"
+  (check (rd "(#\\lparen #\\RParen #\\left-paren #\\right-paren #\\esc #\\bell #\\formfeed)")
+         '(40 41 40 41 27 7 12)))
+
 (test "a token or a string may be long"
   (check (length (symbol-name (rd (repeated "ab" 5000)))) 10000)
   (check (length (rd (format nil "\"~a\"" (repeated "a\\\"" 5000)))) 10000))

@@ -62,7 +62,8 @@ bool eus_answers_plainly(eus_context *ctx, uint32_t class_index, eus_value selec
     return plain;
 }
 
-static inline geo_point area_vector_from(eus_context *ctx, geo_point start, eus_value others)
+static inline __attribute__((always_inline)) geo_point
+area_vector_from(eus_context *ctx, geo_point start, eus_value others)
 {
     geo_point sum = {{0, 0, 0}}, spoke = sum;
     eus_value vertex;
@@ -112,8 +113,8 @@ void eus_reset_plane(eus_context *ctx, eus_value polygon)
     geo_point normal = area_vector_from(ctx, start, eus_rest(vertices));
     double length = geo_point_length(normal);
     /* Dividing makes a normal along an axis exact. */
-    for (int axis = 0; axis < 3; axis++)
-        normal.at[axis] /= length > 0 ? length : 1;
+    if (length > 0)
+        normal = (geo_point){{normal.at[0] / length, normal.at[1] / length, normal.at[2] / length}};
     eus_value old = eus_slot(polygon, EUS_PLANE_NORMAL);
     if (!eus_is_floats_of_length(old, 3) || eus_floats(old)[0] != normal.at[0] ||
         eus_floats(old)[1] != normal.at[1] || eus_floats(old)[2] != normal.at[2])

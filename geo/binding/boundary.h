@@ -127,7 +127,8 @@ static inline eus_loop_walk eus_walk_loops(eus_context *ctx, eus_value faces)
                            EUS_NIL, false};
 }
 
-static inline bool eus_next_loop(eus_context *ctx, eus_loop_walk *walk)
+static inline __attribute__((always_inline)) bool eus_next_loop(eus_context *ctx,
+                                                                eus_loop_walk *walk)
 {
     walk->is_hole = eus_walk_on(ctx, &walk->holes, &walk->loop);
     if (!walk->is_hole && !eus_walk_on(ctx, &walk->faces, &walk->loop))

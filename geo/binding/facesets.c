@@ -41,6 +41,17 @@ EUS_DEFUN(faces_vertices, "geo::faces-vertices", "(faces)",
     return distinct_parts(ctx, args.values[0], EUS_POLYGON_VERTICES);
 }
 
+/* Unrolled, the extent stays in registers all through a walk over the vertices. */
+static inline void widen_extent(geo_extent *extent, geo_point point)
+{
+#pragma GCC unroll 3
+    for (int axis = 0; axis < 3; axis++) {
+        double place = point.at[axis], low = extent->low.at[axis], high = extent->high.at[axis];
+        extent->low.at[axis] = place < low ? place : low;
+        extent->high.at[axis] = place > high ? place : high;
+    }
+}
+
 /* The box stays the same object, but programs may hold its old corners, so those are new. */
 static void set_box(eus_context *ctx, eus_value faceset, geo_extent extent, double tolerance)
 {
@@ -65,7 +76,7 @@ EUS_DEFUN(fit_box, "geo::fit-box", "(faceset tolerance)",
     eus_value faceset = eus_arg_faceset(ctx, args, 0), vertex;
     geo_extent extent = geo_extent_empty();
     EUS_FOR_EACH (ctx, vertex, eus_slot(faceset, EUS_FACESET_VERTICES))
-        extent = geo_extent_join(extent, geo_extent_at(eus_vertex(ctx, vertex)));
+        widen_extent(&extent, eus_vertex(ctx, vertex));
     set_box(ctx, faceset, extent, eus_arg_double(ctx, args, 1));
     return eus_slot(faceset, EUS_FACESET_BOX);
 }
@@ -118,7 +129,7 @@ EUS_DEFUN(place_vertices, "geo::place-vertices", "(faceset tolerance)",
                 ? geo_load_point(world)
                 : geo_pose_apply(pose, eus_point(ctx, eus_first(model), "a model vertex"));
         geo_store_point(world, point);
-        extent = geo_extent_join(extent, geo_extent_at(point));
+        widen_extent(&extent, point);
         model = eus_rest(model);
     }
     set_box(ctx, faceset, extent, eus_arg_double(ctx, args, 1));

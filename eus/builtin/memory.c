@@ -3,6 +3,7 @@
 
 #include "eus/syntax/stream.h"
 #include "eus/system/activity.h"
+#include "eus/system/interrupt.h"
 
 static const double GREATEST_MARGIN = 0.9;
 
@@ -45,11 +46,10 @@ static void apply_call(eus_context *ctx, void *data)
 /* An error here is no fault of the code that happens to be running, so it is only reported. */
 static void call_aside(eus_context *ctx, const char *role, eus_value function, eus_value arguments)
 {
-    eus_outcome outcome = eus_try(ctx, apply_call, (eus_value[]){function, arguments});
+    eus_outcome outcome = eus_try_aside(ctx, apply_call, (eus_value[]){function, arguments});
     if (outcome == EUS_RETURNED)
         return;
-    if (outcome != EUS_FAILED ||
-        eus_slot(ctx->condition, EUS_CONDITION_CAUSE) == eus_fixnum(EUS_ERROR_INTERRUPT))
+    if (outcome != EUS_FAILED)
         eus_abandon(ctx, outcome, ctx->condition);
     eus_report_stray_error(ctx, role, ctx->condition);
 }

@@ -4,6 +4,7 @@
 #include "eus/compile/compile.h"
 #include "eus/core/boot.h"
 #include "eus/core/layout.h"
+#include "eus/system/interrupt.h"
 
 enum { FORM_LENGTH_LIMIT = 1 << 22 };
 
@@ -305,10 +306,7 @@ static eus_node *resolve_macro_call(eus_unit *unit, eus_value expander, eus_valu
     expansion call = {expander, form, local_macros(unit)};
     if (form == unit->overdue) {
         expand(ctx, &call);
-    } else if (eus_try(ctx, expand, &call) != EUS_RETURNED) {
-        if (eus_is_object(ctx->condition) &&
-            eus_is_instance(ctx, ctx->condition, EUS_KNOWN_CLASS(ctx, "interrupt")))
-            eus_raise(ctx, ctx->condition);
+    } else if (eus_try_aside(ctx, expand, &call) != EUS_RETURNED) {
         return resolve_later(unit, form, EUS_DEFER_ALL);
     }
     unit->overdue = EUS_ABSENT;

@@ -146,9 +146,9 @@ static _Noreturn void abandon_past_handlers(eus_context *ctx, const char *messag
     eus_abandon(ctx, outcome, ctx->condition);
 }
 
-bool eus_is_final_interrupt(eus_context *ctx, eus_value condition)
+bool eus_is_interrupt(eus_context *ctx, eus_value condition)
 {
-    return condition == eus_activity_of(ctx)->final;
+    return eus_is_instance(ctx, condition, EUS_KNOWN_CLASS(ctx, "interrupt"));
 }
 
 static void give_backtrace(eus_context *ctx)
@@ -160,20 +160,45 @@ static void give_backtrace(eus_context *ctx)
 
 static void attend(eus_context *ctx)
 {
-    if (!eus_activity_of(ctx)->requests || ctx->in_library)
+    eus_activity *activity = eus_activity_of(ctx);
+    if (!activity->requests || ctx->in_library)
         return;
     if (take_request(ctx, EUS_REQUEST_BACKTRACE))
         give_backtrace(ctx);
-    if (take_request(ctx, EUS_REQUEST_EXIT))
+    if (take_request(ctx, EUS_REQUEST_EXIT)) {
+        activity->asked_to_exit = true;
         eus_abandon(ctx, EUS_EXITED, mem_load(&activities_of(ctx->runtime)->exit_status));
+    }
     if (take_request(ctx, EUS_INTERRUPT_STOP))
         abandon_past_handlers(ctx, "stopped");
     if (take_request(ctx, EUS_INTERRUPT_DEADLINE))
         abandon_past_handlers(ctx, "the deadline has passed");
     if (take_request(ctx, EUS_INTERRUPT_BREAK))
         raise_interrupt(ctx, "interrupted");
-    if (!ctx->held_count && take_request(ctx, EUS_REQUEST_SIGNALS))
+    if (!ctx->held_count && !activity->asides && take_request(ctx, EUS_REQUEST_SIGNALS))
         eus_run_signal_handlers(ctx);
+}
+
+void eus_pass_on(eus_context *ctx, eus_outcome outcome, eus_value condition)
+{
+    if (outcome == EUS_FAILED && condition != eus_activity_of(ctx)->final)
+        eus_raise(ctx, condition);
+    eus_abandon(ctx, outcome, condition);
+}
+
+eus_outcome eus_try_aside(eus_context *ctx, eus_body *body, void *data)
+{
+    eus_activity *activity = eus_activity_of(ctx);
+    activity->asked_to_exit = false;
+    activity->asides++;
+    eus_outcome outcome = eus_try(ctx, body, data);
+    activity->asides--;
+    if (activity->requests)
+        eus_request_attention(ctx);
+    if (outcome == EUS_EXITED ? activity->asked_to_exit
+                              : outcome == EUS_FAILED && eus_is_interrupt(ctx, ctx->condition))
+        eus_pass_on(ctx, outcome, ctx->condition);
+    return outcome;
 }
 
 /* Waits */

@@ -38,6 +38,8 @@ typedef struct eus_activity {
     _Atomic int64_t number; /* see eus_thread_number */
     _Atomic uint64_t backtraces_given;
     uint64_t signals_handled;
+    unsigned asides;    /* calls of eus_try_aside that are under way */
+    bool asked_to_exit; /* since the innermost of them began */
     thread_parker *_Atomic parker;
     atomic_bool in_pool;
     atomic_bool lost; /* its thread stayed in the parent of a fork */
@@ -54,8 +56,9 @@ void eus_note_occupation(eus_context *ctx, eus_occupation occupation, eus_value 
 
 /* As eus_interrupt_context, for any request. */
 void eus_request(eus_context *target, unsigned request);
-/* Did this condition come from an interrupt of this thread that no handler may see? */
-bool eus_is_final_interrupt(eus_context *ctx, eus_value condition);
+bool eus_is_interrupt(eus_context *ctx, eus_value condition);
+/* Goes on with an ending that an inner eus_try has stopped, as if that had not been there. */
+_Noreturn void eus_pass_on(eus_context *ctx, eus_outcome outcome, eus_value condition);
 /* Has every thread that is not the pool's leave Lisp as by `exit`. */
 void eus_request_exit(eus_context *ctx, eus_value status);
 

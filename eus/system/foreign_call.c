@@ -76,10 +76,8 @@ static eus_value call_foreign(eus_context *ctx, eus_args args)
     eus_note_occupation(ctx, EUS_DOING_LISP, EUS_NIL);
     innermost = call.outer;
 
-    if (call.outcome == EUS_FAILED && !eus_is_final_interrupt(ctx, call.condition))
-        eus_raise(ctx, call.condition);
     if (call.outcome != EUS_RETURNED)
-        eus_abandon(ctx, call.outcome, call.condition);
+        eus_pass_on(ctx, call.outcome, call.condition);
     return eus_from_c(ctx, function->signature.result, &job.result,
                       function->signature.result_length);
 }

@@ -69,7 +69,7 @@ static void call_task(eus_context *ctx, void *data)
 
 static void report_failure(eus_context *ctx, const worker *self, eus_value condition)
 {
-    if (eus_slot(condition, EUS_CONDITION_CAUSE) == eus_fixnum(EUS_ERROR_INTERRUPT))
+    if (eus_is_interrupt(ctx, condition))
         return;
     char where[32];
     snprintf(where, sizeof where, "thread %ld", (long)self->number);

@@ -67,6 +67,12 @@ class Threads(TerminalTest):
             self.assertEqual(self.terminal.text().rpartition("more-news\n")[2], typed)
             self.enter(")", r"1 2\)")
 
+    def test_ports_and_timer_jobs_are_served_at_the_prompt(self):
+        self.enter("(progn (setq p (unix:pipe) *top-selector-interval* 0.01) 1)", "1")
+        self.enter("(send *top-selector* :add-port p #'(lambda () (exit (read p))))", "1")
+        self.terminal.type("(push #'(lambda () (print 6 p) (finish-output p)) *timer-job*)\r")
+        self.assertEqual(self.terminal.wait(), 6)
+
     def test_exit_in_a_thread_ends_the_repl(self):
         self.terminal.type("(sys:thread #'(lambda () (unix:usleep 100000) (exit 5)))\r")
         self.assertEqual(self.terminal.wait(), 5)

@@ -1,6 +1,6 @@
+#include "test/unit/suite.h"
 #include "thread/parking.h"
 
-#include <CUnit/Basic.h>
 #include <pthread.h>
 #include <stdatomic.h>
 #include <unistd.h>
@@ -93,14 +93,7 @@ static void no_wake_is_lost(void)
 
 int main(void)
 {
-    CU_initialize_registry();
-    CU_pSuite suite = CU_add_suite("parking", NULL, NULL);
-    CU_ADD_TEST(suite, an_early_alert_is_kept);
-    CU_ADD_TEST(suite, a_wake_chooses_the_longest_waiter_of_its_address);
-    CU_ADD_TEST(suite, a_poll_counts_the_ready_descriptors);
-    CU_ADD_TEST(suite, no_wake_is_lost);
-    CU_basic_run_tests();
-    unsigned failures = CU_get_number_of_failures();
-    CU_cleanup_registry();
-    return failures != 0;
+    return RUN_SUITE("parking", NULL, NULL, TEST(an_early_alert_is_kept),
+                     TEST(a_wake_chooses_the_longest_waiter_of_its_address),
+                     TEST(a_poll_counts_the_ready_descriptors), TEST(no_wake_is_lost));
 }

@@ -24,6 +24,12 @@
   (dotimes (i 2)
     (check (catch :timeout (unix:ualarm 2000) (read (unix:pipe))) :late)))
 
+(defmacro slow-to-expand () (unix:kill (unix:getpid) unix::sigalrm) nil)
+(defun compiled-at-first-call () (slow-to-expand) (unix:sleep 20) :missed)
+
+(test "a handler that throws is not lost to the compiler"
+  (check (catch :timeout (compiled-at-first-call)) :late))
+
 (test "a signal posts a semaphore"
   (let ((tick (sys:make-semaphore)))
     (unix:signal unix::sigalrm tick)

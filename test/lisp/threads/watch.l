@@ -53,6 +53,13 @@
     (check cleaned t)
     (check (sys:wait-thread (sys:thread #'unix:usleep 1000)) t)))
 
+(defmacro endless-expansion () (unix:sleep 1000))
+
+(test "a stop during compilation still goes past handlers"
+  (let ((member (start-pastime `(:sleep ,#'(lambda () (eval '(if nil (endless-expansion))))))))
+    (sys:stop-thread member)
+    (check-error (sys:wait-thread member) interrupt "stopped")))
+
 (test "the list of threads names the task and the holder of its mutex"
   (let* ((member (start-pastime (assoc :mutex pastimes)))
          (text (with-output-to-string (out) (sys:list-threads out))))
@@ -66,3 +73,25 @@
 
 (test "a task can see the main thread's backtrace"
   (check (and (assoc 'ask-for-own-backtrace (ask-for-own-backtrace)) t) t))
+
+(test "interrupts at any moment lose no lock and no wake"
+  (let* ((lock (sys:make-mutex-lock)) (changed (sys:make-cond)) (inside 0) overlap finished
+         (started (sys:make-semaphore))
+         (task #'(lambda ()
+                   (sys:sema-post started)
+                   (until finished
+                     (sys:mutex lock
+                       (when (/= inside 0) (setq overlap t))
+                       (setq inside 1 inside 0)
+                       (sys:cond-signal changed)
+                       (sys:cond-wait changed lock 0.0001)))))
+         (members (list (sys:thread task) (sys:thread task) (sys:thread task))))
+    (dotimes (i 300)
+      (sys:sema-wait started)
+      (let ((victim (pop members)))
+        (sys:interrupt-thread victim)
+        (check-error (sys:wait-thread victim) interrupt)
+        (setq members (append members (list (sys:thread task))))))
+    (setq finished t)
+    (mapc #'sys:wait-thread members)
+    (check (list overlap (sys:mutex-trylock lock)) '(nil t))))

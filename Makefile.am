@@ -22,7 +22,7 @@ bin_PROGRAMS =
 EXTRA_PROGRAMS =
 check_PROGRAMS =
 LISP_FILES =
-EXTRA_DIST = $(LISP_FILES) CONTRIBUTING.md dev docs examples/arm.l
+EXTRA_DIST = $(LISP_FILES) CONTRIBUTING.md dev docs $(wildcard $(srcdir)/README.md)
 CLEANFILES =
 
 include thread/local.mk
@@ -45,7 +45,7 @@ include lib/system/local.mk
 include lib/geo/local.mk
 include test/fuzz/local.mk
 include lib/toplevel/local.mk
-include examples/embedding/local.mk
+include examples/local.mk
 include bench/local.mk
 include packaging/local.mk
 

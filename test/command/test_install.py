@@ -15,7 +15,8 @@ EXAMPLES = PREFIX / "share/doc/nereus/examples/embedding"
 def shell(command):
     environment = {name: value for name, value in os.environ.items() if not name.startswith("MAKE")}
     environment |= {"PKG_CONFIG_PATH": str(PREFIX / "lib/pkgconfig"), "PREFIX": str(PREFIX),
-                    "BUILD": str(Path(NEREUS).parent), "EXAMPLES": str(EXAMPLES), "ROOT": str(ROOT)}
+                    "BUILD": str(Path(NEREUS).parent), "EXAMPLES": str(EXAMPLES), "ROOT": str(ROOT),
+                    "XDG_CACHE_HOME": str(Path.cwd() / "cache")}
     done = subprocess.run(command, shell=True, env=environment, capture_output=True, text=True,
                           check=False)
     assert done.returncode == 0, f"{command}\n{done.stdout}{done.stderr}"
@@ -29,6 +30,11 @@ class Installed(unittest.TestCase):
 
     def test_the_command_runs(self):
         self.assertEqual(shell('"$PREFIX/bin/nereus" "(print (norm #f(3 4 12)))"'), "13.0\n")
+
+    def test_the_command_compiles_to_machine_code(self):
+        Path("twice.l").write_text("(defun twice (x) (* 2 x))")
+        shell('"$PREFIX/bin/nereus" --compile twice.l && rm twice.l')
+        self.assertEqual(shell('"$PREFIX/bin/nereus" twice.so "(print (twice 21))"'), "42\n")
 
     def test_both_libraries_export_the_header_and_nothing_else(self):
         header = re.sub(r"(?s)/\*.*?\*/|typedef[^;]*;", "", (PREFIX / "include/nereus.h").read_text())

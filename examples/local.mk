@@ -1,4 +1,7 @@
-# Installed as sources. test/command/test_install.py builds them as a user does.
+examplesdir = $(docdir)/examples
+dist_examples_DATA = examples/arm.l
+
+# test/command/test_install.py builds these as a user does.
 embeddingdir = $(docdir)/examples/embedding
 dist_embedding_DATA = \
 	examples/embedding/controller.c \

@@ -77,7 +77,7 @@ keywords are those of its :create method."
 
 (defun joint-direction (joint)
   (let ((axis (rotational-joint-axis joint)))
-    (if (float-vector-p axis) (normalize-vector axis) (cadr (rotation-angle (as-rotation 1 axis))))))
+    (cadr (rotation-angle (as-rotation 1 axis)))))
 
 (defun chain-poses (joints angles)
   "The coordinates of each joint at the angles, relative to the base."
@@ -141,7 +141,8 @@ keywords are those of its :create method."
             ((/= (length wanted) (length joints))
              (error value-error ":config wants ~d angles, got ~s" (length joints) angles))
             ((memq nil (mapcar #'(lambda (joint angle) (send joint :allows-p angle)) joints wanted))
-             (warn "~s cannot take the angles ~s: one is beyond its limit~%" (send self :name) angles)
+             (warn "~s cannot take the angles ~s: one is beyond its limit~%"
+                   (send self :name) angles)
              nil)
             (t (mapc #'(lambda (joint angle) (send joint :angle angle)) joints wanted)
                (send self :set-coords)))))

@@ -94,5 +94,6 @@
   (let* ((factors (copy-matrix matrix))
          (order (lu-decompose factors)))
     (unless order
-      (error value-error "simultaneous-equation wants a matrix that is not singular, got ~s" matrix))
+      (error value-error "simultaneous-equation wants a matrix that is not singular, got ~s"
+             matrix))
     (lu-solve factors order constants)))

@@ -28,7 +28,8 @@
       (check-near (world (send (send (hanging) :locate (v 1 2 3) wrt)
                                :orient (send (motion) :rot) nil wrt))
                   (m* frame (world (motion))))
-      (check-near (world (send (hanging) :transform (send (hanging) :transformation (motion) wrt) wrt))
+      (check-near (world (send (hanging) :transform
+                               (send (hanging) :transformation (motion) wrt) wrt))
                   (world (motion))))))
 
 (test "coordinates can be their own motion"

@@ -30,7 +30,7 @@
     (dolist (mover (list goal arm))
       (send mover :translate (v 20 -60 -100) :world)
       (send mover :rotate 0.3 :x))
-    (check-near (send (send flange :worldcoords) :transform-vector (v 0 0 50)) (send goal :pos) 1e-4)
+    (check-near (send flange :transform-vector (v 0 0 50)) (send goal :pos) 1e-4)
     (check-near (send flange :worldrot) (send goal :rot))))
 
 (test "an arm stays where it is if it cannot do as it is told"

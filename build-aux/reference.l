@@ -20,6 +20,7 @@
     ("system" "Threads, the operating system and foreign calls" "eus/system/" "lib/system")
     ("geometry" "Geometry" "geo/" "lib/geo")
     ("tools" "Tools and the listener" "lib/tools" "lib/toplevel" "eus/toplevel/")
+    ("native" "Compiling to native code" "eus/native/" "lib/native")
     ("modules" "Modules that programs load" "lib/llib/")
     ("other" "Other parts" ""))
   "The name and title of each page, and how the paths of its sources start. The first match wins.")

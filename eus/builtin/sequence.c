@@ -54,7 +54,15 @@ static size_t transfer(eus_context *ctx, eus_cursor to, eus_cursor from)
         eus_copy_span(ctx, to.span.vector, to.span.start, from.span);
         return limit;
     }
-    if (to.span.vector == EUS_NIL && from.span.vector == EUS_NIL) {
+    if (to.span.vector != EUS_NIL) {
+        EUS_FOR_CONSES (ctx, source, from.rest) {
+            if (count == limit)
+                break;
+            eus_vector_set(ctx, to.span.vector, to.span.start + count++, eus_car(source));
+        }
+        return count;
+    }
+    if (from.span.vector == EUS_NIL) {
         eus_value source = from.rest;
         EUS_FOR_CONSES (ctx, target, to.rest) {
             if (!eus_is_cons(source) || count == limit)
@@ -195,15 +203,21 @@ EUS_DEFUN(reverse, "reverse", "(sequence)", "A new sequence with the elements in
 /* The elements move and the conses stay, as EusLisp's programs expect. */
 static void reverse_list_in_place(eus_context *ctx, eus_value list)
 {
-    eus_value elements = eus_make_vector(ctx, EUS_CLASS_VECTOR, eus_list_length(ctx, list));
+    enum { SHORT = 256 };
+    eus_value few[SHORT], rest = list;
     size_t count = 0;
-    EUS_FOR_CONSES (ctx, rest, list) {
-        if (count < eus_vector_length(elements))
-            eus_set_element(ctx, elements, count++, eus_car(rest));
+    for (; count < SHORT && eus_is_cons(rest); rest = eus_cdr(rest))
+        few[count++] = eus_car(rest);
+    const eus_value *elements = few;
+    if (eus_is_cons(rest)) {
+        eus_value many = eus_coerce(ctx, list, EUS_CLASS_VECTOR);
+        elements = eus_vector_data(many);
+        count = eus_vector_length(many);
     }
-    EUS_FOR_CONSES (ctx, rest, list) {
-        if (count)
-            eus_set_car(ctx, rest, eus_element(elements, --count));
+    EUS_FOR_CONSES (ctx, cons, list) {
+        if (count == 0)
+            break;
+        eus_set_car(ctx, cons, elements[--count]);
     }
 }
 

@@ -38,14 +38,22 @@ static int64_t integer_element(eus_context *ctx, eus_value vector, eus_value val
     return number;
 }
 
+static double float_element(eus_context *ctx, eus_value vector, eus_value value)
+{
+    if (likely(eus_is_float(value)))
+        return eus_float_value(value);
+    if (eus_is_fixnum(value))
+        return (double)eus_fixnum_value(value);
+    if (!eus_is_number(value))
+        refuse_element(ctx, vector, value);
+    return eus_to_double(ctx, value);
+}
+
 void eus_packed_set(eus_context *ctx, eus_value vector, size_t index, eus_value value)
 {
     switch (eus_kind_of(vector)) {
     case EUS_KIND_FLOAT_VECTOR:
-        if (!eus_is_float(value) && !eus_is_number(value))
-            refuse_element(ctx, vector, value);
-        eus_floats(vector)[index] =
-            eus_is_float(value) ? eus_float_value(value) : eus_to_double(ctx, value);
+        eus_floats(vector)[index] = float_element(ctx, vector, value);
         break;
     case EUS_KIND_INTEGER_VECTOR:
         eus_integers(vector)[index] = integer_element(ctx, vector, value);

@@ -11,7 +11,9 @@
 (test "nreverse moves the elements and leaves the conses"
   (let* ((list (list 1 2 3 4)) (tail (cdr list)))
     (nreverse list)
-    (check (list list tail) '((4 3 2 1) (3 2 1)))))
+    (check (list list tail) '((4 3 2 1) (3 2 1))))
+  (dolist (length '(0 1 256 257 5000))
+    (check (nreverse (numbers-below length)) (reverse (numbers-below length)))))
 
 (test "the ends of a list"
   (check (list (last '(1 2 3) 2) (last '(1 2) 0) (butlast '(1 2 3) 5)) '((2 3) nil nil))

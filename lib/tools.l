@@ -5,7 +5,8 @@
   (autoload path names))
 
 (offer-tools "lib/tools/trace.l"
-             '(trace untrace setbreak unbreak *traced-functions* *tracelevel* eussig sigint-handler))
+             '(trace untrace setbreak unbreak *traced-functions* *tracelevel*
+               eussig sigint-handler))
 (offer-tools "lib/tools/time.l" '(time untime timing *timed-functions*))
 (offer-tools "lib/tools/describe.l" '(describe describe-list inspect documentation))
 (offer-tools "lib/tools/apropos.l"

@@ -157,7 +157,7 @@ EUS_DEFUN(use_package, "use-package", "(packages &optional (user *package*))",
     eus_value user = arg_package(ctx, args, 1);
     EUS_FOR_CONSES (ctx, rest, as_list(ctx, args.values[0])) {
         eus_value used = package_of(ctx, eus_car(rest));
-        if (eus_memq(ctx, used, eus_slot(user, EUS_PACKAGE_USE)) != EUS_NIL)
+        if (eus_uses_package(user, used))
             continue;
         EUS_FOR_CONSES (ctx, symbols, eus_package_symbols(ctx, used, true))
             check_inheritance(ctx, user, eus_car(symbols));

@@ -431,6 +431,15 @@ static void set_use(eus_context *ctx, eus_value user, eus_value used, bool uses)
     eus_unlock(ctx, &state_of(ctx)->lock);
 }
 
+bool eus_uses_package(eus_value user, eus_value used)
+{
+    FOR_EACH_IN (rest, eus_slot(user, EUS_PACKAGE_USE)) {
+        if (eus_car(rest) == used)
+            return true;
+    }
+    return false;
+}
+
 void eus_use_package(eus_context *ctx, eus_value user, eus_value used)
 {
     if (user != used)

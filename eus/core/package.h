@@ -34,6 +34,7 @@ eus_value eus_make_package(eus_context *ctx, eus_value names);
 void eus_rename_package(eus_context *ctx, eus_value package, eus_value names);
 /* The runtime's own list, newest first: do not change it. */
 eus_value eus_all_packages(eus_context *ctx);
+bool eus_uses_package(eus_value user, eus_value used);
 void eus_use_package(eus_context *ctx, eus_value user, eus_value used);
 void eus_unuse_package(eus_context *ctx, eus_value user, eus_value used);
 eus_value eus_current_package(eus_context *ctx);

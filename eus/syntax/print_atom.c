@@ -71,12 +71,18 @@ static void print_name(eus_printer *p, eus_value name, bool qualified)
         p->text.bytes[i] = (char)eus_ascii_downcase(p->text.bytes[i]);
 }
 
-/* An error message must not fail because *package* holds no package. */
+/* As in EusLisp, a symbol that is inherited from a package other than its home keeps its prefix.
+ * An error message must not fail because *package* holds no package. */
 static bool is_accessible(eus_context *ctx, eus_value symbol, eus_value name)
 {
     eus_value package = eus_symbol_value(ctx, EUS_KNOWN(ctx, "*package*"));
-    return eus_has_kind(package, EUS_KIND_PACKAGE) &&
-           eus_find_accessible(ctx, package, eus_bytes(name), eus_vector_length(name)) == symbol;
+    const char *text = eus_bytes(name);
+    size_t length = eus_vector_length(name);
+    if (!eus_has_kind(package, EUS_KIND_PACKAGE) ||
+        eus_find_accessible(ctx, package, text, length) != symbol)
+        return false;
+    return eus_uses_package(package, eus_slot(eus_symbol_cell(ctx, symbol), EUS_SYMBOL_PACKAGE)) ||
+           eus_find_present(ctx, package, text, length) == symbol;
 }
 
 void eus_print_symbol(eus_printer *p, eus_value symbol)

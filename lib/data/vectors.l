@@ -44,7 +44,9 @@
   (:element-type () "The element type of the entity." (send entity :element-type)))
 
 (defmethod string
-  (:get (offset type) "Reads a C value at an offset, as sys:peek does." (sys::peek self offset type))
+  (:get (offset type)
+    "Reads a C value at an offset, as sys:peek does."
+    (sys::peek self offset type))
   (:set (value offset type)
     "Writes a C value at an offset, as sys:poke does."
     (sys::poke value self offset type)))

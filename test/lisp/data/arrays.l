@@ -43,7 +43,8 @@
 
 (test "parse-integer"
   (check (list (parse-integer " -12 ") (parse-integer "ff" :radix 16)) '(-12 255))
-  (check (list (parse-integer "12mm" :junk-allowed t) (parse-integer "-" :junk-allowed t)) '(12 nil))
+  (check (list (parse-integer "12mm" :junk-allowed t) (parse-integer "-" :junk-allowed t))
+         '(12 nil))
   (check-error (parse-integer "12mm") value-error "12mm"))
 
 (test "direction is the unit vector between two points"

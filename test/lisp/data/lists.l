@@ -18,7 +18,8 @@
 (test "the ends of a list"
   (check (list (last '(1 2 3) 2) (last '(1 2) 0) (butlast '(1 2 3) 5)) '((2 3) nil nil))
   (let ((list (list 1 2 3)))
-    (check (list (ldiff list (cddr list)) (tailp (cdr list) list) (tailp '(3) list)) '((1 2) t nil))))
+    (check (list (ldiff list (cddr list)) (tailp (cdr list) list) (tailp '(3) list))
+           '((1 2) t nil))))
 
 (test "a circular list is an error where it could never end"
   (let ((ring (list 1 2 3)))

@@ -41,3 +41,6 @@
 (test "an interned keyword is its own value"
   (let ((keyword (intern "BRAND-NEW-KEY" *keyword-package*)))
     (check (list (eval keyword) (keywordp keyword)) (list keyword t))))
+
+(test "a symbol that is passed on by a package other than its home prints with a prefix"
+  (check (prin1-to-string '(gc car)) "(system:gc car)"))

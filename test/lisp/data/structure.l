@@ -41,4 +41,5 @@
   (check-error (replace-object 'symbol (list 1)) type-error))
 
 (test "equal tells classes and number types apart"
-  (check (list (equal 1 1.0) (equal '(nil) (instance queue :init)) (equal 1e300 1e300)) '(nil nil t)))
+  (check (list (equal 1 1.0) (equal '(nil) (instance queue :init)) (equal 1e300 1e300))
+         '(nil nil t)))

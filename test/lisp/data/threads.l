@@ -29,7 +29,8 @@
                  (let ((key (mod i 50)))
                    (case worker
                      (0 (when (zerop key) (clrhash table)))
-                     (1 (when (zerop key) (send table :hash-function (if (oddp (/ i 50)) #'1+ #'-))))
+                     (1 (when (zerop key)
+                          (send table :hash-function (if (oddp (/ i 50)) #'1+ #'-))))
                      (2 (maphash #'(lambda (key value) (remhash key table)) table))
                      (t (setf (gethash key table) (list key))))
                    (unless (member (gethash key table) (list nil (list key)) :test #'equal)

@@ -230,7 +230,8 @@ eus_value eus_describe_condition(eus_context *ctx, eus_value condition)
         if (eus_second(eus_car(rest)) != EUS_NIL)
             last_placed = rest;
     /* The top level alone says no more than the place does. */
-    if (last_placed == backtrace && eus_first(eus_first(backtrace)) == EUS_NIL)
+    if ((last_placed == backtrace || eus_rest(backtrace) == EUS_NIL) &&
+        eus_first(eus_first(backtrace)) == EUS_NIL)
         backtrace = EUS_NIL;
     /* What lies beyond the program's outermost frame only started it. */
     add_frames(ctx, &out, backtrace, last_placed == EUS_NIL ? EUS_NIL : eus_rest(last_placed));

@@ -134,6 +134,7 @@ static const char *edit(cli_editor *editor, const char *prompt)
     editor->abandoned = false;
     cli_begin_input(&editor->screen, editor->line, prompt);
     cli_watch_continuation(true);
+    el_set(editor->line, EL_PREP_TERM, 1); /* libedit would prompt while keys are still cooked */
     int count;
     const char *text = el_gets(editor->line, &count);
     cli_watch_continuation(false);

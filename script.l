@@ -1,6 +1,0 @@
-(setq set (unix:sigaddset (make-array 64 :element-type :bit) 10))
-(unix:signal 10 #'(lambda (number code) (princ number)))
-(unix:sigprocmask unix::sig_block set)
-(unix:kill (unix:getpid) 10)
-(princ "before")
-(unix:sigprocmask unix::sig_unblock set)

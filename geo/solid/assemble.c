@@ -122,6 +122,7 @@ void geo_outline_assemble(geo_outline *outline, geo_polyhedron *result)
     geo_outline_trace(outline, faces);
     add_passing_faces(outline, faces);
     GEO_LIST(sourced_face) order = {0};
+    GEO_RESERVE(scratch, order, faces->face_count);
     for (int face = 0; face < faces->face_count; face++)
         GEO_PUSH(scratch, order, {faces->faces[face].tag, face});
     GEO_SORT(order, compare_sources);

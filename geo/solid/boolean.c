@@ -54,6 +54,7 @@ static geo_solid_status combine(geo_scratch *scratch, void *argument)
         geo_extent_meet(geo_extent_grown(geo_extent_of_polyhedron(asked->solids[0]), margin),
                         geo_extent_grown(geo_extent_of_polyhedron(asked->solids[1]), margin));
     geo_outline outline = geo_outline_make(scratch, reach, zone);
+    GEO_RESERVE(scratch, outline.patches, solids[0].face_count + solids[1].face_count);
     geo_operand operands[2];
     for (int side = 0; side < 2; side++) {
         operands[side] = (geo_operand){.first_face = outline.patches.count,

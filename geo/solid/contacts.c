@@ -132,7 +132,7 @@ static void pair_blades(separation *work)
 
 static side *read_sides(geo_scratch *scratch, const geo_polyhedron *solid)
 {
-    side *sides = GEO_TAKE(scratch, side, solid->corner_count);
+    side *sides = geo_scratch_take_raw(scratch, solid->corner_count, sizeof *sides);
     geo_pair_map latest = geo_pair_map_make(scratch, solid->corner_count / 2);
     for (int face = 0; face < solid->face_count; face++)
         for (int i = 0; i < solid->faces[face].loop_count; i++) {

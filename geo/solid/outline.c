@@ -138,14 +138,17 @@ void geo_outline_find_sheets(geo_outline *outline)
 {
     geo_extent_tree tree = {.scratch = outline->scratch};
     GEO_LIST(ranked_face) ranking = {0};
+    int near_corners = 0;
     for (int face = 0; face < outline->patches.count; face++) {
         const geo_patch *patch = &outline->patches.items[face];
         if (!patch->near)
             continue;
+        near_corners += geo_face_corners(outline->surface, face).corner_count;
         geo_extent_tree_add(&tree, patch->extent, face);
         GEO_PUSH(outline->scratch, ranking, {patch->area, face});
     }
     geo_extent_tree_build(&tree);
+    GEO_RESERVE(outline->scratch, outline->segments, near_corners + near_corners / 4);
     GEO_SORT(ranking, larger_first);
     geo_integer_list pending = {0};
     for (int i = 0; i < ranking.count; i++)

@@ -53,16 +53,25 @@ static geo_point on_grid(geo_point point)
     return (geo_point){{rint(point.at[0]), rint(point.at[1]), rint(point.at[2])}};
 }
 
+/* Rays come from this x, which is outside all that is scaled. */
+#define FAR_LEFT (-2.0)
+
+/* Only loops in the zone, or in the way of a ray into it, can be pierced. */
 static void index_loops(overlap *work, int side)
 {
+    geo_extent reached = work->outline->zone;
+    reached.low.at[0] = FAR_LEFT;
     const geo_polyhedron *surface = work->outline->surface;
     work->loops[side].scratch = work->scratch;
     for (int face = work->operands[side].first_face; face < work->operands[side].end_face; face++)
         for (int i = 0; i < surface->faces[face].loop_count; i++) {
             int loop = surface->faces[face].first_loop + i;
-            geo_extent extent = geo_extent_of_corners(surface, surface->loops[loop]);
             work->loop_faces[loop] = face;
-            geo_extent_tree_add(&work->loops[side], geo_extent_grown(extent, 0x1p-50), loop);
+            if (!geo_extents_touch(work->outline->patches.items[face].extent, reached))
+                continue;
+            geo_extent extent = geo_extent_of_corners(surface, surface->loops[loop]);
+            if (geo_extents_touch(extent, reached))
+                geo_extent_tree_add(&work->loops[side], geo_extent_grown(extent, 0x1p-50), loop);
         }
     geo_extent_tree_build(&work->loops[side]);
 }
@@ -111,11 +120,12 @@ static int winding_at(overlap *work, int side, int vertex)
     winding_node *node = &work->windings[root];
     if (!node->settled) {
         geo_point inside = work->outline->surface->vertices[root];
-        geo_point outside = {{-2, inside.at[1], inside.at[2]}};
+        geo_point outside = {{FAR_LEFT, inside.at[1], inside.at[2]}};
         geo_integer_list loops =
             geo_extent_tree_search(&work->loops[!side], geo_extent_between(outside, inside));
         node->winding = work->operands[!side].winding_far_away;
-        for (int i = 0; i < loops.count; i++)
+        bool in_zone = geo_extents_touch(geo_extent_at(inside), work->outline->zone);
+        for (int i = 0; in_zone && i < loops.count; i++)
             node->winding += pierce(work, side, outside, inside, loops.items[i]).entries;
         node->settled = true;
     }

@@ -70,7 +70,7 @@ static void *add_block(geo_scratch *scratch, size_t bytes)
     return fresh->bytes;
 }
 
-static void *take_raw(geo_scratch *scratch, size_t count, size_t size)
+void *geo_scratch_take_raw(geo_scratch *scratch, size_t count, size_t size)
 {
     if (count > INT_MAX)
         longjmp(scratch->out_of_memory, 1);
@@ -89,12 +89,12 @@ static void *take_raw(geo_scratch *scratch, size_t count, size_t size)
 
 void *geo_scratch_take(geo_scratch *scratch, size_t count, size_t size)
 {
-    return memset(take_raw(scratch, count, size), 0, count * size);
+    return memset(geo_scratch_take_raw(scratch, count, size), 0, count * size);
 }
 
 int *geo_scratch_integers(geo_scratch *scratch, int count, int value)
 {
-    int *integers = take_raw(scratch, count, sizeof(int));
+    int *integers = geo_scratch_take_raw(scratch, count, sizeof(int));
     for (int i = 0; i < count; i++)
         integers[i] = value;
     return integers;
@@ -103,7 +103,7 @@ int *geo_scratch_integers(geo_scratch *scratch, int count, int value)
 void *geo_scratch_grow(geo_scratch *scratch, void *items, int *room, size_t size)
 {
     size_t larger = 2 * (size_t)*room + 16;
-    void *moved = take_raw(scratch, larger, size);
+    void *moved = geo_scratch_take_raw(scratch, larger, size);
     if (items)
         memcpy(moved, items, *room * size);
     *room = (int)larger;

@@ -19,6 +19,9 @@ geo_solid_status geo_with_scratch(geo_kernel *kernel, void *argument);
  * unless the run succeeds. */
 geo_solid_status geo_build_with_scratch(geo_kernel *kernel, void *argument, geo_polyhedron *result);
 
+/* Memory for COUNT items, not cleared. */
+void *geo_scratch_take_raw(geo_scratch *scratch, size_t count, size_t size);
+
 /* Zeroed memory for COUNT items. */
 void *geo_scratch_take(geo_scratch *scratch, size_t count, size_t size);
 #define GEO_TAKE(scratch, type, count) ((type *)geo_scratch_take(scratch, count, sizeof(type)))
@@ -51,6 +54,10 @@ void *geo_scratch_grow(geo_scratch *scratch, void *items, int *room, size_t size
             list_->items = geo_scratch_grow(scratch, list_->items, &list_->room, sizeof item_);    \
         list_->items[list_->count++] = item_;                                                      \
     } while (0)
+
+/* Gives a list room for COUNT items, so that it need not grow. It must hold none of value. */
+#define GEO_RESERVE(scratch, list, count)                                                          \
+    ((list).items = geo_scratch_take_raw(scratch, (list).room = (count), sizeof *(list).items))
 
 /* Sorts a list with a comparison function of qsort. */
 #define GEO_SORT(list, compare)                                                                    \

@@ -44,6 +44,8 @@ static void read_strokes(tracer *work, const geo_segment *segments, int count)
     const geo_point *points = work->outline->surface->vertices;
     geo_point normal = work->outline->patches.items[segments->sheet].normal;
     geo_flattening view = geo_flattening_along(normal, 1);
+    if (count > work->strokes.room)
+        GEO_RESERVE(work->scratch, work->strokes, count + work->strokes.room);
     work->strokes.count = work->rings.count = work->ring_strokes.count = 0;
     for (const geo_segment *segment = segments; segment < segments + count; segment++)
         for (int layer = 0; layer < segment->count; layer++) {

@@ -6,3 +6,4 @@ bench_call_LDFLAGS = -Wl,-rpath,'$$ORIGIN/..'
 bench_call_DEPENDENCIES = libnereus.so.0
 
 EXTRA_DIST += bench/memory
+EXTRA_DIST += bench/solids

@@ -65,6 +65,9 @@ EUS_DEFUN(hull_corners, "geo::hull-corners", "(who points normal)",
 {
     job work = read_points(ctx, args.values[0], args.values[1]);
     work.normal = eus_arg_point(ctx, args, 2);
+    if (!(geo_point_length(geo_point_unit(work.normal)) > 0))
+        eus_error(ctx, EUS_ERROR_VALUE, "%v wants a normal that has a direction, got %v",
+                  args.values[0], args.values[2]);
     work.corners = eus_scratch(ctx, work.input.vertex_count * sizeof(int));
     eus_blocking(ctx, wrap_in_plane, &work);
     eus_require_solid(ctx, work.status, args.values[0], args.values[1]);

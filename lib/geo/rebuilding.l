@@ -6,21 +6,17 @@
   "A copy of a history, whose primitives stand alone where the originals are in the world."
   (if (consp operand)
       (list* (car operand) (mapcar #'copy-operand (cadr operand)) (cddr operand))
-      (let ((copy (make-body-from-vertices (model-loops operand))))
-        (mapc #'(lambda (new old) (setf (face-id new) (face-id old)))
-              (body-faces copy) (body-faces operand))
-        (setf (body-csg copy) (body-csg operand))
-        (setf (body-plist copy) (copy-tree (body-plist operand)))
-        (send copy :newcoords (send operand :copy-worldcoords))
+      (let ((copy (copy-primitive operand (make-hash-table :test #'eq))))
         (send copy :worldcoords)
         copy)))
 
 (defun model-loops (solid)
-  "The corners of each face, in the body's own frame."
+  "The corners of each face, in the body's own frame. A face with holes is given as triangles."
   (let ((pose (send solid :worldcoords)))
-    (mapcar #'(lambda (part)
-                (mapcar #'(lambda (vertex) (point-into pose vertex)) (cdr (face-vertices part))))
-            (body-faces solid))))
+    (mapcar #'(lambda (corners) (mapcar #'(lambda (vertex) (point-into pose vertex)) corners))
+            (mapcan #'(lambda (part)
+                        (if (send part :holes) (triangulate part) (list (cdr (face-vertices part)))))
+                    (body-faces solid)))))
 
 (defun constructor-form (type)
   "The call that makes a primitive, or nil if its type does not tell."

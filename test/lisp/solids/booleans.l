@@ -67,6 +67,11 @@
                 (list (v 100 0 5) (v 107 9 -5) (v 0 0 5)))
     (check-near (send (eval (send part :creation-form)) :centroid) (send part :centroid))))
 
+(test "an operand without a recipe keeps its holes in the history"
+  (let ((part (body+ (body/ (drilled) (level 0)) (at (cube 2) 0 0 30))))
+    (check-near (send (eval (send part :creation-form)) :volume) 97008.0)
+    (check-near (send-all (cadr (send part :copy-csg)) :volume) '(97000.0 8.0))))
+
 (test "edges of a curved surface stay marked"
   (let ((part (body- (cube 100) (at (make-cylinder 10 200 :segments 32) 0 0 -100))))
     (check (count-if #'(lambda (e) (send e :approximated-p)) (send part :edges)) 32)))
@@ -111,6 +116,7 @@
     (check (mapcar #'(lambda (p) (position p points)) (quickhull points)) '(0 1 2 4 5))
     (check (mapcar #'(lambda (p) (position p points)) (quickhull points (v 0 0 -1))) '(4 2 1 0 5))
     (check (quickhull nil) nil)
+    (check-error (quickhull points (v 0 0 0)) value-error "normal")
     (check-error (convex-hull-3d points) value-error "one plane")
     (check-error (convex-hull-3d (list (v 0 0 0) (v 1 2))) type-error "point 2")))
 

@@ -15,6 +15,7 @@
 
 (autoload-exported "lib/system/memory.l" "SYSTEM"
                    '(sys::memory-report sys::clear-memory-report sys::room sys::reclaim-tree))
+(autoload "lib/system/memory.l" '(sys::bktrace))
 
 (autoload-exported "lib/system/processes.l" "LISP"
                    '(cd piped-fork popen xfork path-list find-executable rusage))

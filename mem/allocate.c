@@ -80,17 +80,12 @@ static mem_span *reuse_span(mem_heap *heap, unsigned size)
     return span;
 }
 
-static unsigned current_processor(void)
-{
-    return (unsigned)sched_getcpu() % MEM_PROCESSORS;
-}
-
 static void restock(mem_heap *heap, mem_run *run, mem_span_list *list, mem_span *span)
 {
     if (run->span && run->appetite < GREATEST_APPETITE)
         run->appetite++;
     check_out(heap, list, span);
-    span->processor = current_processor();
+    span->processor = mem_current_processor();
     run->span = span;
 }
 
@@ -109,12 +104,12 @@ static bool refill_from_global_base(mem_heap *heap, mem_run *run, unsigned size,
 /* Gaps between survivors are filled before an empty block is broken into. */
 static mem_span *take_spare(mem_heap *heap, unsigned size)
 {
-    mem_spares *spares = &heap->spares[current_processor()];
+    mem_processor *home = &heap->processors[mem_current_processor()];
     if (mem_has_spans(&heap->new_area.open[size]) || mem_has_spans(&heap->old_area.open[size]) ||
-        __atomic_exchange_n(&spares->busy, true, __ATOMIC_ACQUIRE))
+        __atomic_exchange_n(&home->busy, true, __ATOMIC_ACQUIRE))
         return NULL;
-    mem_span *span = mem_span_pop(&spares->spans);
-    __atomic_store_n(&spares->busy, false, __ATOMIC_RELEASE);
+    mem_span *span = mem_span_pop(&home->spares);
+    __atomic_store_n(&home->busy, false, __ATOMIC_RELEASE);
     return span ? fill_with_cells(span, span->bytes, size) : NULL;
 }
 
@@ -249,10 +244,12 @@ static bool retire_runs(mem_heap *heap, mem_run *runs)
 
 static void release_spares(mem_heap *heap)
 {
-    for (mem_spares *spares = heap->spares; spares < heap->spares + MEM_PROCESSORS; spares++) {
-        for (mem_span *span; (span = mem_span_pop(&spares->spans));)
+    for (mem_processor *home = heap->processors; home < heap->processors + MEM_PROCESSORS; home++) {
+        if (home->spare_bytes == 0)
+            continue;
+        for (mem_span *span; (span = mem_span_pop(&home->spares));)
             mem_release_span(heap, span);
-        spares->bytes = 0;
+        home->spare_bytes = 0;
     }
 }
 

@@ -97,7 +97,7 @@ static mem_word *cell_of_mark(const mem_space *space, const uint8_t *mark)
 mem_word *mem_span_carve(const mem_space *space, mem_span *span, bool one_cell)
 {
     mem_word *begin = span->carved;
-    while (begin < span->end && mem_has_colour(space, begin, MEM_COLOURS))
+    while (span->survivors && begin < span->end && mem_has_colour(space, begin, MEM_COLOURS))
         begin += span->cell_words;
     span->carved = span->end;
     if (begin == span->end)

@@ -30,15 +30,17 @@ typedef struct mem_area {
     size_t live_bytes; /* the sum of its spans' */
 } mem_area;
 
-/* Memory that one processor has written is slow for another to write. So blocks that a collection
- * finds empty wait here for one round, for whichever thread runs where they were used. */
-typedef struct mem_spares {
-    _Alignas(MEM_CACHE_LINE) mem_span_list spans;
-    size_t bytes; /* put here by the last collection */
-    bool busy;
-} mem_spares;
+/* Memory that one processor has used is slow for another to use. So a processor sweeps the spans
+ * that were used on it, and the empty ones wait here for one round, for whichever thread it runs.
+ */
+typedef struct mem_processor {
+    _Alignas(MEM_CACHE_LINE) mem_span_list unswept;
+    mem_span_list spares;
+    size_t spare_bytes; /* put here by the last collection */
+    bool busy;          /* a spare is being taken */
+} mem_processor;
 
-enum { MEM_PROCESSORS = 64 }; /* any more share their spares */
+enum { MEM_PROCESSORS = 64 }; /* any more share their places */
 
 typedef struct mem_watch mem_watch;
 
@@ -94,6 +96,7 @@ struct mem_heap {
     size_t allocated_bytes; /* handed out since the last collection began */
     mem_area new_area, old_area;
     mem_span_list unswept;
+    uint64_t unswept_processors; /* a bit for each that may have some */
     unsigned sweepers;
     mem_run shared_runs[MEM_LOCAL_SIZES]; /* for global allocation */
     mem_worklist trail;                   /* each mutator has the latest part */
@@ -105,7 +108,7 @@ struct mem_heap {
     mem_policy policy;
     mem_stats stats;
 
-    mem_spares spares[MEM_PROCESSORS];
+    mem_processor processors[MEM_PROCESSORS];
 
     _Alignas(MEM_CACHE_LINE) uint64_t round; /* counts the collections begun */
     unsigned heavy_allocators, nappers;      /* in this round; now */
@@ -134,6 +137,11 @@ static inline void mem_unlock(mem_heap *heap)
 static inline mem_phase mem_current_phase(const mem_heap *heap)
 {
     return __atomic_load_n(&heap->phase, __ATOMIC_ACQUIRE);
+}
+
+static inline unsigned mem_current_processor(void)
+{
+    return (unsigned)sched_getcpu() % MEM_PROCESSORS;
 }
 
 static inline size_t mem_order_words(unsigned order)

@@ -4,9 +4,9 @@
 #include "mem/state.h"
 
 enum {
-    BATCH_SPANS = 32,
-    BATCH_BYTES = 1 << 20,
-    BYTES_ALONE = 16 << 20, /* less than this is not worth calling for help */
+    BATCH_SPANS = 64,
+    BATCH_BYTES = 4 << 20,
+    BYTES_ALONE = 16 << 20, /* less than this is not worth waking a thread for */
     LEAST_SPARE_BYTES = 32 << 10,
     MOST_SPARE_BYTES = 8 << 20, /* for one processor */
     OPEN_FRACTION = 8,          /* a span is reused if one part in so many is free */
@@ -38,35 +38,32 @@ void mem_release_span(mem_heap *heap, mem_span *span)
     mem_buddy_release(&heap->buddy, span);
 }
 
+/* Spares are taken without the lock, so none are made while mutators run. */
+static void file_empty_span(mem_heap *heap, mem_span *span)
+{
+    mem_cycle *cycle = &heap->cycle;
+    mem_processor *home = &heap->processors[span->processor];
+    if (cycle->concurrent || cycle->requested || cycle->urgent || span->bytes < LEAST_SPARE_BYTES ||
+        home->spare_bytes + span->bytes > MOST_SPARE_BYTES ||
+        mem_size_for(span->cell_words) >= MEM_LOCAL_SIZES) {
+        mem_release_span(heap, span);
+        return;
+    }
+    mem_span_push(&home->spares, span);
+    home->spare_bytes += span->bytes;
+    cycle->spare_bytes += span->bytes;
+}
+
 static void file_span(mem_heap *heap, mem_span *span)
 {
     if (span->survivors == 0) {
-        mem_release_span(heap, span);
+        file_empty_span(heap, span);
         return;
     }
     mem_area *area = heap->cycle.mode == MEM_MODE_KEEP_BOUNDARY ? &heap->new_area : &heap->old_area;
     bool open = mem_span_free_bytes(span) >= span->bytes / OPEN_FRACTION;
     mem_span_push(open ? &area->open[mem_size_for(span->cell_words)] : &area->closed, span);
     area->live_bytes += mem_span_live_bytes(span);
-}
-
-/* Sweeps the spans that a thread took last, as long as they may become spares. */
-static void set_spares_aside(mem_heap *heap, mem_mutator *mutator)
-{
-    mem_span *span;
-    for (size_t swept = 0; swept < MOST_SPARE_BYTES && (span = mem_span_pop(&mutator->taken));) {
-        mem_spares *spares = &heap->spares[span->processor];
-        swept += span->bytes;
-        mem_span_sweep(&heap->buddy.space, span, heap->live_colours);
-        if (span->survivors || span->bytes < LEAST_SPARE_BYTES ||
-            spares->bytes >= MOST_SPARE_BYTES) {
-            file_span(heap, span);
-        } else {
-            mem_span_push(&spares->spans, span);
-            spares->bytes += span->bytes;
-            heap->cycle.spare_bytes += span->bytes;
-        }
-    }
 }
 
 static void condemn(mem_heap *heap, mem_area *area)
@@ -79,17 +76,33 @@ static void condemn(mem_heap *heap, mem_area *area)
 
 void mem_begin_sweep(mem_heap *heap)
 {
-    const mem_cycle *cycle = &heap->cycle;
     mem_lock(heap);
-    if (cycle->mode == MEM_MODE_FULL)
+    if (heap->cycle.mode == MEM_MODE_FULL)
         condemn(heap, &heap->old_area);
     condemn(heap, &heap->new_area);
     MEM_EACH_MUTATOR (mutator, heap) {
-        if (!cycle->concurrent && !cycle->requested && !cycle->urgent)
-            set_spares_aside(heap, mutator);
-        mem_span_splice(&heap->unswept, &mutator->taken);
+        if (!mutator->taken.first)
+            continue;
+        unsigned processor = mutator->taken.first->processor;
+        mem_span_splice(&heap->processors[processor].unswept, &mutator->taken);
+        heap->unswept_processors |= (uint64_t)1 << processor;
     }
     mem_unlock(heap);
+}
+
+/* A sweeper begins with what its own processor has cached, and ends with what others have. */
+static mem_span_list *choose_unswept(mem_heap *heap)
+{
+    mem_span_list *own = &heap->processors[mem_current_processor()].unswept;
+    if (own->first)
+        return own;
+    for (; !heap->unswept.first && heap->unswept_processors;
+         heap->unswept_processors &= heap->unswept_processors - 1) {
+        mem_span_list *other = &heap->processors[__builtin_ctzll(heap->unswept_processors)].unswept;
+        if (other->first)
+            return other;
+    }
+    return &heap->unswept;
 }
 
 bool mem_sweep_some(mem_heap *heap)
@@ -97,9 +110,9 @@ bool mem_sweep_some(mem_heap *heap)
     mem_span *batch[BATCH_SPANS];
     unsigned count = 0;
     mem_lock(heap);
-    for (size_t bytes = 0; count < BATCH_SPANS && bytes < BATCH_BYTES && heap->unswept.first;
-         count++) {
-        batch[count] = mem_span_pop(&heap->unswept);
+    mem_span_list *list = choose_unswept(heap);
+    for (size_t bytes = 0; count < BATCH_SPANS && bytes < BATCH_BYTES && list->first; count++) {
+        batch[count] = mem_span_pop(list);
         bytes += batch[count]->bytes;
     }
     heap->sweepers += count > 0;
@@ -124,9 +137,10 @@ static void sweep_together(void *heap)
         continue;
 }
 
+/* Threads that were allocating have only just stopped, and are likely to be awake. */
 void mem_sweep_all(mem_heap *heap)
 {
-    if (heap->used_bytes - heap->cycle.spare_bytes - mem_live_bytes(heap) > BYTES_ALONE)
+    if (heap->cycle.allocators > 1 || heap->used_bytes - mem_live_bytes(heap) > BYTES_ALONE)
         thread_fence_share(&heap->fence, sweep_together, heap);
     else
         sweep_together(heap);

@@ -32,3 +32,7 @@
 (defun reclaim-tree (object)
   "Gives the words that OBJECT reaches. The collector frees them once nothing refers to them."
   (second (object-size object)))
+
+(defun bktrace (depth)
+  "Prints the DEPTH innermost running calls."
+  (btrace depth))

@@ -5,5 +5,5 @@ bench_call_LDADD = libnereus.so.0 $(LUA_LIBS) -lm
 bench_call_LDFLAGS = -Wl,-rpath,'$$ORIGIN/..'
 bench_call_DEPENDENCIES = libnereus.so.0
 
-EXTRA_DIST += bench/memory
-EXTRA_DIST += bench/solids
+# Every folder here is a suite or the kit that they share.
+EXTRA_DIST += bench/run $(wildcard $(srcdir)/bench/*/)

@@ -415,6 +415,18 @@ static eus_value read_string(eus_reader *r, int quote)
     }
 }
 
+/* Each backquote multiplies the size of the expansions inside it, hence the limit. */
+static eus_value read_backquote(eus_reader *r)
+{
+    enum { BACKQUOTE_LIMIT = 8 };
+    if (r->backquotes >= BACKQUOTE_LIMIT && !r->skipping)
+        eus_read_error(r, "backquotes nest at most ", eus_fixnum(BACKQUOTE_LIMIT), " deep");
+    r->backquotes++;
+    eus_value template = eus_read_operand(r, "`");
+    r->backquotes--;
+    return r->skipping ? EUS_NIL : eus_expand_backquote(r, template);
+}
+
 static eus_value read_comma(eus_reader *r)
 {
     eus_value marker = EUS_KNOWN(r->ctx, "lisp::,");
@@ -422,7 +434,11 @@ static eus_value read_comma(eus_reader *r)
         r->next++;
         marker = EUS_KNOWN(r->ctx, "lisp::,@");
     }
-    return eus_cons(r->ctx, marker, eus_read_operand(r, ","));
+    int outer = r->backquotes;
+    r->backquotes -= outer > 0;
+    eus_value form = eus_read_operand(r, ",");
+    r->backquotes = outer;
+    return eus_cons(r->ctx, marker, form);
 }
 
 static eus_value read_infix(eus_reader *r)
@@ -448,7 +464,7 @@ eus_value eus_read_standard_macro(eus_reader *r, int role, int character)
     case '\'':
         return EUS_LIST(ctx, EUS_KNOWN(ctx, "quote"), eus_read_operand(r, "'"));
     case '`':
-        return eus_expand_backquote(r, eus_read_operand(r, "`"));
+        return read_backquote(r);
     case ',':
         return read_comma(r);
     case '#':

@@ -46,9 +46,10 @@ typedef struct eus_reader {
     uint32_t file;
     /* Lines are counted from where the reader started, which in a stream may be anywhere. */
     uint32_t line, form_line;
-    bool skipping; /* inside a form that #+ or #- leaves out */
-    bool lenient;  /* the end of the input closes the lists that are open */
-    bool partial;  /* more text may come, so an early end is no error */
+    int backquotes; /* around the cursor, less the commas */
+    bool skipping;  /* inside a form that #+ or #- leaves out */
+    bool lenient;   /* the end of the input closes the lists that are open */
+    bool partial;   /* more text may come, so an early end is no error */
 
     eus_table labels;
     eus_value placeholder_mark; /* the car of each reference to an unfinished label, or 0 */

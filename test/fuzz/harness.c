@@ -130,7 +130,7 @@ int LLVMFuzzerInitialize(__attribute__((unused)) int *count,
         fputs("set FUZZ_TARGET to reader, format or compiler\n", stderr);
         exit(2);
     }
-    eus_runtime *runtime = eus_runtime_open(&(mem_options){.limit = (size_t)128 << 20});
+    eus_runtime *runtime = eus_runtime_open(&(mem_options){.limit = (size_t)24 << 20});
     context = runtime ? eus_context_open(runtime) : NULL;
     if (!context)
         exit(1);

@@ -85,6 +85,8 @@
   (setq names '(one two) one 1 two 2)
   (check (eval ``(x ,,@names)) '(x 1 2))
   (check (eval ``(x ,@'(,@names))) '(x one two))
+  (check-error (rd (format nil "~aa" (repeated "`" 60))) error "at most 8")
+  (check (rd (format nil "~aa" (repeated "`," 60))) 'a)
   (check `#(a (,one) #(,@names)) #(a (1) #(one two))))
 
 (test "infix formulas"

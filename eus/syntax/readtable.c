@@ -146,7 +146,7 @@ static void open_readtables(eus_context *ctx, void *state)
                                             EUS_KNOWN(ctx, "lisp::read-dispatch"));
     standard->syntax = eus_make_vector(ctx, EUS_CLASS_STRING, CHARACTERS);
     char *syntax = eus_bytes(standard->syntax);
-    memset(syntax + ' ', EUS_SYNTAX_CONSTITUENT, CHARACTERS - ' ');
+    memset(&syntax[' '], EUS_SYNTAX_CONSTITUENT, CHARACTERS - ' ');
     for (const char *c = " \t\n\v\f\r"; *c; c++)
         syntax[(int)*c] = EUS_SYNTAX_BLANK;
     for (const char *c = macro_characters; *c; c++)

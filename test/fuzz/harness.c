@@ -55,7 +55,8 @@ static void fuzz_reader(eus_context *ctx, eus_source_text text)
         return;
     eus_value second = first;
     bool failed = eus_try(ctx, read_and_print_again, &second) != EUS_RETURNED;
-    if (failed && eus_fixnum_value(eus_slot(ctx->condition, EUS_CONDITION_CAUSE)) >= EUS_ERROR_STACK)
+    if (failed &&
+        eus_fixnum_value(eus_slot(ctx->condition, EUS_CONDITION_CAUSE)) >= EUS_ERROR_STACK)
         return;
     if (failed || eus_vector_length(first) != eus_vector_length(second) ||
         memcmp(eus_bytes(first), eus_bytes(second), eus_vector_length(first)) != 0) {
@@ -73,7 +74,8 @@ static void fuzz_format(eus_context *ctx, eus_source_text text)
     eus_value control = eus_make_string(ctx, text.bytes, length);
     eus_value arguments =
         read_all(ctx, (eus_source_text){text.bytes + length, text.length - length});
-    EUS_FUNCALL(ctx, EUS_KNOWN(ctx, "apply"), EUS_KNOWN(ctx, "format"), EUS_NIL, control, arguments);
+    EUS_FUNCALL(ctx, EUS_KNOWN(ctx, "apply"), EUS_KNOWN(ctx, "format"), EUS_NIL, control,
+                arguments);
 }
 
 typedef struct search {
@@ -96,8 +98,7 @@ static void fuzz_compiler(eus_context *ctx, eus_source_text text)
     eus_walk_graph(ctx, forms, look_for_macros, &s);
     if (s.unsafe)
         return;
-    EUS_FOR_CONSES(ctx, rest, forms)
-    {
+    EUS_FOR_CONSES (ctx, rest, forms) {
         /* A definition's body is compiled only when it is called, so take it out. */
         eus_value form = eus_car(rest);
         eus_value source = eus_first(form) == EUS_KNOWN(ctx, "defun")

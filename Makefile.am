@@ -43,6 +43,7 @@ include lib/data/local.mk
 include lib/io/local.mk
 include lib/system/local.mk
 include lib/geo/local.mk
+include lib/irteus/local.mk
 include test/fuzz/local.mk
 include lib/toplevel/local.mk
 include examples/local.mk

@@ -4,6 +4,6 @@
 const eus_module eus_modules[] = {
     {.name = "core", .at_start = true, .source = "lib/core.l"},
     {.name = "geo", .at_start = true, .source = "lib/geo.l"},
-    {.name = "irteus"},
+    {.name = "irteus", .source = "lib/irteus/stand-ins.l", .packages = {"GL", "X", "IMAGE"}},
     {.name = NULL},
 };

@@ -80,6 +80,8 @@ static int run(eus_context *ctx, cli_options *options, cli_editor *editor)
         status = eus_set_global(ctx, "lisp::*eustop-argument*", words);
     if (!status && options->native)
         status = call_by_name(ctx, "lisp::compile-what-loads");
+    if (!status && options->irteus)
+        status = call_by_name(ctx, "lisp::require-irteus");
     if (!status)
         status = cli_offer_editor(editor, ctx);
     if (!status) {

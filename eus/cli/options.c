@@ -82,6 +82,7 @@ static bool set_heap_limit(cli_options *options, const option *self, const char 
 
 static const option table[] = {
     {"interactive", 'i', NULL, "start the REPL after the files and forms", FIELD(interactive)},
+    {"irteus", 0, NULL, "load the installed irteus robot library first", FIELD(irteus)},
     {"native", 0, NULL, "compile what is loaded to machine code, and cache that", FIELD(native)},
     {"compile", 0, NULL, "write NAME.so for each file, as compile-file does", FIELD(compile)},
     {"heap-limit", 0, "SIZE", "keep the heap within SIZE, such as 64M or 2G", set_heap_limit, 0},

@@ -9,7 +9,7 @@
 typedef struct cli_options {
     eus_options runtime;
     bool interactive, help, version;
-    bool native, compile;
+    bool native, compile, irteus;
     /* The command's name, the files and forms, and then all that follows "--". */
     char **words;
     size_t word_count;

@@ -26,6 +26,16 @@ static inline geo_span geo_matrix_elements(geo_matrix matrix)
     return (geo_span){matrix.at, matrix.rows * matrix.columns};
 }
 
+static inline void geo_matrix_swap_rows(geo_matrix matrix, size_t first, size_t second)
+{
+    double *a = geo_matrix_row(matrix, first), *b = geo_matrix_row(matrix, second);
+    for (size_t i = 0; a != b && i < matrix.columns; i++) {
+        double kept = a[i];
+        a[i] = b[i];
+        b[i] = kept;
+    }
+}
+
 static inline bool geo_spans_overlap(geo_span a, geo_span b)
 {
     return a.at < b.at + b.length && b.at < a.at + a.length;

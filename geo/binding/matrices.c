@@ -105,7 +105,7 @@ static eus_value row_times_matrix(eus_context *ctx, eus_args args)
     geo_matrix matrix = eus_arg_matrix(ctx, args, 1);
     geo_span row = eus_arg_floats_of_length(ctx, args, 0, matrix.rows);
     eus_value result = eus_result_floats(ctx, args, 2, matrix.columns);
-    multiply(ctx, as_row(row), matrix, as_row(eus_span(result)));
+    multiply(ctx, as_row(row), matrix, as_row(eus_floats_span(result)));
     return result;
 }
 
@@ -121,7 +121,7 @@ EUS_DEFUN(transform, "transform", "(left right &optional result)",
             ctx, args, 2, geo_rotate(geo_load_rotation(matrix.at), geo_load_point(column.at)));
     double rooms[2][SMALL_MATRIX];
     eus_value result = eus_result_floats(ctx, args, 2, matrix.rows);
-    geo_matrix product = as_row(eus_span(result));
+    geo_matrix product = as_row(eus_floats_span(result));
     geo_matrix_times_column(apart_from(ctx, matrix, product, rooms[0]),
                             apart_from(ctx, as_row(column), product, rooms[1]).at, product.at);
     return result;
@@ -174,7 +174,7 @@ EUS_DEFUN(lu_solve, "lu-solve", "(factors order constants &optional result)",
     const size_t *order = arg_order(ctx, args, 1, factors.rows);
     geo_matrix constants = as_row(eus_arg_floats_of_length(ctx, args, 2, factors.rows));
     eus_value result = eus_result_floats(ctx, args, 3, factors.rows);
-    geo_matrix solution = as_row(eus_span(result));
+    geo_matrix solution = as_row(eus_floats_span(result));
     geo_lu_solve(factors, order, apart_from(ctx, constants, solution, room).at, solution.at);
     return result;
 }

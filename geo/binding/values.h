@@ -22,14 +22,15 @@ static inline bool eus_is_floats_of_length(eus_value value, size_t length)
 }
 
 /* Unchecked. */
-static inline geo_span eus_span(eus_value vector)
+static inline geo_span eus_floats_span(eus_value vector)
 {
     return (geo_span){eus_floats(vector), eus_vector_length(vector)};
 }
 
 static inline geo_span eus_arg_floats(eus_context *ctx, eus_args args, size_t index)
 {
-    return eus_span(eus_arg_of_kind(ctx, args, index, EUS_KIND_FLOAT_VECTOR, "a float-vector"));
+    return eus_floats_span(
+        eus_arg_of_kind(ctx, args, index, EUS_KIND_FLOAT_VECTOR, "a float-vector"));
 }
 
 _Noreturn void eus_wrong_floats(eus_context *ctx, eus_args args, size_t index, size_t length);

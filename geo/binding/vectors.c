@@ -11,7 +11,7 @@ static bool is_integers(eus_value value)
 /* An integer-vector is computed on as doubles. */
 static geo_span widen(eus_context *ctx, eus_value integers)
 {
-    geo_span copy = eus_span(eus_new_floats(ctx, eus_vector_length(integers)));
+    geo_span copy = eus_floats_span(eus_new_floats(ctx, eus_vector_length(integers)));
     for (size_t i = 0; i < copy.length; i++)
         copy.at[i] = (double)eus_integers(integers)[i];
     return copy;

@@ -123,5 +123,13 @@ The file is by default the module's name; the options are load's."
   (let ((key (module-key module)))
     (unless (or (assoc key *modules*) (member key *modules-on-the-way*))
       (let ((*modules-on-the-way* (cons key *modules-on-the-way*)))
-        (apply #'load (or file (if (symbolp module) (string-downcase module) module)) options))
+        (if (and (eq key :irteus) (not file))
+            (load-irteus)
+          (apply #'load (or file (if (symbolp module) (string-downcase module) module)) options)))
       (provide key))))
+
+(autoload "lib/irteus/load.l" '(load-irteus))
+
+(defun require-irteus ()
+  "What --irteus does."
+  (require :irteus))

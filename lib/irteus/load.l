@@ -1,0 +1,51 @@
+;;; Loading the installed irteus from its source, as it is.
+
+(defparameter *irteus-files*
+  '(("USER" "irtmath" "irtutil" "irtgraph")
+    ("GEOMETRY" "irtgeo" "pqp" "irtscene" "irtmodel" "irtdyna" "irtrobot" "irtsensor" "irtbvh"
+     "irtcollada" "irtstl" "irtwrl" "irtpointcloud" "bullet" "irtcollision")
+    ("GL" "irtglrgb" "irtgl" "irtviewer"))
+  "The files in their order, after the package that each starts in.")
+
+(defun irteus-path (name)
+  (format nil "~airteus/~a.l" *eusdir* name))
+
+(defun check-irteus-is-installed ()
+  (dolist (group *irteus-files*)
+    (dolist (name (cdr group))
+      (unless (probe-file (irteus-path name))
+        (error io-error
+               "irteus is not installed: there is no ~a. Install the packages jskeus, jskeus-dev ~
+                and euslisp-dev, or set EUSDIR to a folder that holds irteus/"
+               (irteus-path name))))))
+
+(defun load-irteus-files ()
+  "Meanwhile defforeign does nothing in package GL, whose C functions are not there."
+  (shadow '(defforeign) (find-package "GL"))
+  (let ((idle (intern "DEFFOREIGN" "GL")))
+    (eval `(defmacro ,idle (&rest arguments) nil))
+    (unwind-protect
+        (dolist (group *irteus-files*)
+          (dolist (name (cdr group))
+            (load (irteus-path name) :package (car group))))
+      (unintern idle (find-package "GL")))))
+
+(defun offer-to-user (package names)
+  "Imports names into USER. They take the place of any that a program has only mentioned so far."
+  (dolist (name names)
+    (let ((own (find-symbol name "USER"))
+          (offered (intern name package)))
+      (unless (and own (or (boundp own) (fboundp own)))
+        (when own (unintern own (find-package "USER")))
+        (import offered (find-package "USER"))))))
+
+(defun load-irteus ()
+  (check-irteus-is-installed)
+  (load-module "irteus")
+  (require :time "lib/llib/time.l")
+  (load-irteus-files)
+  (offer-to-user "COLLADA" '("EUS2COLLADA" "CONVERT-IRTMODEL-TO-COLLADA"))
+  (offer-to-user "GL" '("COLORMATERIAL" "GLVIEWSURFACE"))
+  (offer-to-user "X" '("XFLUSH"))
+  (offer-to-user "IMAGE" '("READ-IMAGE-FILE" "WRITE-IMAGE-FILE"))
+  (pushnew :irt *features*))

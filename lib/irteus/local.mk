@@ -1,0 +1,1 @@
+LISP_FILES += lib/irteus/load.l lib/irteus/stand-ins.l

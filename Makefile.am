@@ -46,6 +46,7 @@ include lib/geo/local.mk
 include lib/irteus/local.mk
 include test/fuzz/local.mk
 include lib/toplevel/local.mk
+include target/local.mk
 include examples/local.mk
 include bench/local.mk
 include packaging/local.mk

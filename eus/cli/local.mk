@@ -11,6 +11,8 @@ nereus_SOURCES = \
 	eus/cli/screen.c \
 	eus/cli/screen.h \
 	eus/cli/signals.c \
-	eus/cli/signals.h
+	eus/cli/signals.h \
+	eus/cli/target.c \
+	eus/cli/target.h
 nereus_LDADD = $(LISP_LIBS) $(EDIT_LIBS)
 nereus_DEPENDENCIES = $(RUNTIME_OBJECTS)

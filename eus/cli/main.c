@@ -2,6 +2,7 @@
 #include "eus/cli/editor.h"
 #include "eus/cli/options.h"
 #include "eus/cli/signals.h"
+#include "eus/cli/target.h"
 
 #include <errno.h>
 #include <signal.h>
@@ -44,7 +45,8 @@ static eus_status run_job(eus_context *ctx, const cli_options *options, const ch
         return eus_eval_string(ctx, job, NULL);
     if (options->compile)
         return compile_file(ctx, job);
-    return eus_load(ctx, strcmp(job, "-") ? job : "/dev/stdin");
+    const char *file = strcmp(job, "-") ? job : "/dev/stdin";
+    return options->target ? cli_load_on_target(ctx, file) : eus_load(ctx, file);
 }
 
 static eus_status run_jobs(eus_context *ctx, const cli_options *options)
@@ -120,10 +122,15 @@ int main(int argc, char **argv)
     eus_context *ctx = eus_attach(runtime);
     cli_editor editor = {0};
     int status = EXIT_FAILURE;
-    if (ctx)
-        status = run(ctx, &options, &editor);
-    else
+    if (!ctx) {
         fprintf(stderr, "nereus: cannot start: %s\n", strerror(errno));
+    } else if (options.target && !cli_start_target(ctx, &options)) {
+        status = CLI_USAGE_ERROR;
+    } else {
+        status = run(ctx, &options, &editor);
+        if (options.target && !cli_finish_target(ctx, &options) && status == EXIT_SUCCESS)
+            status = EXIT_FAILURE;
+    }
     eus_detach(ctx);
     eus_close(runtime);
     cli_close_editor(&editor);

@@ -91,6 +91,10 @@ static const option table[] = {
     {"gc-log", 0, NULL, "write a line for each collection", set_flag, EUS_GC_LOG},
     {"gc-stress", 0, NULL, "collect at every allocation", set_flag, EUS_GC_STRESS},
     {"gc-verify", 0, NULL, "check the heap at every collection", set_flag, EUS_GC_VERIFY},
+    {"target", 0, "NAME", "run on an emulated machine", FIELD(target)},
+    {"pes", 0, "N", "give the target N processing elements", FIELD(pes)},
+    {"transport", 0, "NAME", "choose how the target's elements communicate", FIELD(transport)},
+    {"stats", 0, NULL, "write the target's statistics at the end", FIELD(stats)},
     {"help", 'h', NULL, "show this text", FIELD(help)},
     {"version", 0, NULL, "show the version", FIELD(version)},
 };
@@ -146,6 +150,16 @@ static bool parse_option(char ***next, cli_options *options)
     return false;
 }
 
+/* What is wrong with the options taken together, or NULL. */
+static const char *find_flaw(const cli_options *options)
+{
+    if (options->compile && !options->job_count)
+        return "--compile wants a file";
+    if (!options->target && (options->pes || options->transport || options->stats))
+        return "--pes, --transport and --stats want a --target";
+    return NULL;
+}
+
 bool cli_parse_options(int argc, char **argv, cli_options *options)
 {
     *options = (cli_options){.words = argv, .word_count = argc > 0};
@@ -161,7 +175,8 @@ bool cli_parse_options(int argc, char **argv, cli_options *options)
     if (*next)
         while (*++next)
             argv[options->word_count++] = *next;
-    if (options->compile && !options->job_count)
-        fputs("nereus: --compile wants a file\n", stderr);
-    return !options->compile || options->job_count;
+    const char *flaw = find_flaw(options);
+    if (flaw)
+        fprintf(stderr, "nereus: %s\n", flaw);
+    return !flaw;
 }

@@ -10,6 +10,8 @@ typedef struct cli_options {
     eus_options runtime;
     bool interactive, help, version;
     bool native, compile, irteus;
+    const char *target, *pes, *transport; /* NULL if not given */
+    bool stats;
     /* The command's name, the files and forms, and then all that follows "--". */
     char **words;
     size_t word_count;

@@ -162,6 +162,15 @@ EUS_DEFUN(load_module, "lisp::load-module", "(name)", "Installs a module of the 
     return EUS_T;
 }
 
+EUS_DEFUN(target_names, "lisp::target-names", "()", "The names of the emulated machines.")
+{
+    eus_list_builder names = EUS_EMPTY_BUILDER;
+    for (const eus_module *module = eus_modules; module->name; module++)
+        if (module->target)
+            eus_append(ctx, &names, eus_c_string(ctx, module->name));
+    return names.head;
+}
+
 EUS_DEFUN(autoload, "lisp::autoload", "(path symbols)",
           "Has the first use of any of the symbols load that file of the library.")
 {

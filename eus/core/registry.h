@@ -68,6 +68,7 @@ extern const eus_state_type *const __start_eus_states[] EUS_HIDDEN,
 typedef struct eus_module {
     const char *name;
     bool at_start;
+    bool target;             /* an emulated machine, whose source has a lisp::define-target */
     const char *source;      /* the embedded file to load after its primitives, or NULL */
     const char *packages[4]; /* made, using LISP, before its primitives if they are missing */
 } eus_module;

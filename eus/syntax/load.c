@@ -5,6 +5,12 @@
 #include "eus/syntax/reader.h"
 #include "eus/syntax/syntax.h"
 
+eus_value eus_eval_input(eus_context *ctx, eus_value form)
+{
+    eus_value evaluator = eus_variable(ctx, EUS_KNOWN(ctx, "lisp::*target-evaluator*"));
+    return evaluator == EUS_NIL ? eus_eval(ctx, form) : EUS_FUNCALL(ctx, evaluator, form);
+}
+
 /* `observer`, unless nil, is called with the value of each form. */
 static eus_value load_text(eus_context *ctx, const char *name, eus_source_text text,
                            eus_value observer, bool lenient)
@@ -31,7 +37,7 @@ static eus_value load_text(eus_context *ctx, const char *name, eus_source_text t
             ctx->loading = eus_annotated_cons(ctx, EUS_KNOWN(ctx, "progn"), EUS_LIST(ctx, form),
                                               eus_place(r.file, r.form_line));
         eus_reader_suspend(&r);
-        value = eus_eval(ctx, form);
+        value = name ? eus_eval_input(ctx, form) : eus_eval(ctx, form);
         if (observer != EUS_NIL)
             EUS_FUNCALL(ctx, observer, value);
         eus_reader_resume(&r);

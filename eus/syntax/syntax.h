@@ -29,5 +29,7 @@ eus_value eus_print_to_string(eus_context *ctx, eus_value value, bool escape);
 /* For error messages: a string of about a line at most, made without running Lisp code, whatever
  * the value and whatever the printer's variables hold. */
 eus_value eus_print_briefly(eus_context *ctx, eus_value value);
+/* Evaluates a top-level form of a user's file or of the REPL, on the target if one takes those. */
+eus_value eus_eval_input(eus_context *ctx, eus_value form);
 
 #endif

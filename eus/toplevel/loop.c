@@ -85,7 +85,7 @@ EUS_DEFUN(read_input, "lisp::read-input", "(text start name first-line)",
 
 EUS_DEFUN(evaluate_input, "lisp::evaluate-input", "(form)", "An eval that no backtrace shows.")
 {
-    return eus_eval(ctx, args.values[0]);
+    return eus_eval_input(ctx, args.values[0]);
 }
 
 EUS_DEFUN(brief_text, "lisp::brief-text", "(value)", "About a line that shows any value.")

@@ -4,4 +4,5 @@ LISP_FILES += \
 	lib/toplevel/complete.l \
 	lib/toplevel/help.l \
 	lib/toplevel/input.l \
-	lib/toplevel/listener.l
+	lib/toplevel/listener.l \
+	lib/toplevel/target.l

@@ -1,0 +1,54 @@
+#include "eus/cli/target.h"
+
+#include <stdio.h>
+#include <string.h>
+
+enum { MOST_WORDS = 4 };
+
+/* The function gets a string for each word, and nil for each NULL. */
+static eus_status call_with_words(eus_context *ctx, const char *name, const char *const *words,
+                                  size_t count, eus_value *out)
+{
+    eus_value function, arguments[MOST_WORDS];
+    eus_status status = eus_from_name(ctx, name, &function);
+    for (size_t i = 0; i < count && !status; i++) {
+        arguments[i] = EUS_NIL;
+        if (words[i])
+            status = eus_from_string(ctx, words[i], strlen(words[i]), &arguments[i]);
+    }
+    return status ? status : eus_call(ctx, function, arguments, count, out);
+}
+
+static const char *stats_word(const cli_options *options)
+{
+    return options->stats ? "" : NULL;
+}
+
+bool cli_start_target(eus_context *ctx, const cli_options *options)
+{
+    const char *words[] = {options->target, options->pes, options->transport, stats_word(options)};
+    eus_value refusal;
+    const char *text;
+    size_t length;
+    if (call_with_words(ctx, "lisp::start-target", words, MOST_WORDS, &refusal))
+        text = eus_error_message(ctx);
+    else if (refusal == EUS_NIL || eus_get_string(ctx, refusal, &text, &length))
+        return true;
+    fprintf(stderr, "nereus: %s\n", text);
+    return false;
+}
+
+bool cli_finish_target(eus_context *ctx, const cli_options *options)
+{
+    const char *stats = stats_word(options);
+    eus_status status = call_with_words(ctx, "lisp::finish-target", &stats, 1, NULL);
+    if (status == EUS_OK || status == EUS_EXIT)
+        return true;
+    fprintf(stderr, "%s\n", eus_error_message(ctx));
+    return false;
+}
+
+eus_status cli_load_on_target(eus_context *ctx, const char *file)
+{
+    return call_with_words(ctx, "lisp::load-on-target", &file, 1, NULL);
+}

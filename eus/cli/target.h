@@ -1,0 +1,13 @@
+/* The command's side of an emulated machine: calls of the functions in lib/toplevel/target.l. */
+#ifndef EUS_CLI_TARGET_H
+#define EUS_CLI_TARGET_H
+
+#include "eus/cli/options.h"
+
+/* These two say on standard error what went wrong, if they give false. */
+bool cli_start_target(eus_context *ctx, const cli_options *options);
+bool cli_finish_target(eus_context *ctx, const cli_options *options);
+
+eus_status cli_load_on_target(eus_context *ctx, const char *file);
+
+#endif

@@ -1,0 +1,1 @@
+# Each emulated machine has a folder, and a line here that includes its local.mk.

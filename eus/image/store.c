@@ -1,0 +1,129 @@
+#include "eus/image/store.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/file.h>
+#include <unistd.h>
+
+enum { SLACK_BYTES = 4 << 20 };
+
+/* Takes LMDB's results, which are errno's values or its own. */
+static bool succeeds(eus_image_store *store, int result)
+{
+    if (result == EIO)
+        snprintf(store->problem, sizeof store->problem, "a write was cut short; the disk may be full");
+    else if (result)
+        snprintf(store->problem, sizeof store->problem, "%s", mdb_strerror(result));
+    return !result;
+}
+
+/* A new file is made under another name, so that a kill cannot leave half of one. */
+static int open_draft(eus_image_store *store)
+{
+    if (asprintf(&store->draft, "%s.%d.new", store->path, (int)gettid()) < 0) {
+        store->draft = NULL;
+        return -1;
+    }
+    return open(store->draft, O_RDWR | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
+}
+
+bool eus_open_store(eus_image_store *store, const char *path, eus_store_access access)
+{
+    bool reading = access == EUS_STORE_READ;
+    *store = (eus_image_store){.path = path, .descriptor = open(path, (reading ? O_RDONLY : O_RDWR) | O_CLOEXEC | O_NONBLOCK)};
+    if (store->descriptor < 0 && errno == ENOENT && access == EUS_STORE_CREATE)
+        store->descriptor = open_draft(store);
+    if (store->descriptor < 0)
+        return succeeds(store, errno);
+    while (flock(store->descriptor, reading ? LOCK_SH : LOCK_EX) != 0)
+        if (errno != EINTR)
+            return succeeds(store, errno);
+    /* An empty file, as mktemp leaves one, has nothing to lose. */
+    if (access == EUS_STORE_CREATE && !store->draft && lseek(store->descriptor, 0, SEEK_END) == 0) {
+        close(store->descriptor);
+        store->replaces = true;
+        if ((store->descriptor = open_draft(store)) < 0)
+            return succeeds(store, errno);
+    }
+    if (!store->draft && !(store->size = eus_inspect_store(store->descriptor, store->problem)))
+        return false;
+    MDB_dbi database;
+    unsigned flags = reading ? MDB_RDONLY : 0;
+    return succeeds(store, mdb_env_create(&store->environment)) &&
+           succeeds(store, mdb_env_set_mapsize(store->environment, store->size + SLACK_BYTES)) &&
+           succeeds(store, mdb_env_open(store->environment, store->draft ? store->draft : path, flags | MDB_NOSUBDIR | MDB_NOLOCK, 0666)) &&
+           succeeds(store, mdb_txn_begin(store->environment, NULL, MDB_RDONLY, &store->transaction)) &&
+           succeeds(store, mdb_dbi_open(store->transaction, NULL, 0, &database)) &&
+           succeeds(store, mdb_cursor_open(store->transaction, database, &store->cursor));
+}
+
+static void stop_reading(eus_image_store *store)
+{
+    if (store->cursor)
+        mdb_cursor_close(store->cursor);
+    if (store->transaction)
+        mdb_txn_abort(store->transaction);
+    store->cursor = NULL;
+    store->transaction = NULL;
+}
+
+void eus_close_store(eus_image_store *store)
+{
+    stop_reading(store);
+    if (store->environment)
+        mdb_env_close(store->environment);
+    if (store->draft)
+        unlink(store->draft);
+    if (store->descriptor >= 0)
+        close(store->descriptor);
+    free(store->draft);
+}
+
+bool eus_next_stored(eus_image_store *store, MDB_val *name, MDB_val *image)
+{
+    return mdb_cursor_get(store->cursor, name, image, MDB_NEXT) == MDB_SUCCESS;
+}
+
+static int transact(eus_image_store *store, MDB_val *name, MDB_val *image)
+{
+    MDB_txn *transaction;
+    MDB_dbi database;
+    int result = mdb_txn_begin(store->environment, NULL, 0, &transaction);
+    if (result)
+        return result;
+    result = mdb_dbi_open(transaction, NULL, 0, &database);
+    if (!result)
+        result = image ? mdb_put(transaction, database, name, image, 0) : mdb_del(transaction, database, name, NULL);
+    if (!result)
+        return mdb_txn_commit(transaction);
+    mdb_txn_abort(transaction);
+    return result;
+}
+
+/* Gives the draft its name, unless another process has made the file meanwhile. */
+static int publish(const eus_image_store *store)
+{
+    int result = renameat2(AT_FDCWD, store->draft, AT_FDCWD, store->path, store->replaces ? 0 : RENAME_NOREPLACE);
+    if (result != 0 && errno == EINVAL) /* a file system that cannot promise that */
+        result = rename(store->draft, store->path);
+    return result == 0 ? 0 : errno;
+}
+
+bool eus_change_store(eus_image_store *store, MDB_val *name, MDB_val *image)
+{
+    stop_reading(store);
+    int result = MDB_MAP_FULL;
+    for (size_t size = store->size + (image ? image->mv_size : 0) + SLACK_BYTES; result == MDB_MAP_FULL; size *= 2)
+        if (!(result = mdb_env_set_mapsize(store->environment, size)))
+            result = transact(store, name, image);
+    if (result || !store->draft)
+        return succeeds(store, result);
+    result = publish(store);
+    if (result != EEXIST)
+        return succeeds(store, result);
+    eus_close_store(store);
+    return eus_open_store(store, store->path, EUS_STORE_CHANGE) && eus_change_store(store, name, image);
+}

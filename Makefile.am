@@ -33,6 +33,7 @@ include eus/syntax/local.mk
 include eus/compile/local.mk
 include eus/vm/local.mk
 include eus/native/local.mk
+include eus/image/local.mk
 include eus/builtin/local.mk
 include eus/system/local.mk
 include eus/toplevel/local.mk

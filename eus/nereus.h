@@ -156,6 +156,13 @@ eus_status eus_get_doubles(eus_context *ctx, eus_value value, double **numbers, 
 eus_status eus_get_object(eus_context *ctx, eus_value value, const eus_object_type *type,
                           void **object);
 
+/* Images. A file holds any number, by name; a NULL name means "default". */
+
+/* Saves all that programs have added to the runtime. `starter` is a function, or EUS_NIL. */
+eus_status eus_save_image(eus_context *ctx, const char *path, const char *name, eus_value starter);
+/* Adds an image to the runtime, and gives its starter for the host to call. */
+eus_status eus_load_image(eus_context *ctx, const char *path, const char *name, eus_value *starter);
+
 /* Calling the host */
 
 /* Runs on the thread that called it, in a scope of its own, and may use `ctx` freely. `*result`

@@ -11,4 +11,5 @@
 (load-embedded "lib/io.l")
 (load-embedded "lib/system.l")
 (load-embedded "lib/native.l")
+(load-embedded "lib/image.l")
 (load-embedded "lib/toplevel.l")

@@ -279,3 +279,15 @@ eus_value eus_integer_text(eus_context *ctx, eus_value integer, int base)
     char *text = size <= sizeof short_text ? short_text : eus_scratch(ctx, size);
     return eus_c_string(ctx, mpz_get_str(text, base, VIEW(integer)));
 }
+
+eus_limbs eus_limbs_of(eus_value value)
+{
+    const bignum *cell = (const bignum *)mem_referent(value);
+    return (eus_limbs){cell->limbs, (size_t)(cell->size < 0 ? -cell->size : cell->size),
+                       cell->size < 0};
+}
+
+eus_value eus_integer_from_limbs(eus_context *ctx, eus_limbs limbs)
+{
+    return from_limbs(ctx, limbs.words, limbs.count, limbs.negative);
+}

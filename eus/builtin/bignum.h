@@ -46,4 +46,14 @@ double eus_integer_to_double(eus_value integer);
 /* `number` is finite and whole. */
 eus_value eus_integer_from_double(eus_context *ctx, double number);
 
+/* A magnitude, least significant word first, with no zero at the other end. */
+typedef struct eus_limbs {
+    const uint64_t *words;
+    size_t count;
+    bool negative;
+} eus_limbs;
+
+eus_limbs eus_limbs_of(eus_value bignum);
+eus_value eus_integer_from_limbs(eus_context *ctx, eus_limbs limbs);
+
 #endif

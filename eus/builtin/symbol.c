@@ -163,6 +163,7 @@ EUS_DEFUN(define_global, "lisp::define-global", "(symbol value &optional constan
           "Sets the value that threads see when they have none of their own.")
 {
     eus_value symbol = arg_variable(ctx, args);
+    eus_touch(ctx, symbol);
     eus_set_slot(ctx, symbol, EUS_SYMBOL_VALUE, args.values[1]);
     if (eus_symbol_is(ctx, symbol, EUS_CONSTANT))
         eus_note_change(ctx, symbol);

@@ -74,6 +74,18 @@ static eus_status run_repl(eus_context *ctx, cli_options *options)
     return status ? status : call_by_name(ctx, "lisp::run-command-repl");
 }
 
+/* An image's starter takes the REPL's place, and gets the words that follow "--". */
+static eus_status run_starter(eus_context *ctx, const cli_options *options, eus_value starter)
+{
+    size_t first = 1 + options->job_count;
+    eus_value apply, arguments[] = {starter, EUS_NIL};
+    eus_status status =
+        make_strings(ctx, options->words + first, options->word_count - first, &arguments[1]);
+    if (!status)
+        status = eus_from_name(ctx, "lisp:apply", &apply);
+    return status ? status : eus_call(ctx, apply, arguments, 2, NULL);
+}
+
 static int run(eus_context *ctx, cli_options *options, cli_editor *editor)
 {
     eus_value words = EUS_NIL;
@@ -82,14 +94,19 @@ static int run(eus_context *ctx, cli_options *options, cli_editor *editor)
         status = eus_set_global(ctx, "lisp::*eustop-argument*", words);
     if (!status && options->native)
         status = call_by_name(ctx, "lisp::compile-what-loads");
+    eus_value starter = EUS_NIL;
+    if (!status && options->image)
+        status = eus_load_image(ctx, options->image, options->image_name, &starter);
     if (!status && options->irteus)
         status = call_by_name(ctx, "lisp::require-irteus");
     if (!status)
         status = cli_offer_editor(editor, ctx);
     if (!status) {
         cli_catch_signals(ctx);
-        bool interactive = options->interactive || !options->job_count;
+        bool interactive = options->interactive || (!options->job_count && starter == EUS_NIL);
         status = interactive ? run_repl(ctx, options) : run_jobs(ctx, options);
+        if (!status && starter != EUS_NIL)
+            status = run_starter(ctx, options, starter);
         if (!status)
             status = call_by_name(ctx, "lisp:exit"); /* for the program's exit hook */
         cli_release_signals();

@@ -85,6 +85,8 @@ static const option table[] = {
     {"irteus", 0, NULL, "load the installed irteus robot library first", FIELD(irteus)},
     {"native", 0, NULL, "compile what is loaded to machine code, and cache that", FIELD(native)},
     {"compile", 0, NULL, "write NAME.so for each file, as compile-file does", FIELD(compile)},
+    {"image", 0, "FILE", "start from an image that sys:save wrote", FIELD(image)},
+    {"image-name", 0, "NAME", "which of that file's images", FIELD(image_name)},
     {"heap-limit", 0, "SIZE", "keep the heap within SIZE, such as 64M or 2G", set_heap_limit, 0},
     {"gc", 0, "stop|new-area|concurrent", "choose the collector", set_collector, 0},
     {"alloc", 0, "local|global", "allocate by thread, or under one mutex", set_allocation, 0},
@@ -155,6 +157,8 @@ static const char *find_flaw(const cli_options *options)
 {
     if (options->compile && !options->job_count)
         return "--compile wants a file";
+    if (options->image_name && !options->image)
+        return "--image-name needs --image";
     if (!options->target && (options->pes || options->transport || options->stats))
         return "--pes, --transport and --stats want a --target";
     return NULL;

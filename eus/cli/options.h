@@ -12,6 +12,7 @@ typedef struct cli_options {
     bool native, compile, irteus;
     const char *target, *pes, *transport; /* NULL if not given */
     bool stats;
+    const char *image, *image_name;
     /* The command's name, the files and forms, and then all that follows "--". */
     char **words;
     size_t word_count;

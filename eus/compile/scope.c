@@ -106,6 +106,14 @@ static eus_value keyword_of(eus_context *ctx, eus_scope_kind kind)
     return keywords[kind];
 }
 
+static eus_scope_kind kind_of(eus_context *ctx, eus_value keyword)
+{
+    eus_scope_kind kind = 0;
+    while (kind < EUS_SCOPE_KINDS && keyword_of(ctx, kind) != keyword)
+        kind++;
+    return kind;
+}
+
 eus_value eus_template_for(eus_unit *unit, const eus_lambda *lambda)
 {
     eus_context *ctx = unit->ctx;
@@ -149,13 +157,39 @@ void eus_restore_scope(eus_unit *unit, eus_value description)
     eus_check_stack(unit->ctx);
     eus_restore_scope(unit, eus_cdr(description));
     eus_value row = eus_car(description), capture = eus_third(eus_cdr(row));
-    eus_scope_kind kind = 0;
-    while (kind + 1 < EUS_SCOPE_KINDS && keyword_of(unit->ctx, kind) != eus_car(row))
-        kind++;
+    eus_scope_kind kind = kind_of(unit->ctx, eus_car(row));
     eus_local *local = capture == EUS_NIL ? NULL : outer_local(unit, capture);
     if (local && kind == EUS_SCOPE_VARIABLE)
         local->name = eus_second(row);
     eus_extend_scope(unit, kind, eus_second(row), local)->detail = eus_third(row);
+}
+
+static bool fits_entry(eus_context *ctx, eus_value closure, eus_value row)
+{
+    eus_scope_kind kind = kind_of(ctx, eus_first(row));
+    eus_value name = eus_second(row), capture = eus_third(eus_rest(row));
+    if (kind == EUS_SCOPE_KINDS || (kind == EUS_SCOPE_SLOTS && !eus_is_class(name)) ||
+        (kind == EUS_SCOPE_VARIABLE && !eus_has_kind(name, EUS_KIND_SYMBOL)))
+        return false;
+    if (capture == EUS_NIL)
+        return kind == EUS_SCOPE_SPECIAL || kind == EUS_SCOPE_SLOTS || kind == EUS_SCOPE_MACRO;
+    size_t slot = EUS_CLOSURE_CAPTURES + (capture >> 3);
+    if (!eus_is_fixnum(capture) || slot >= mem_traced_words(mem_referent(closure)))
+        return false;
+    eus_value value = eus_slot(closure, slot);
+    bool boxed =
+        eus_has_kind(value, EUS_KIND_INTERNAL) && mem_traced_words(mem_referent(value)) == 1;
+    return value != EUS_UNBOUND && boxed == eus_fixnum_value(capture) % 2 &&
+           (kind != EUS_SCOPE_SLOTS || eus_is_instance(ctx, value, eus_class_index(name)));
+}
+
+bool eus_fits_its_scope(eus_context *ctx, eus_value closure)
+{
+    eus_value rest = eus_slot(eus_slot(closure, EUS_CLOSURE_TEMPLATE), EUS_TEMPLATE_SCOPE);
+    for (int left = MENTION_BUDGET;
+         left && eus_is_cons(rest) && fits_entry(ctx, closure, eus_car(rest)); left--)
+        rest = eus_cdr(rest);
+    return rest == EUS_NIL;
 }
 
 /* Deferring */

@@ -44,6 +44,9 @@ void eus_capture(eus_unit *unit, eus_lambda *lambda, eus_local *local);
 /* Makes a template's scope the unit's, and its captures those of the outermost lambda. */
 void eus_restore_scope(eus_unit *unit, eus_value description);
 
+/* Whether a closure that came from outside has what its template's scope says it has. */
+bool eus_fits_its_scope(eus_context *ctx, eus_value closure);
+
 typedef enum {
     EUS_DEFER_DEFINITION, /* sees the variables and functions that it mentions */
     EUS_DEFER_MENTIONED,  /* sees everything, and can assign what it mentions */

@@ -225,11 +225,22 @@ static eus_value expand_accessor(eus_context *ctx, eus_args args)
     return eus_cons(ctx, args.values[0], eus_primitive_data(args));
 }
 
+static const eus_primitive_type accessor = {
+    .signature = "(object)", .help = "Reads a slot; a place for setf.", .body = expand_accessor};
+
+eus_value eus_make_accessor(eus_context *ctx, eus_value name, eus_value slot)
+{
+    return eus_make_primitive(ctx, name, &accessor, slot);
+}
+
+eus_value eus_accessor_slot(eus_value primitive)
+{
+    return eus_primitive_of(primitive)->type == &accessor ? eus_primitive_of(primitive)->data
+                                                          : EUS_NIL;
+}
+
 static void define_accessors(eus_context *ctx, eus_value object, eus_value name)
 {
-    static const eus_primitive_type accessor = {.signature = "(object)",
-                                                .help = "Reads a slot; a place for setf.",
-                                                .body = expand_accessor};
     eus_value package =
         ctx->in_library ? eus_slot(name, EUS_SYMBOL_PACKAGE) : eus_current_package(ctx);
     if (!eus_has_kind(package, EUS_KIND_PACKAGE))
@@ -248,8 +259,7 @@ static void define_accessors(eus_context *ctx, eus_value object, eus_value name)
         eus_value symbol = eus_intern(ctx, package, text, length);
         if (ctx->in_library && eus_slot(symbol, EUS_SYMBOL_LIBRARY_FUNCTION) != EUS_UNBOUND)
             continue;
-        eus_set_function(ctx, symbol,
-                         eus_make_macro(ctx, eus_make_primitive(ctx, symbol, &accessor, slot)));
+        eus_set_function(ctx, symbol, eus_make_macro(ctx, eus_make_accessor(ctx, symbol, slot)));
         if (ctx->in_library && eus_symbol_is(ctx, name, EUS_EXTERNAL))
             eus_export(ctx, package, symbol);
     }

@@ -205,6 +205,7 @@ void eus_set_function(eus_context *ctx, eus_value symbol, eus_value definition)
         !eus_is_macro(ctx, definition))
         eus_type_error(ctx, "a definition", "a function or a macro", definition);
 
+    eus_touch(ctx, symbol);
     bool replaceable = callable != EUS_NIL && !ctx->in_library;
     eus_value cell = eus_symbol_cell(ctx, symbol);
     eus_lock(ctx, &ctx->runtime->definition_lock);

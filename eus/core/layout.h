@@ -28,4 +28,11 @@ void eus_add_method(eus_context *ctx, eus_value class_object, eus_value source, 
 eus_value eus_own_method(eus_context *ctx, eus_value class_object, eus_value selector);
 void eus_forget_cached_methods(eus_context *ctx);
 
+/* Whether an entry of a library class's method list is a program's doing. */
+bool eus_is_added_method(eus_value entry);
+
+/* The expander of a macro that reads a slot, and the slot of such an expander, or else nil. */
+eus_value eus_make_accessor(eus_context *ctx, eus_value name, eus_value slot);
+eus_value eus_accessor_slot(eus_value primitive);
+
 #endif

@@ -13,6 +13,8 @@ libinternal_a_SOURCES += \
 	eus/core/error.h \
 	eus/core/function.c \
 	eus/core/function.h \
+	eus/core/hash.c \
+	eus/core/hash.h \
 	eus/core/layout.h \
 	eus/core/lock.c \
 	eus/core/method.c \

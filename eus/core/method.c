@@ -86,6 +86,16 @@ void eus_add_method(eus_context *ctx, eus_value class_object, eus_value source, 
     eus_note_definition(ctx, function);
 }
 
+bool eus_is_added_method(eus_value entry)
+{
+    eus_value function = eus_annotation(entry);
+    if (!eus_has_kind(function, EUS_KIND_CLOSURE))
+        return eus_is_cons(entry);
+    eus_value template = eus_slot(function, EUS_CLOSURE_TEMPLATE);
+    return !(eus_template_flags(template) & EUS_TEMPLATE_LIBRARY) ||
+           eus_slot(template, EUS_TEMPLATE_NAME) != eus_car(entry);
+}
+
 eus_value eus_find_method(eus_context *ctx, uint32_t class_index, eus_value selector)
 {
     if (class_index == EUS_NO_CLASS)

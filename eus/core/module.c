@@ -64,14 +64,23 @@ static void load_file(eus_context *ctx, const char *path)
     eus_unbind(ctx, depth);
 }
 
+bool eus_has_loaded(const eus_context *ctx, const char *name)
+{
+    const library_state *state = EUS_RUNTIME_STATE(ctx->runtime, library);
+    eus_value rest = mem_load(&state->loaded);
+    while (rest != EUS_NIL && strcmp(eus_bytes(eus_car(rest)), name) != 0)
+        rest = eus_cdr(rest);
+    return rest != EUS_NIL;
+}
+
 static void load_once(eus_context *ctx, void *data)
 {
     library_load *load = data;
     library_state *state = EUS_RUNTIME_STATE(ctx->runtime, library);
-    for (eus_value rest = state->loaded; rest != EUS_NIL; rest = eus_cdr(rest))
-        if (strcmp(eus_bytes(eus_car(rest)), load->name) == 0)
-            return;
-    state->loaded = eus_cons(ctx, eus_c_string(ctx, load->name), state->loaded);
+    if (eus_has_loaded(ctx, load->name))
+        return;
+    __atomic_store_n(&state->loaded, eus_cons(ctx, eus_c_string(ctx, load->name), state->loaded),
+                     __ATOMIC_RELEASE);
     load->loaded = true;
     const eus_module *module = load->module;
     if (!module) {

@@ -62,6 +62,7 @@ void eus_set_named_slot(eus_context *ctx, eus_value object, eus_value name, eus_
     eus_value cell = eus_symbol_cell(ctx, object);
     if (eus_is_vector(cell))
         eus_error(ctx, EUS_ERROR_CONSTANT, "cannot change the length of the vector %v", object);
+    eus_touch(ctx, cell);
     bool unbinding = value == EUS_KNOWN(ctx, "*unbound*");
     if (eus_is_symbol(object) && position == EUS_SYMBOL_FUNCTION) {
         if (eus_is_fixnum(value))

@@ -76,6 +76,7 @@ typedef struct eus_module {
 extern const eus_module eus_modules[]; /* ends with a NULL name */
 
 void eus_load_module(eus_context *ctx, const char *name);
+bool eus_has_loaded(const eus_context *ctx, const char *name);
 
 /* The Lisp files that are built into the library, by their paths in the source tree. */
 typedef struct eus_embedded_file {

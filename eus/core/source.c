@@ -23,7 +23,7 @@ uint32_t eus_register_file(eus_context *ctx, const char *name)
             eus_value names = eus_make_vector(ctx, EUS_CLASS_VECTOR, 2 * number + 8);
             for (uint32_t i = 0; i < number; i++)
                 eus_set_element(ctx, names, i, eus_element(table->names, i));
-            table->names = names;
+            __atomic_store_n(&table->names, names, __ATOMIC_RELEASE);
         }
         eus_set_element(ctx, table->names, number, eus_c_string(ctx, name));
         table->count++;
@@ -32,15 +32,19 @@ uint32_t eus_register_file(eus_context *ctx, const char *name)
     return number;
 }
 
+eus_value eus_file_of_place(const eus_context *ctx, eus_value place)
+{
+    const file_table *table = EUS_RUNTIME_STATE(ctx->runtime, files);
+    eus_value names = mem_load(&table->names);
+    size_t number = (size_t)eus_fixnum_value(place) >> 32;
+    return names != EUS_NIL && number < eus_vector_length(names) ? eus_element(names, number)
+                                                                 : EUS_NIL;
+}
+
 eus_value eus_form_place(eus_context *ctx, eus_value form)
 {
     eus_value note = eus_annotation(form);
-    if (!eus_is_fixnum(note))
-        return EUS_NIL;
-    file_table *table = EUS_RUNTIME_STATE(ctx->runtime, files);
-    uint64_t place = (uint64_t)eus_fixnum_value(note);
-    eus_lock(ctx, &table->lock);
-    eus_value name = place >> 32 < table->count ? eus_element(table->names, place >> 32) : EUS_NIL;
-    eus_unlock(ctx, &table->lock);
-    return name == EUS_NIL ? EUS_NIL : EUS_LIST(ctx, name, eus_fixnum((uint32_t)place));
+    eus_value name = eus_is_fixnum(note) ? eus_file_of_place(ctx, note) : EUS_NIL;
+    return name == EUS_NIL ? EUS_NIL
+                           : EUS_LIST(ctx, name, eus_fixnum((uint32_t)eus_fixnum_value(note)));
 }

@@ -16,4 +16,7 @@ static inline eus_value eus_place(uint32_t file, uint32_t line)
 /* (file line) for an annotated form, or else nil. */
 eus_value eus_form_place(eus_context *ctx, eus_value form);
 
+/* The name of a place's file, or nil. Takes no lock and does not allocate. */
+eus_value eus_file_of_place(const eus_context *ctx, eus_value place);
+
 #endif

@@ -13,6 +13,7 @@ eus_value eus_make_symbol(eus_context *ctx, eus_value name)
 {
     eus_value symbol = eus_make_instance(ctx, EUS_CLASS_SYMBOL);
     mem_referent(symbol)->words[EUS_SYMBOL_NAME] = name;
+    mem_referent(symbol)->words[EUS_SYMBOL_FLAGS] = eus_fixnum(ctx->in_library ? EUS_PRISTINE : 0);
     return symbol;
 }
 
@@ -39,6 +40,12 @@ void eus_note_change(eus_context *ctx, eus_value symbol)
     eus_unlock(ctx, &runtime->epoch_lock);
 }
 
+void eus_touch(eus_context *ctx, eus_value object)
+{
+    if (eus_is_symbol(object) && !ctx->in_library && eus_symbol_is(ctx, object, EUS_PRISTINE))
+        eus_clear_symbol_flags(ctx, object, EUS_PRISTINE);
+}
+
 void eus_declare_symbol(eus_context *ctx, eus_value symbol, unsigned flags)
 {
     const unsigned dynamic = EUS_SPECIAL | EUS_CONSTANT | EUS_THREAD_LOCAL;
@@ -49,6 +56,8 @@ void eus_declare_symbol(eus_context *ctx, eus_value symbol, unsigned flags)
     eus_value cell = eus_symbol_cell(ctx, symbol);
     mem_word *slot = &mem_referent(cell)->words[EUS_SYMBOL_FLAGS];
     unsigned old = __atomic_fetch_or(slot, eus_fixnum(flags), __ATOMIC_ACQ_REL) >> 2;
+    if (flags & (dynamic | (EUS_EXTERNAL & ~old)))
+        eus_touch(ctx, symbol);
     if (!(flags & ~old & dynamic))
         return;
     flags |= old;
@@ -139,14 +148,19 @@ void eus_set_symbol_value(eus_context *ctx, eus_value symbol, eus_value value)
 {
     eus_value cell = eus_symbol_cell(ctx, symbol);
     size_t index = eus_slot(cell, EUS_SYMBOL_BINDING) >> 2;
-    if (index && index < ctx->binding_capacity && ctx->bindings[index] != EUS_ABSENT)
-        ctx->bindings[index] = value;
-    else if (likely(!eus_symbol_is(ctx, cell, EUS_CONSTANT | EUS_THREAD_LOCAL)))
-        eus_set_slot(ctx, cell, EUS_SYMBOL_VALUE, value);
-    else if (eus_symbol_is(ctx, cell, EUS_CONSTANT))
-        eus_error(ctx, EUS_ERROR_CONSTANT, "cannot assign to the constant %v", symbol);
+    eus_value *bound = index && index < ctx->binding_capacity ? &ctx->bindings[index] : NULL;
+    if (unlikely(eus_symbol_is(ctx, cell, EUS_CONSTANT | EUS_THREAD_LOCAL | EUS_PRISTINE)) &&
+        !(bound && *bound != EUS_ABSENT)) {
+        if (eus_symbol_is(ctx, cell, EUS_CONSTANT))
+            eus_error(ctx, EUS_ERROR_CONSTANT, "cannot assign to the constant %v", symbol);
+        eus_touch(ctx, cell);
+        if (eus_symbol_is(ctx, cell, EUS_THREAD_LOCAL))
+            *(bound = binding_of(ctx, cell)) = value;
+    }
+    if (bound && *bound != EUS_ABSENT)
+        *bound = value;
     else
-        *binding_of(ctx, cell) = value;
+        eus_set_slot(ctx, cell, EUS_SYMBOL_VALUE, value);
 }
 
 void eus_bind(eus_context *ctx, eus_value symbol, eus_value value)
@@ -194,6 +208,7 @@ void eus_put_property(eus_context *ctx, eus_value object, eus_value key, eus_val
 {
     eus_value cell = eus_symbol_cell(ctx, object);
     eus_value entry = find_property(ctx, cell, key);
+    eus_touch(ctx, cell);
     if (entry != EUS_NIL) {
         eus_set_cdr(ctx, entry, value);
         return;

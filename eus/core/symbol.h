@@ -33,7 +33,8 @@ typedef enum {
     EUS_LIBRARY_VARIABLE = 8,
     EUS_EXTERNAL = 16, /* in its home package */
     EUS_CLASS_VARIABLE = 32,
-    EUS_ASSUMED = 64,    /* some code depends on what it means now */
+    EUS_ASSUMED = 64,   /* some code depends on what it means now */
+    EUS_PRISTINE = 128, /* the library made it and no program has changed it: images leave it out */
     EUS_INLINE_SHIFT = 8 /* the higher bits say how the compiler inlines its primitive */
 } eus_symbol_flag;
 
@@ -84,6 +85,8 @@ bool eus_is_keyword(eus_context *ctx, eus_value value);
 /* Adds flags, and tells compiled code if that changes what the name means. */
 void eus_declare_symbol(eus_context *ctx, eus_value symbol, unsigned flags);
 void eus_clear_symbol_flags(eus_context *ctx, eus_value symbol, unsigned flags);
+/* Notes that a symbol is being changed. Does nothing to any other object. */
+void eus_touch(eus_context *ctx, eus_value object);
 /* For open hooks. `name` is spelled as eus/core/registry.h says. Both give the symbol. */
 eus_value eus_define_variable(eus_context *ctx, const char *name, eus_value value);
 eus_value eus_define_constant(eus_context *ctx, const char *name, eus_value value);

@@ -3,6 +3,8 @@
 #ifndef EUS_IMAGE_FORMAT_H
 #define EUS_IMAGE_FORMAT_H
 
+#include "eus/core/value.h"
+
 /* A value is a number; the last two kinds are followed by their data. */
 enum {
     EUS_WIRE_NIL,
@@ -37,15 +39,23 @@ typedef enum {
 } eus_shell;
 
 /* What a class's instances hold. */
-enum {
-    EUS_WIRE_INHERITED,
-    EUS_WIRE_FLOATS,
-    EUS_WIRE_INTEGERS,
-    EUS_WIRE_BITS,
-    EUS_WIRE_BYTES
-};
+enum { EUS_WIRE_INHERITED, EUS_WIRE_FLOATS, EUS_WIRE_INTEGERS, EUS_WIRE_BITS, EUS_WIRE_BYTES };
 
 /* Of a symbol's state. */
-enum { EUS_WIRE_SPECIAL = 1, EUS_WIRE_CONSTANT = 2, EUS_WIRE_THREAD_LOCAL = 4, EUS_WIRE_VALUE = 8, EUS_WIRE_FUNCTION = 16 };
+enum {
+    EUS_WIRE_SPECIAL = 1,
+    EUS_WIRE_CONSTANT = 2,
+    EUS_WIRE_THREAD_LOCAL = 4,
+    EUS_WIRE_VALUE = 8,
+    EUS_WIRE_FUNCTION = 16
+};
+
+/* How many bytes hold the elements of a vector that is not a general one. */
+static inline size_t eus_data_bytes(eus_kind kind, size_t length)
+{
+    return kind == EUS_KIND_STRING       ? length
+           : kind == EUS_KIND_BIT_VECTOR ? (length + 7) / 8
+                                         : 8 * length;
+}
 
 #endif

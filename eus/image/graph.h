@@ -2,7 +2,8 @@
  *
  * The bytes hold no address and no code. The library's functions, macros and classes go by name,
  * slots are matched by name, and a program's functions go as source with their captured variables.
- * Hidden slots, handles and foreign strings come back as nil. Neither direction recurses on data. */
+ * Hidden slots, handles and foreign strings come back as nil. Neither direction recurses on data.
+ */
 #ifndef EUS_IMAGE_GRAPH_H
 #define EUS_IMAGE_GRAPH_H
 

@@ -23,7 +23,8 @@ typedef struct reader {
 
 static _Noreturn void refuse(const reader *r, const char *problem)
 {
-    eus_error(r->ctx, EUS_ERROR_IO, "%s is malformed at byte %zu: %s", r->what, (size_t)(r->next - r->start), problem);
+    eus_error(r->ctx, EUS_ERROR_IO, "%s is malformed at byte %zu: %s", r->what,
+              (size_t)(r->next - r->start), problem);
 }
 
 static const uint8_t *take_bytes(reader *r, size_t count)
@@ -101,7 +102,8 @@ static eus_value take_value(reader *r)
 
 static bool is_template(eus_value value)
 {
-    return eus_has_kind(value, EUS_KIND_INTERNAL) && mem_traced_words(mem_referent(value)) == EUS_TEMPLATE_SLOTS;
+    return eus_has_kind(value, EUS_KIND_INTERNAL) &&
+           mem_traced_words(mem_referent(value)) == EUS_TEMPLATE_SLOTS;
 }
 
 static bool is_class_or_nil(eus_value value)
@@ -120,11 +122,13 @@ static eus_value call_library(reader *r, eus_value name, const eus_value *argume
 static eus_value read_package(reader *r)
 {
     eus_context *ctx = r->ctx;
-    eus_value name = take_text(r), package = eus_find_package(ctx, eus_bytes(name), eus_vector_length(name));
+    eus_value name = take_text(r),
+              package = eus_find_package(ctx, eus_bytes(name), eus_vector_length(name));
     if (package != EUS_NIL)
         return package;
     eus_value arguments[] = {name, EUS_KNOWN(ctx, ":use"), EUS_NIL};
-    return call_library(r, EUS_KNOWN(ctx, "make-package"), arguments, r->mode == EUS_GRAPH_WORLD ? 3 : 1);
+    return call_library(r, EUS_KNOWN(ctx, "make-package"), arguments,
+                        r->mode == EUS_GRAPH_WORLD ? 3 : 1);
 }
 
 static eus_value read_symbol(reader *r)
@@ -154,7 +158,8 @@ static eus_value make_class(reader *r, eus_value name, eus_value slots)
         return eus_make_class(ctx, &plan);
     eus_value class_object = eus_class_named(ctx, name);
     if (class_object == EUS_NIL)
-        eus_error(ctx, EUS_ERROR_UNBOUND_VARIABLE, "%s needs the class %v, which is not defined here", r->what, name);
+        eus_error(ctx, EUS_ERROR_UNBOUND_VARIABLE,
+                  "%s needs the class %v, which is not defined here", r->what, name);
     return class_object;
 }
 
@@ -166,12 +171,16 @@ static eus_value read_class(reader *r, bool library)
     eus_list_builder slots = EUS_EMPTY_BUILDER;
     for (size_t i = 0; i < count; i++)
         eus_append(ctx, &slots, take_such(r, eus_is_symbol));
-    eus_value class_object = library ? eus_class_at(ctx, eus_library_class(ctx, eus_symbol_cell(ctx, name)))->object : make_class(r, name, slots.head);
+    eus_value class_object =
+        library ? eus_class_at(ctx, eus_library_class(ctx, eus_symbol_cell(ctx, name)))->object
+                : make_class(r, name, slots.head);
     eus_value positions = eus_make_vector(ctx, EUS_CLASS_VECTOR, count);
     for (size_t i = 0; i < count; i++, slots.head = eus_cdr(slots.head)) {
         ptrdiff_t position = eus_find_slot(ctx, eus_class_index(class_object), eus_car(slots.head));
         if (position < 0)
-            eus_error(ctx, EUS_ERROR_NO_SLOT, "%s needs the slot %v, which the class %S has not here", r->what, eus_car(slots.head), name);
+            eus_error(ctx, EUS_ERROR_NO_SLOT,
+                      "%s needs the slot %v, which the class %S has not here", r->what,
+                      eus_car(slots.head), name);
         eus_set_element(ctx, positions, i, eus_fixnum(position));
     }
     r->positions = eus_cons(ctx, eus_cons(ctx, class_object, positions), r->positions);
@@ -182,7 +191,8 @@ static eus_value read_instance(reader *r)
 {
     uint32_t class_index = eus_class_index(take_such(r, eus_is_class));
     eus_kind kind = eus_class_at(r->ctx, class_index)->kind;
-    if (kind != EUS_KIND_INSTANCE && kind != EUS_KIND_CONS && kind != EUS_KIND_ARRAY && kind != EUS_KIND_RATIO)
+    if (kind != EUS_KIND_INSTANCE && kind != EUS_KIND_CONS && kind != EUS_KIND_ARRAY &&
+        kind != EUS_KIND_RATIO)
         refuse(r, "an instance is of a class that has none");
     return eus_make_instance(r->ctx, class_index);
 }
@@ -216,7 +226,8 @@ static eus_value read_placed_cons(reader *r)
     eus_value file = take_such(r, eus_is_string);
     if (file != r->last_file)
         r->last_file_number = eus_register_file(r->ctx, eus_bytes(r->last_file = file));
-    return eus_annotated_cons(r->ctx, EUS_NIL, EUS_NIL, eus_place(r->last_file_number, (uint32_t)take_number(r)));
+    return eus_annotated_cons(r->ctx, EUS_NIL, EUS_NIL,
+                              eus_place(r->last_file_number, (uint32_t)take_number(r)));
 }
 
 static eus_value read_template(reader *r)
@@ -229,13 +240,15 @@ static eus_value read_closure(reader *r)
 {
     eus_value template = take_such(r, is_template);
     eus_value captures = eus_make_vector(r->ctx, EUS_CLASS_VECTOR, take_count(r));
-    return eus_make_closure(r->ctx, template, eus_vector_data(captures), eus_vector_length(captures));
+    return eus_make_closure(r->ctx, template, eus_vector_data(captures),
+                            eus_vector_length(captures));
 }
 
 static eus_value call_lost(eus_context *ctx, eus_args args)
 {
     (void)args;
-    eus_error(ctx, EUS_ERROR_UNDEFINED_FUNCTION, "%N was C code of another process, and has to be defined again in this one");
+    eus_error(ctx, EUS_ERROR_UNDEFINED_FUNCTION,
+              "%N was C code of another process, and has to be defined again in this one");
 }
 
 static eus_value lost_function(reader *r, eus_value name)
@@ -343,7 +356,8 @@ static void read_symbol_state(reader *r, eus_value symbol)
     if (eus_is_fixnum(function))
         refuse(r, "a definition is a number");
     if (state || properties != EUS_NIL)
-        note_change(r, EUS_LIST(r->ctx, symbol, properties, eus_fixnum((int64_t)state), value, function));
+        note_change(
+            r, EUS_LIST(r->ctx, symbol, properties, eus_fixnum((int64_t)state), value, function));
 }
 
 static void read_added_methods(reader *r, eus_value class_object)
@@ -373,7 +387,8 @@ static void read_contents(reader *r, eus_value object, eus_shell shell)
         read_symbol_state(r, object);
     else if (shell == EUS_SHELL_LIBRARY_CLASS && world)
         read_added_methods(r, object);
-    for (size_t i = EUS_CLOSURE_CAPTURES; shell == EUS_SHELL_CLOSURE && i < mem_traced_words(mem_referent(object)); i++)
+    for (size_t i = EUS_CLOSURE_CAPTURES;
+         shell == EUS_SHELL_CLOSURE && i < mem_traced_words(mem_referent(object)); i++)
         eus_set_slot(r->ctx, object, i, take_anything(r));
 }
 
@@ -397,14 +412,15 @@ static void restore_properties(eus_context *ctx, eus_value object, eus_value pro
 static void restore_symbol(eus_context *ctx, eus_value symbol, eus_value details)
 {
     unsigned state = (unsigned)eus_fixnum_value(eus_car(details));
-    unsigned flags = (state & EUS_WIRE_SPECIAL ? EUS_SPECIAL : 0) | (state & EUS_WIRE_CONSTANT ? EUS_CONSTANT : 0) |
+    unsigned flags = (state & EUS_WIRE_SPECIAL ? EUS_SPECIAL : 0) |
+                     (state & EUS_WIRE_CONSTANT ? EUS_CONSTANT : 0) |
                      (state & EUS_WIRE_THREAD_LOCAL ? EUS_THREAD_LOCAL : 0);
     if (!eus_has_kind(symbol, EUS_KIND_SYMBOL))
         return;
     if (state & EUS_WIRE_VALUE)
         eus_set_slot(ctx, symbol, EUS_SYMBOL_VALUE, eus_second(details));
     eus_declare_symbol(ctx, symbol, flags);
-    eus_clear_symbol_flags(ctx, symbol, EUS_PRISTINE);
+    eus_touch(ctx, symbol);
     if (state & EUS_WIRE_FUNCTION)
         eus_set_function(ctx, symbol, eus_third(details));
     if (eus_symbol_is(ctx, symbol, EUS_ASSUMED))
@@ -420,7 +436,8 @@ static void apply_changes(reader *r)
         if (eus_is_symbol(object))
             restore_symbol(ctx, object, eus_cdr(details));
         else
-            for (eus_value methods = eus_second(details); methods != EUS_NIL; methods = eus_cdr(methods))
+            for (eus_value methods = eus_second(details); methods != EUS_NIL;
+                 methods = eus_cdr(methods))
                 eus_add_method(ctx, object, eus_car(methods), eus_annotation(eus_car(methods)));
     }
     if (r->mode == EUS_GRAPH_WORLD)
@@ -436,15 +453,24 @@ static void wake_instances(reader *r)
         uint32_t class_index = eus_class_index(eus_car(eus_car(rest)));
         size_t count = eus_find_method(ctx, class_index, selector) == EUS_NIL ? 0 : r->count;
         for (size_t i = 0; i < count; i++)
-            if (r->shells[i] == EUS_SHELL_INSTANCE && eus_cell_class_index(eus_element(r->objects, i)) == class_index)
+            if (r->shells[i] == EUS_SHELL_INSTANCE &&
+                eus_cell_class_index(eus_element(r->objects, i)) == class_index)
                 EUS_SEND(ctx, eus_element(r->objects, i), selector);
     }
 }
 
-eus_value eus_read_graph(eus_context *ctx, const uint8_t *bytes, size_t length, eus_graph_mode mode, const char *what)
+eus_value eus_read_graph(eus_context *ctx, const uint8_t *bytes, size_t length, eus_graph_mode mode,
+                         const char *what)
 {
-    reader r = {.ctx = ctx, .mode = mode, .what = what, .start = bytes, .next = bytes, .end = bytes + length,
-                .positions = EUS_NIL, .known = eus_known_objects(ctx), .changes = EUS_NIL};
+    reader r = {.ctx = ctx,
+                .mode = mode,
+                .what = what,
+                .start = bytes,
+                .next = bytes,
+                .end = bytes + length,
+                .positions = EUS_NIL,
+                .known = eus_known_objects(ctx),
+                .changes = EUS_NIL};
     uint64_t count;
     memcpy(&count, take_bytes(&r, sizeof count), sizeof count);
     if (count > length)

@@ -14,7 +14,8 @@ enum { SLACK_BYTES = 4 << 20 };
 static bool succeeds(eus_image_store *store, int result)
 {
     if (result == EIO)
-        snprintf(store->problem, sizeof store->problem, "a write was cut short; the disk may be full");
+        snprintf(store->problem, sizeof store->problem,
+                 "a write was cut short; the disk may be full");
     else if (result)
         snprintf(store->problem, sizeof store->problem, "%s", mdb_strerror(result));
     return !result;
@@ -33,7 +34,9 @@ static int open_draft(eus_image_store *store)
 bool eus_open_store(eus_image_store *store, const char *path, eus_store_access access)
 {
     bool reading = access == EUS_STORE_READ;
-    *store = (eus_image_store){.path = path, .descriptor = open(path, (reading ? O_RDONLY : O_RDWR) | O_CLOEXEC | O_NONBLOCK)};
+    *store = (eus_image_store){
+        .path = path,
+        .descriptor = open(path, (reading ? O_RDONLY : O_RDWR) | O_CLOEXEC | O_NONBLOCK)};
     if (store->descriptor < 0 && errno == ENOENT && access == EUS_STORE_CREATE)
         store->descriptor = open_draft(store);
     if (store->descriptor < 0)
@@ -54,8 +57,10 @@ bool eus_open_store(eus_image_store *store, const char *path, eus_store_access a
     unsigned flags = reading ? MDB_RDONLY : 0;
     return succeeds(store, mdb_env_create(&store->environment)) &&
            succeeds(store, mdb_env_set_mapsize(store->environment, store->size + SLACK_BYTES)) &&
-           succeeds(store, mdb_env_open(store->environment, store->draft ? store->draft : path, flags | MDB_NOSUBDIR | MDB_NOLOCK, 0666)) &&
-           succeeds(store, mdb_txn_begin(store->environment, NULL, MDB_RDONLY, &store->transaction)) &&
+           succeeds(store, mdb_env_open(store->environment, store->draft ? store->draft : path,
+                                        flags | MDB_NOSUBDIR | MDB_NOLOCK, 0666)) &&
+           succeeds(store,
+                    mdb_txn_begin(store->environment, NULL, MDB_RDONLY, &store->transaction)) &&
            succeeds(store, mdb_dbi_open(store->transaction, NULL, 0, &database)) &&
            succeeds(store, mdb_cursor_open(store->transaction, database, &store->cursor));
 }
@@ -96,7 +101,8 @@ static int transact(eus_image_store *store, MDB_val *name, MDB_val *image)
         return result;
     result = mdb_dbi_open(transaction, NULL, 0, &database);
     if (!result)
-        result = image ? mdb_put(transaction, database, name, image, 0) : mdb_del(transaction, database, name, NULL);
+        result = image ? mdb_put(transaction, database, name, image, 0)
+                       : mdb_del(transaction, database, name, NULL);
     if (!result)
         return mdb_txn_commit(transaction);
     mdb_txn_abort(transaction);
@@ -106,7 +112,8 @@ static int transact(eus_image_store *store, MDB_val *name, MDB_val *image)
 /* Gives the draft its name, unless another process has made the file meanwhile. */
 static int publish(const eus_image_store *store)
 {
-    int result = renameat2(AT_FDCWD, store->draft, AT_FDCWD, store->path, store->replaces ? 0 : RENAME_NOREPLACE);
+    int result = renameat2(AT_FDCWD, store->draft, AT_FDCWD, store->path,
+                           store->replaces ? 0 : RENAME_NOREPLACE);
     if (result != 0 && errno == EINVAL) /* a file system that cannot promise that */
         result = rename(store->draft, store->path);
     return result == 0 ? 0 : errno;
@@ -116,7 +123,8 @@ bool eus_change_store(eus_image_store *store, MDB_val *name, MDB_val *image)
 {
     stop_reading(store);
     int result = MDB_MAP_FULL;
-    for (size_t size = store->size + (image ? image->mv_size : 0) + SLACK_BYTES; result == MDB_MAP_FULL; size *= 2)
+    for (size_t size = store->size + (image ? image->mv_size : 0) + SLACK_BYTES;
+         result == MDB_MAP_FULL; size *= 2)
         if (!(result = mdb_env_set_mapsize(store->environment, size)))
             result = transact(store, name, image);
     if (result || !store->draft)
@@ -125,5 +133,6 @@ bool eus_change_store(eus_image_store *store, MDB_val *name, MDB_val *image)
     if (result != EEXIST)
         return succeeds(store, result);
     eus_close_store(store);
-    return eus_open_store(store, store->path, EUS_STORE_CHANGE) && eus_change_store(store, name, image);
+    return eus_open_store(store, store->path, EUS_STORE_CHANGE) &&
+           eus_change_store(store, name, image);
 }

@@ -14,7 +14,7 @@ typedef enum { EUS_STORE_READ, EUS_STORE_CHANGE, EUS_STORE_CREATE } eus_store_ac
 
 typedef struct eus_image_store {
     const char *path;
-    char *draft; /* the name of a new file until its first transaction is in it */
+    char *draft;   /* the name of a new file until its first transaction is in it */
     bool replaces; /* the draft takes the place of an empty file */
     int descriptor;
     size_t size;

@@ -1,7 +1,7 @@
 /* Writing a graph. The walk neither allocates in the heap nor passes a safepoint. */
 #include "eus/builtin/bignum.h"
-#include "eus/core/layout.h"
 #include "eus/core/function.h"
+#include "eus/core/layout.h"
 #include "eus/core/package.h"
 #include "eus/core/source.h"
 #include "eus/image/format.h"
@@ -70,7 +70,8 @@ static entry *find_entry(const writer *w, eus_value object)
     /* Neighbours in the heap stay near each other, which spares a large graph its cache misses. */
     size_t index = (object >> 12) * 0x9e3779b97f4a7c15 >> 20;
     for (index += (object & 0xfff) / 16;; index++)
-        if (!w->numbers[index & (w->capacity - 1)].object || w->numbers[index & (w->capacity - 1)].object == object)
+        if (!w->numbers[index & (w->capacity - 1)].object ||
+            w->numbers[index & (w->capacity - 1)].object == object)
             return &w->numbers[index & (w->capacity - 1)];
 }
 
@@ -135,7 +136,10 @@ static void put_value(writer *w, eus_buffer *buffer, eus_value value)
         put_number(w, buffer, EUS_WIRE_FLOAT);
         put_bytes(w, buffer, &number, sizeof number);
     } else {
-        put_number(w, buffer, value == EUS_T ? EUS_WIRE_T : value == EUS_UNBOUND ? EUS_WIRE_UNBOUND : EUS_WIRE_NIL);
+        put_number(w, buffer,
+                   value == EUS_T         ? EUS_WIRE_T
+                   : value == EUS_UNBOUND ? EUS_WIRE_UNBOUND
+                                          : EUS_WIRE_NIL);
     }
 }
 
@@ -167,8 +171,9 @@ static bool write_known(writer *w, eus_value object)
 
 static eus_value name_of_function(eus_value function)
 {
-    return as_name(eus_has_kind(function, EUS_KIND_PRIMITIVE) ? eus_primitive_of(function)->name
-                                                              : eus_slot(eus_slot(function, EUS_CLOSURE_TEMPLATE), EUS_TEMPLATE_NAME));
+    return as_name(eus_has_kind(function, EUS_KIND_PRIMITIVE)
+                       ? eus_primitive_of(function)->name
+                       : eus_slot(eus_slot(function, EUS_CLOSURE_TEMPLATE), EUS_TEMPLATE_NAME));
 }
 
 /* `definition` is the function, or the macro whose expander it is. */
@@ -214,7 +219,8 @@ static bool is_library_class(const writer *w, eus_value class_object)
 
 static eus_value slot_name(eus_value class_object, size_t index)
 {
-    return eus_element(eus_slot(class_object, EUS_CLASS_LAYOUT), eus_element(eus_slot(class_object, EUS_CLASS_VISIBLE), index) >> 2);
+    return eus_element(eus_slot(class_object, EUS_CLASS_LAYOUT),
+                       eus_element(eus_slot(class_object, EUS_CLASS_VISIBLE), index) >> 2);
 }
 
 static size_t slot_count(eus_value class_object)
@@ -227,7 +233,8 @@ static void write_class(writer *w, eus_value class_object)
     const eus_class_info *info = eus_class_at(w->ctx, eus_class_index(class_object));
     const eus_class_info *parent = eus_class_at(w->ctx, info->parent);
     bool library = is_library_class(w, class_object) || info == parent;
-    eus_value name = as_name(eus_slot(class_object, EUS_CLASS_NAME)), metaclass = eus_class_of(w->ctx, class_object);
+    eus_value name = as_name(eus_slot(class_object, EUS_CLASS_NAME)),
+              metaclass = eus_class_of(w->ctx, class_object);
     for (size_t i = 0; i < slot_count(class_object); i++)
         need(w, slot_name(class_object, i));
     if (!library) {
@@ -243,14 +250,17 @@ static void write_class(writer *w, eus_value class_object)
     put_number(w, &w->shells, slot_count(parent->object));
     put_value(w, &w->shells, parent->object);
     put_value(w, &w->shells, metaclass);
-    put_number(w, &w->shells, info->kind == parent->kind ? EUS_WIRE_INHERITED : info->kind - EUS_KIND_FLOAT_VECTOR + EUS_WIRE_FLOATS);
+    put_number(w, &w->shells,
+               info->kind == parent->kind ? EUS_WIRE_INHERITED
+                                          : info->kind - EUS_KIND_FLOAT_VECTOR + EUS_WIRE_FLOATS);
 }
 
 static void write_vector(writer *w, eus_value vector)
 {
     eus_kind kind = eus_kind_of(vector);
     size_t length = eus_vector_length(vector);
-    write_shell_of(w, vector, kind == EUS_KIND_VECTOR ? EUS_SHELL_VECTOR : EUS_SHELL_DATA, eus_class_of(w->ctx, vector));
+    write_shell_of(w, vector, kind == EUS_KIND_VECTOR ? EUS_SHELL_VECTOR : EUS_SHELL_DATA,
+                   eus_class_of(w->ctx, vector));
     put_number(w, &w->shells, length);
     if (kind == EUS_KIND_VECTOR)
         return;
@@ -350,7 +360,8 @@ static bool is_transient(const writer *w, eus_value symbol)
 static void put_symbol_state(writer *w, eus_value symbol)
 {
     eus_context *ctx = w->ctx;
-    bool changed = !eus_symbol_is(ctx, symbol, EUS_PRISTINE), local = eus_symbol_is(ctx, symbol, EUS_THREAD_LOCAL);
+    bool changed = !eus_symbol_is(ctx, symbol, EUS_PRISTINE),
+         local = eus_symbol_is(ctx, symbol, EUS_THREAD_LOCAL);
     eus_value value = local ? eus_symbol_value(ctx, symbol) : eus_slot(symbol, EUS_SYMBOL_VALUE);
     eus_value function = eus_slot(symbol, EUS_SYMBOL_FUNCTION);
     unsigned state = 0;
@@ -433,7 +444,11 @@ eus_value eus_known_objects(eus_context *ctx)
 
 eus_buffer eus_write_graph(eus_context *ctx, eus_value root, eus_graph_mode mode, size_t margin)
 {
-    writer w = {.ctx = ctx, .mode = mode, .root = root, .known = eus_known_objects(ctx), .shells.length = margin};
+    writer w = {.ctx = ctx,
+                .mode = mode,
+                .root = root,
+                .known = eus_known_objects(ctx),
+                .shells.length = margin};
     w.transient = eus_symbol_value(ctx, EUS_KNOWN(ctx, "*transient-variables*"));
     if (mode == EUS_GRAPH_WORLD)
         mem_exclusive(&ctx->mutator, write_all, &w);

@@ -6,16 +6,11 @@
 #ifndef EUS_NATIVE_LIBRARY_H
 #define EUS_NATIVE_LIBRARY_H
 
+#include "eus/core/hash.h"
 #include "eus/native/prelude.h"
-
-typedef struct eus_hash {
-    uint64_t words[2];
-} eus_hash;
 
 enum { EUS_HASH_DIGITS = 32 };
 
-/* Tells texts apart that nobody has made to collide. */
-eus_hash eus_hash_bytes(const void *bytes, size_t length);
 void eus_spell_hash(eus_hash hash, char digits[EUS_HASH_DIGITS + 1]);
 
 /* The C that every shared object starts with, as a string. */

@@ -98,6 +98,21 @@ static void forget_held(eus_context *ctx, eus_value mutex)
     }
 }
 
+void eus_unlock_copy(eus_context *ctx, eus_value vector, void *copy)
+{
+    if (!has_length(vector, MUTEX_LENGTH) || !eus_mutex_owner(vector))
+        return;
+    int64_t unlocked[MUTEX_LENGTH] = {[MUTEX_KIND] = eus_integers(vector)[MUTEX_KIND]};
+    pthread_mutex_lock(&ctx->runtime->contexts_lock);
+    for (const eus_context *other = ctx->runtime->contexts; other; other = other->next) {
+        const eus_activity *activity = eus_activity_of(other);
+        for (size_t i = 0; i < activity->held_count; i++)
+            if (eus_element(activity->held, i) == vector)
+                memcpy(copy, unlocked, sizeof unlocked);
+    }
+    pthread_mutex_unlock(&ctx->runtime->contexts_lock);
+}
+
 typedef struct claim {
     int64_t *words;
     int64_t number;

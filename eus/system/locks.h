@@ -23,4 +23,8 @@ void eus_check_deadlock(eus_context *ctx, eus_value mutex);
 /* Has a thread ever unlocked it for another? Then its owner says nothing about who frees it. */
 bool eus_mutex_is_handed_over(eus_value mutex);
 
+/* If an integer-vector is a mutex that some thread holds, frees it in a copy of its elements. All
+ * other threads must be stopped. */
+void eus_unlock_copy(eus_context *ctx, eus_value vector, void *copy);
+
 #endif

@@ -4,6 +4,7 @@
 #include <float.h>
 #include <math.h>
 #include <stdatomic.h>
+#include <unistd.h>
 
 static void numbers_come_back_exactly(void)
 {
@@ -173,6 +174,24 @@ static void host_objects_are_typed_and_finalized_once(void)
     open_lisp();
 }
 
+static void an_image_carries_a_world_to_another_runtime(void)
+{
+    char path[] = "/tmp/nereus-image-XXXXXX";
+    CU_ASSERT_EQUAL(close(mkstemp(path)), 0);
+    eus_value law = EUS_NIL, result = EUS_NIL;
+    double number = 0;
+    SUCCEEDS(eus_eval_string(ctx, "(let ((gain 0.25)) #'(lambda () (* 2 gain)))", &law));
+    SUCCEEDS(eus_save_image(ctx, path, "law", law));
+    close_lisp();
+    open_lisp();
+    FAILS(eus_load_image(ctx, path, "other", &law), EUS_ERROR, "no image named \"other\"");
+    SUCCEEDS(eus_load_image(ctx, path, NULL, &law));
+    SUCCEEDS(eus_call(ctx, law, NULL, 0, &result));
+    SUCCEEDS(eus_get_double(ctx, result, &number));
+    CU_ASSERT_EQUAL(number, 0.5);
+    unlink(path);
+}
+
 int main(void)
 {
     return RUN_SUITE("values", open_lisp, close_lisp, TEST(numbers_come_back_exactly),
@@ -181,5 +200,6 @@ int main(void)
                      TEST(doubles_are_shared_with_lisp), TEST(types_are_told_apart),
                      TEST(a_value_lasts_until_its_scope_closes),
                      TEST(retained_values_last_until_released),
-                     TEST(host_objects_are_typed_and_finalized_once));
+                     TEST(host_objects_are_typed_and_finalized_once),
+                     TEST(an_image_carries_a_world_to_another_runtime));
 }

@@ -1,0 +1,53 @@
+;;; A little of everything that an image holds. version-1.img was saved from this file.
+
+(make-package "ARM" :nicknames '("MANIPULATOR"))
+(in-package "ARM")
+(shadow 'last)
+(export '(reach limit))
+(defconstant limit 0.1)
+(defun last (list) (cons :own (lisp:last list)))
+(defun reach (x &key (scale 2))
+  (* scale x))
+
+(in-package "USER")
+(use-package "ARM")
+
+(defmacro twice (form) `(* 2 ,form))
+(defvar *gain* 3)
+(deflocal *scratch* 5)
+(defun gain () *gain*)
+(defun head (list) (car list))
+(defsetf head rplaca2)
+
+(defclass joint :super cascaded-coords :slots (angle (motor :forward (:power))))
+(defmethod joint
+  (:init (a) (send-super :init) (setq angle a) self)
+  (:angle () (twice angle))
+  (:watcher () #'(lambda () (incf angle))))
+(defclass motor :slots (power))
+(defmethod motor (:power () power))
+(defmethod float-vector (:first () (elt self 0)))
+(defcondition jam :super error)
+
+(let ((count 0))
+  (setq tick #'(lambda () (incf count)) peek #'(lambda () count)))
+(funcall tick)
+
+(setq elbow (instance joint :init 4) watcher (send elbow :watcher))
+(setq (elbow . motor) (make-instance motor :power 7))
+(send elbow :name "elbow")
+(setq ring (list 1 2) shared (list ring ring))
+(rplacd (cdr ring) ring)
+(setq floats (list (/ 1.0 3) 1e-300 (float-vector 0.1 (/ 2.0 3)) #2f((1 2) (3 4))))
+(setq numbers (list (expt 3 100) (- (expt 2 64)) 2/3 most-negative-fixnum #i(1 -2) #*101 "é"))
+(setq by-identity (make-hash-table) by-text (make-hash-table :test #'equal))
+(setf (gethash elbow by-identity) 'found (gethash "key" by-text) ring)
+(setq plate (body- (make-cube 10 10 2) (make-cube 2 2 4)) origin *world-coords*)
+(putprop 'car 'engine :part)
+(set-macro-character #\! #'(lambda (stream character) (list 'not (read stream))))
+(setq line "a variable that had been a class" *print-length* 50)
+(defun second (list) :redefined)
+
+(setq console *standard-output* opened (open "/dev/null") guard (sys:make-mutex-lock))
+(sys:mutex-lock guard)
+(defforeign c-floor (sys::sysmod) "floor" (:float) :float)

@@ -9,15 +9,20 @@
 
 enum { SHADED_BATCH = 256 };
 
-/* Racing threads may lose each other's bit; a slot is then listed twice, which does no harm. */
+/* Racing threads may lose each other's bit; a slot is then listed twice, which does no harm. A
+ * vector that is filled in order takes one entry. */
 static void trail_slot(mem_mutator *mutator, const mem_word *slot)
 {
+    mem_worklist *trail = &mutator->recorded;
     uint8_t *mark = mem_mark_of(&mutator->heap->buddy.space, slot);
     uint8_t bits = mem_read_mark(mark);
     if (bits & mem_trailed_bit(slot))
         return;
-    if (mem_worklist_append(&mutator->recorded, &(mem_range){slot, slot + 1}, 1))
-        mem_write_mark(mark, bits | mem_trailed_bit(slot));
+    mem_write_mark(mark, bits | mem_trailed_bit(slot));
+    if (trail->count && trail->ranges[trail->count - 1].end == slot)
+        trail->ranges[trail->count - 1].end++;
+    else if (trail->count < trail->capacity || mem_worklist_reserve(trail, 1))
+        trail->ranges[trail->count++] = (mem_range){slot, slot + 1};
     else
         MEM_POST(mutator->heap->trail_dropped, true);
 }
@@ -46,12 +51,6 @@ void mem_set_barrier(mem_heap *heap, mem_barrier_mode barrier)
         mutator->barrier = barrier;
 }
 
-static void untrail(mem_heap *heap, const mem_word *slot)
-{
-    uint8_t *mark = mem_mark_of(&heap->buddy.space, slot);
-    __atomic_and_fetch(mark, ~mem_trailed_bit(slot), __ATOMIC_RELAXED);
-}
-
 void mem_collect_recorded(mem_mutator *mutator)
 {
     mem_heap *heap = mutator->heap;
@@ -62,13 +61,14 @@ void mem_collect_recorded(mem_mutator *mutator)
         mem_hand_in(heap, recorded);
         return;
     }
+    size_t slots = 0;
+    for (size_t i = 0; i < recorded->count; i++)
+        slots += recorded->ranges[i].end - recorded->ranges[i].begin;
     mem_lock(heap);
-    heap->stats.trailed_slots += recorded->count;
-    if (!mem_worklist_append(&heap->trail, recorded->ranges, recorded->count)) {
+    heap->stats.trailed_slots += slots;
+    heap->trail_slots += slots;
+    if (!mem_worklist_append(&heap->trail, recorded->ranges, recorded->count))
         MEM_POST(heap->trail_dropped, true);
-        for (size_t i = 0; i < recorded->count; i++)
-            untrail(heap, recorded->ranges[i].begin);
-    }
     mem_unlock(heap);
     recorded->count = 0;
 }
@@ -76,21 +76,36 @@ void mem_collect_recorded(mem_mutator *mutator)
 void mem_trace_trail(mem_tracer *tracer)
 {
     const mem_worklist *trail = &tracer->heap->trail;
-    for (size_t i = 0; i < trail->count; i++)
-        mem_trace_word(tracer, mem_load(trail->ranges[i].begin));
+    if (mem_worklist_append(&tracer->stack, trail->ranges, trail->count))
+        return;
+    for (const mem_range *range = trail->ranges; range < trail->ranges + trail->count; range++)
+        for (const mem_word *slot = range->begin; slot < range->end; slot++)
+            mem_trace_word(tracer, mem_load(slot));
+}
+
+static bool refers_to_colour(const mem_space *space, mem_range range, uint8_t colours)
+{
+    for (const mem_word *slot = range.begin; slot < range.end; slot++)
+        if (mem_is_reference(*slot) && mem_has_colour(space, mem_referent(*slot), colours))
+            return true;
+    return false;
 }
 
 void mem_prune_trail(mem_heap *heap, uint8_t colours)
 {
-    size_t kept = 0;
-    for (size_t i = 0; i < heap->trail.count; i++) {
-        mem_range range = heap->trail.ranges[i];
-        mem_word word = colours ? mem_load(range.begin) : 0;
-        if (mem_is_reference(word) &&
-            mem_has_colour(&heap->buddy.space, mem_referent(word), colours))
-            heap->trail.ranges[kept++] = range;
-        else
-            untrail(heap, range.begin);
+    const mem_space space = heap->buddy.space;
+    mem_worklist *trail = &heap->trail;
+    size_t kept = 0, kept_slots = 0;
+    for (size_t i = 0; i < trail->count; i++) {
+        mem_range range = trail->ranges[i];
+        if (colours && refers_to_colour(&space, range, colours)) {
+            trail->ranges[kept++] = range;
+            kept_slots += range.end - range.begin;
+            continue;
+        }
+        for (const mem_word *slot = range.begin; slot < range.end; slot++)
+            *mem_mark_of(&space, slot) &= ~mem_trailed_bit(slot);
     }
-    heap->trail.count = kept;
+    trail->count = kept;
+    heap->trail_slots = kept_slots;
 }

@@ -21,9 +21,8 @@ void mem_begin_marking(mem_tracer *tracer, mem_cycle cycle)
     else if (cycle.mode == MEM_MODE_AUTOMATIC)
         cycle.mode = mem_choose_mode(heap);
     cycle.used_before = heap->used_bytes;
-    cycle.trail_length = heap->trail.count;
+    cycle.trail_length = heap->trail_slots;
     MEM_POST(heap->allocated_bytes, 0);
-    MEM_POST(heap->trail_dropped, false);
     heap->cycle = cycle;
     mem_unlock(heap);
 

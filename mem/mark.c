@@ -282,7 +282,7 @@ static void rescan_span(mem_heap *heap, mem_span *span, void *data)
 {
     mem_tracer *tracer = data;
     for (mem_word *word = span->cells; word < span->end; word += span->cell_words) {
-        if (!mem_has_colour(&heap->buddy.space, word, heap->paint))
+        if (!mem_has_colour(&heap->buddy.space, word, heap->live_colours))
             continue;
         const mem_cell *cell = (mem_cell *)word;
         for (size_t i = 0; i < mem_traced_words(cell); i++) {

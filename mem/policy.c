@@ -64,7 +64,7 @@ static void follow_boundary(mem_heap *heap, size_t live)
     mem_policy *policy = &heap->policy;
     size_t young = live > policy->old_bytes ? live - policy->old_bytes : 0;
     if (heap->cycle.mode == MEM_MODE_KEEP_BOUNDARY) {
-        policy->kept_bytes += young + TRAILED_SLOT_BYTES * heap->trail.count;
+        policy->kept_bytes += young + TRAILED_SLOT_BYTES * heap->trail_slots;
     } else {
         /* While a program builds something lasting, there is no point in keeping it new. */
         policy->kept_bytes = young > policy->budget / 2 ? young : 0;
@@ -101,8 +101,12 @@ static size_t next_budget(const mem_heap *heap, size_t live)
         size_t wanted = headroom(policy, live, larger(2 * nursery, live / 4 * 3));
         return larger(smaller(wanted, room / 2), nursery / 8);
     }
-    if (heap->options.collector == MEM_GC_NEW_AREA && policy->mode != MEM_MODE_FULL)
-        return larger(nursery, policy->wider_nursery);
+    if (heap->options.collector == MEM_GC_NEW_AREA && policy->mode != MEM_MODE_FULL) {
+        /* Running into the ceiling would cost a full collection. */
+        size_t occupied = heap->used_bytes - heap->cycle.spare_bytes;
+        size_t room = policy->ceiling > occupied ? policy->ceiling - occupied : 0;
+        return larger(smaller(larger(nursery, policy->wider_nursery), room / 2), nursery / 16);
+    }
     return headroom(policy, live, larger(nursery, live));
 }
 

@@ -100,6 +100,7 @@ struct mem_heap {
     unsigned sweepers;
     mem_run shared_runs[MEM_LOCAL_SIZES]; /* for global allocation */
     mem_worklist trail;                   /* each mutator has the latest part */
+    size_t trail_slots;
     mem_watch *new_watches, *old_watches, *due_releases, *due_actions;
     uint32_t notify_bits;
     bool notify_always, notify_due;
@@ -115,7 +116,8 @@ struct mem_heap {
 
     _Alignas(MEM_CACHE_LINE) thread_fence fence;
     unsigned busy_tracers;
-    bool work_dropped, trail_dropped;
+    bool work_dropped;
+    bool trail_dropped; /* for want of memory; from then on every collection is full */
     uint64_t stress_count;
     thread_event phase_changed;
     pthread_t manager;

@@ -74,6 +74,17 @@ static void old_garbage_brings_about_a_full_collection(void)
     close_fixture(&world);
 }
 
+static void a_nearly_full_heap_is_not_marked_over_and_over(void)
+{
+    fixture world;
+    open_fixture(&world, (mem_options){.collector = MEM_GC_NEW_AREA, .limit = (size_t)16 * MB});
+    push_numbers(&world, 0, 14 * MB / 24);
+    uint64_t before = stats_of(&world).full_collections;
+    make_garbage(&world.mutator, (size_t)20 * MB);
+    CU_ASSERT(stats_of(&world).full_collections <= before + 1);
+    close_fixture(&world);
+}
+
 static void the_margin_is_kept_free(void)
 {
     fixture world;
@@ -233,17 +244,18 @@ static void marking_is_complete_when_malloc_fails(void)
 
 int main(void)
 {
-    return RUN_SUITE(
-        "collection", NULL, NULL,
-        #if !defined(__SANITIZE_THREAD__) && !defined(__SANITIZE_ADDRESS__)
-                                                 HEAP_TEST(marking_is_complete_when_malloc_fails),
+    return RUN_SUITE("collection", NULL, NULL,
+#if !defined(__SANITIZE_THREAD__) && !defined(__SANITIZE_ADDRESS__)
+                     HEAP_TEST(marking_is_complete_when_malloc_fails),
 #endif
-        HEAP_TEST(the_three_modes_differ_in_what_they_free),
-        HEAP_TEST(the_trail_lists_a_slot_once_and_keeps_its_cell),
-        HEAP_TEST(old_garbage_brings_about_a_full_collection), HEAP_TEST(the_margin_is_kept_free),
-        HEAP_TEST(the_verifier_finds_a_stale_reference),
-        HEAP_TEST(a_weak_reference_breaks_when_its_target_dies),
-        HEAP_TEST(reading_a_weak_reference_holds_its_target),
-        HEAP_TEST(finalizers_run_once_after_death_or_at_close),
-        HEAP_TEST(an_action_is_handed_over_when_its_cell_dies));
+                     HEAP_TEST(the_three_modes_differ_in_what_they_free),
+                     HEAP_TEST(the_trail_lists_a_slot_once_and_keeps_its_cell),
+                     HEAP_TEST(old_garbage_brings_about_a_full_collection),
+                     HEAP_TEST(a_nearly_full_heap_is_not_marked_over_and_over),
+                     HEAP_TEST(the_margin_is_kept_free),
+                     HEAP_TEST(the_verifier_finds_a_stale_reference),
+                     HEAP_TEST(a_weak_reference_breaks_when_its_target_dies),
+                     HEAP_TEST(reading_a_weak_reference_holds_its_target),
+                     HEAP_TEST(finalizers_run_once_after_death_or_at_close),
+                     HEAP_TEST(an_action_is_handed_over_when_its_cell_dies));
 }

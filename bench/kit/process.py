@@ -26,6 +26,13 @@ class Outcome:
     seconds: float
     processor_seconds: float
 
+    def result(self) -> list[str]:
+        """The words that follow "@@" on the program's line of results."""
+        for line in self.output.splitlines():
+            if line.startswith("@@ "):
+                return line.split()[1:]
+        raise Failure(f"there was no result: {self.errors.strip()[-400:]}")
+
 
 def count(text: str) -> int:
     """An argparse type for threads, runs and the like."""

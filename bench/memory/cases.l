@@ -1,4 +1,4 @@
-;;; The measurements that bench/memory/run makes. Times are in microseconds.
+;;; The measurements that suite.py asks for. Times are in microseconds.
 
 (defvar *world* nil)
 (defvar *history* (make-array 1000))
@@ -8,11 +8,20 @@
     (dotimes (i 50) (push (scale 0.5 (float-vector i cycle 1)) path))
     (setf (aref *history* (mod cycle 1000)) path)))
 
+(defun pauses ()
+  "How many there have been, and their microseconds in all. EusLisp does not say."
+  #+nereus (list (sys::gc-stats :pauses) (round (* 1e6 (sys::gc-stats :pause-time))))
+  #-nereus (list 0 0))
+
 (defun control-loop (depth trees cycles)
-  "Beside TREES trees of DEPTH: the worst cycle, the collections, and the time for all."
+  "Beside TREES trees of DEPTH: the worst cycle, the collections, the time for all, and the pauses."
   (dotimes (i trees) (push (tree depth) *world*))
-  (let* ((before (car (sys:gctime))) (start (micros)) (worst (worst-cycle cycles #'control-step)))
-    (result worst (- (car (sys:gctime)) before) (- (micros) start))))
+  (let* ((before (car (sys:gctime)))
+         (paused (pauses))
+         (start (micros))
+         (worst (worst-cycle cycles #'control-step)))
+    (apply #'result worst (- (car (sys:gctime)) before) (- (micros) start)
+           (mapcar #'- (pauses) paused))))
 
 (defun jitter (duration)
   "The longest gap that a loop sees while it only reads the clock, with no live data."

@@ -19,4 +19,6 @@
         (setq worst (max worst (- (micros) start)))))))
 
 (defun result (&rest numbers)
-  (format t "~%@@ ~s~%" numbers))
+  (format t "~%@@")
+  (dolist (number numbers) (format t " ~s" number))
+  (terpri))

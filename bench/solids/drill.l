@@ -6,4 +6,4 @@
       (send drill :locate (float-vector (- (* 20 (/ i 10)) 90) (- (* 20 (mod i 10)) 90) -15))
       (send drill :worldcoords)
       (setq plate (body- plate drill))))
-  (format t "~%~d ~d~%" (round (send plate :volume)) (length (send plate :faces))))
+  (format t "~%@@ ~d ~d~%" (round (send plate :volume)) (length (send plate :faces))))

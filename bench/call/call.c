@@ -1,7 +1,8 @@
 /* The cost of a protected call from C, beside Lua's: two doubles in, their sum out.
  *
  * Both libraries are shared ones, as a host gets them. The rounds alternate, and the fastest of
- * each side counts. */
+ * each side counts. It prints the nanoseconds of Lua's call, of ours, and of ours with a timeout.
+ */
 #include "eus/nereus.h"
 
 #include <lauxlib.h>
@@ -80,9 +81,7 @@ int main(void)
         timed = fmin(timed, time_nereus(ctx, function));
         eus_set_timeout(ctx, 0);
     }
-    printf("lua_pcall (%s)    %6.1f ns\n", LUA_RELEASE, theirs);
-    printf("eus_call                 %6.1f ns  %.2f times Lua's\n", ours, ours / theirs);
-    printf("eus_call with a timeout  %6.1f ns  %.2f times Lua's\n", timed, timed / theirs);
+    printf("@@ %f %f %f\n", theirs, ours, timed);
 
     lua_close(lua);
     eus_detach(ctx);

@@ -252,8 +252,10 @@ EUS_DEFUN(array_total_size, "array-total-size", "(array)", "The number of elemen
 }
 
 EUS_DEFUN(array_dimension, "array-dimension", "(array axis)",
-          "One dimension, counted from 0; nil past the rank.")
+          "One dimension, counted from 0; nil past the rank, and for nil.")
 {
+    if (args.values[0] == EUS_NIL)
+        return EUS_NIL;
     eus_shape shape = eus_array_shape(ctx, args.values[0]);
     size_t axis = eus_arg_index(ctx, args, 1, EUS_ARRAY_RANK_LIMIT);
     return axis < shape.rank ? eus_fixnum((int64_t)shape.dimensions[axis]) : EUS_NIL;

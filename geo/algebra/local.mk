@@ -1,4 +1,5 @@
 libinternal_a_SOURCES += \
+	geo/algebra/hessenberg.c \
 	geo/algebra/linear.c geo/algebra/linear.h \
 	geo/algebra/matrix.c geo/algebra/matrix.h \
 	geo/algebra/orthogonal.h \

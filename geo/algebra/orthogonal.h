@@ -17,14 +17,20 @@ typedef struct {
  * origin. Stores the mirror's weight, and gives the image's place on that axis. */
 static inline double geo_make_mirror(double *vector, size_t length, size_t pivot, double *weight)
 {
-    double squared = geo_dot(vector, vector, length), image = 0;
+    double size = 0;
+    for (size_t i = 0; i < length; i++)
+        size += fabs(vector[i]);
     *weight = 0;
-    if (squared > 1e-290) {
-        image = vector[pivot] < 0 ? sqrt(squared) : -sqrt(squared);
-        *weight = 1 / (squared - vector[pivot] * image);
-        vector[pivot] -= image;
-    }
-    return image;
+    if (size == 0)
+        return 0;
+    /* No square underflows at this scale, and a vector along an axis is mirrored exactly. */
+    for (size_t i = 0; i < length; i++)
+        vector[i] /= size;
+    double squared = geo_dot(vector, vector, length);
+    double image = vector[pivot] < 0 ? sqrt(squared) : -sqrt(squared);
+    *weight = 1 / (squared - vector[pivot] * image);
+    vector[pivot] -= image;
+    return image * size;
 }
 
 static inline void geo_reflect(geo_mirror mirror, double *vector)

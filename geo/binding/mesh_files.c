@@ -9,7 +9,7 @@
 typedef struct {
     const char *path;
     geo_mesh_format format;
-    eus_value bodies, names;
+    eus_value bodies, names, colors;
     geo_mesh_part *parts;
     int part_count;
     geo_polyhedron solid;
@@ -56,10 +56,21 @@ static void write_file(void *data)
         geo_mesh_write(work->path, work->format, work->parts, work->part_count, &work->error);
 }
 
+/* Puts a list with a packed colour, or nil, for each face into the faces' tags. */
+static void tag_with_colors(geo_mesh_part *part, eus_value colors)
+{
+    for (int i = 0; i < part->solid.face_count; i++, colors = eus_rest(colors)) {
+        eus_value color = eus_first(colors);
+        part->solid.faces[i].tag =
+            eus_is_fixnum(color) ? (int)(eus_fixnum_value(color) & 0xffffff) : GEO_NO_COLOR;
+        part->has_colors |= eus_is_fixnum(color);
+    }
+}
+
 static void copy_and_write(eus_context *ctx, void *data)
 {
     job *work = data;
-    eus_value bodies = work->bodies, names = work->names;
+    eus_value bodies = work->bodies, names = work->names, colors = work->colors;
     for (int i = 0; i < work->part_count; i++, bodies = eus_rest(bodies), names = eus_rest(names)) {
         geo_mesh_part *part = &work->parts[i];
         geo_polyhedron solid = eus_body_polyhedron(ctx, eus_first(bodies));
@@ -67,6 +78,8 @@ static void copy_and_write(eus_context *ctx, void *data)
             eus_require_solid(ctx, GEO_SOLID_NOT_FINITE, EUS_KNOWN(ctx, "geo:write-mesh"),
                               eus_first(bodies));
         geo_polyhedron_append(&part->solid, &solid);
+        tag_with_colors(part, eus_first(colors));
+        colors = eus_rest(colors);
         eus_value name = eus_first(names);
         if (eus_is_string(name))
             part->name = strndup(eus_bytes(name), eus_vector_length(name));
@@ -104,11 +117,12 @@ static geo_mesh_format choose_format(eus_context *ctx, eus_value given, const ch
     return geo_mesh_format_of(path);
 }
 
-EUS_DEFUN(write_mesh_faces, "geo::write-mesh-faces", "(bodies names file format)",
-          "Writes facesets, each with its name or nil, as an STL or OBJ file.")
+EUS_DEFUN(write_mesh_faces, "geo::write-mesh-faces", "(bodies names file format colors)",
+          "Writes facesets, each with its name and its faces' colours, as an STL or OBJ file.")
 {
     job work = {.bodies = args.values[0],
                 .names = args.values[1],
+                .colors = args.values[4],
                 .path = eus_arg_c_string(ctx, args, 2),
                 .part_count = (int)eus_walk_length(ctx, args.values[0])};
     work.format = choose_format(ctx, args.values[3], work.path);

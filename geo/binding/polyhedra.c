@@ -9,7 +9,7 @@ static geo_polyhedron room_for(eus_context *ctx, eus_value faces)
 {
     size_t loops = 0, corners = 0;
     for (eus_loop_walk walk = eus_walk_loops(ctx, faces); eus_next_loop(ctx, &walk); loops++)
-        corners += eus_walk_length(ctx, eus_slot(walk.loop, EUS_POLYGON_VERTICES));
+        corners += eus_walk_length(ctx, eus_slot(walk.loop, EUS_POLYGON_VERTICES)) + 1;
     if (corners + loops > INT_MAX / 8)
         eus_error(ctx, EUS_ERROR_VALUE, "%N cannot take a body of %zu corners", corners);
     geo_polyhedron solid = {.corner_room = (int)corners, .loop_room = (int)loops};
@@ -53,8 +53,13 @@ geo_polyhedron eus_faces_polyhedron(eus_context *ctx, eus_value faces, eus_value
         if (solid.corner_count > first + 1 &&
             solid.corners[solid.corner_count - 1] == solid.corners[first])
             solid.corner_count--;
-        if (solid.corner_count < first + 3)
-            eus_wrong_part(ctx, walk.loop, "a face or a hole of three vertices or more");
+        if (solid.corner_count == first)
+            eus_wrong_part(ctx, walk.loop, "a face or a hole with vertices");
+        /* A loop that has shrunk to a line or a point becomes a triangle with no area. */
+        while (solid.corner_count < first + 3) {
+            require_room(ctx, solid.corner_count, solid.corner_room);
+            solid.corners[solid.corner_count++] = solid.corners[first];
+        }
         solid.loops[solid.loop_count++] = (geo_loop){first, solid.corner_count - first};
         solid.faces[solid.face_count - 1].loop_count++;
     }

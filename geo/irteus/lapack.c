@@ -10,7 +10,7 @@
 
 typedef struct {
     eus_value lock;
-    bool tried, found;
+    bool found;
     geo_lapack routines;
 } lapack_state;
 
@@ -30,23 +30,16 @@ static void open_library(void *data)
     state->found = routines->dgesdd && routines->dsyevd && routines->dgeev;
 }
 
-const geo_lapack *eus_find_lapack(eus_context *ctx)
+const geo_lapack *eus_require_lapack(eus_context *ctx)
 {
     lapack_state *state = EUS_RUNTIME_STATE(ctx->runtime, lapack);
     eus_lock(ctx, &state->lock);
-    if (!state->tried)
+    if (!state->found)
         eus_blocking(ctx, open_library, state);
-    state->tried = true;
+    bool found = state->found;
     eus_unlock(ctx, &state->lock);
-    return state->found ? &state->routines : NULL;
-}
-
-const geo_lapack *eus_require_lapack(eus_context *ctx)
-{
-    const geo_lapack *routines = eus_find_lapack(ctx);
-    if (!routines)
+    if (!found)
         eus_error(ctx, EUS_ERROR_IO,
-                  "%N needs LAPACKE, but " LIBRARY
-                  " does not load: install the package liblapacke");
-    return routines;
+                  "%N needs " LIBRARY " for a matrix this large: install the package liblapacke");
+    return &state->routines;
 }

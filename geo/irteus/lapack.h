@@ -18,9 +18,7 @@ typedef struct {
                  int right_stride);
 } geo_lapack;
 
-/* NULL where the library is not installed. */
-const geo_lapack *eus_find_lapack(eus_context *ctx);
-/* The same, or an error that says what to install. */
+/* Where the library is missing, an error that says what to install. */
 const geo_lapack *eus_require_lapack(eus_context *ctx);
 
 #endif

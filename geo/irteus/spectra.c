@@ -1,5 +1,5 @@
 /* irteus's singular value and eigenvalue decompositions. Small matrices take our own kernels, and
- * large ones LAPACKE's if it is installed. */
+ * large ones LAPACKE's. */
 #define EUS_MODULE "irteus"
 
 #include "geo/algebra/spectral.h"
@@ -18,6 +18,11 @@ typedef struct {
     double *work;
     bool converged;
 } decomposition;
+
+static const geo_lapack *lapack_for(eus_context *ctx, size_t size)
+{
+    return size >= LARGE ? eus_require_lapack(ctx) : NULL;
+}
 
 /* LAPACK may never return from a NaN or an infinity. */
 static bool is_finite(geo_matrix matrix)
@@ -59,7 +64,7 @@ static bool decompose(eus_context *ctx, geo_matrix matrix, bool transposed, eus_
 {
     size_t size = transposed ? matrix.rows : matrix.columns;
     size_t rows = transposed ? matrix.columns : matrix.rows, height = rows > size ? rows : size;
-    const geo_lapack *lapack = size >= LARGE ? eus_find_lapack(ctx) : NULL;
+    const geo_lapack *lapack = lapack_for(ctx, size);
     size_t work = lapack ? size * size : 3 * size;
     double *memory = eus_work_array(ctx, room, size * (height + size + 1) + work, sizeof(double));
     *factors = (geo_singular){{memory, size, height},
@@ -174,7 +179,7 @@ EUS_DEFUN(ql_decompose, "user::ql-decompose", "(matrix)",
     eus_workspace room;
     double *memory = eus_work_array(ctx, &room, 2 * count + 3 * size, sizeof(double));
     decomposition job = {
-        .lapack = size >= LARGE ? eus_find_lapack(ctx) : NULL,
+        .lapack = lapack_for(ctx, size),
         .matrix = {memcpy(memory, matrix.at, count * sizeof(double)), size, size},
         .factors = {.right = {memory + count, size, size}, .values = eus_floats(values)},
         .work = memory + 2 * count};
@@ -187,11 +192,18 @@ EUS_DEFUN(ql_decompose, "user::ql-decompose", "(matrix)",
 static void find_eigenvalues(void *data)
 {
     decomposition *job = data;
+    double *real = job->factors.values, *imaginary = job->work;
+    if (!job->lapack) {
+        job->converged = geo_eigenvalues(job->matrix, real, imaginary);
+        return;
+    }
+    /* LAPACK sees the transpose, which has the same values, and orders a pair the other way. */
     int size = (int)job->matrix.rows;
-    job->converged = size == 0 || (is_finite(job->matrix) &&
-                                   job->lapack->dgeev(GEO_LAPACK_COLUMN_MAJOR, 'N', 'N', size,
-                                                      job->matrix.at, size, job->factors.values,
-                                                      job->work, NULL, 1, NULL, 1) == 0);
+    job->converged = is_finite(job->matrix) &&
+                     job->lapack->dgeev(GEO_LAPACK_COLUMN_MAJOR, 'N', 'N', size, job->matrix.at,
+                                        size, real, imaginary, NULL, 1, NULL, 1) == 0;
+    for (int i = 0; job->converged && i < size; i++)
+        imaginary[i] = 0 - imaginary[i];
 }
 
 EUS_DEFUN(qr_decompose, "user::qr-decompose", "(matrix)",
@@ -203,15 +215,12 @@ EUS_DEFUN(qr_decompose, "user::qr-decompose", "(matrix)",
     eus_value real = eus_new_floats(ctx, size), imaginary = eus_new_floats(ctx, size);
     eus_workspace room;
     decomposition job = {
-        .lapack = eus_require_lapack(ctx),
+        .lapack = lapack_for(ctx, size),
         .matrix = {eus_work_array(ctx, &room, size * size, sizeof(double)), size, size},
         .factors = {.values = eus_floats(real)},
         .work = eus_floats(imaginary)};
-    geo_matrix_transpose(matrix, job.matrix);
+    memcpy(job.matrix.at, matrix.at, size * size * sizeof(double));
     if (!run(ctx, find_eigenvalues, &job))
         return EUS_NIL;
-    /* Of a conjugate pair, irteus has the negative one first. */
-    for (size_t i = 0; i < size; i++)
-        job.work[i] = 0 - job.work[i];
     return EUS_LIST(ctx, real, imaginary);
 }

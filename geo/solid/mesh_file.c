@@ -155,7 +155,7 @@ static geo_solid_status write_parts(geo_scratch *scratch, void *argument)
     for (int i = 0; i < output->part_count; i++)
         if (!isfinite(geo_polyhedron_reach(&output->parts[i].solid)))
             return GEO_SOLID_NOT_FINITE;
-    return (output->format == GEO_MESH_OBJ ? geo_write_obj : geo_write_stl)(scratch, output);
+    return output->write(scratch, output);
 }
 
 static geo_solid_status write_and_close(geo_mesh_output *output)
@@ -191,10 +191,8 @@ static geo_solid_status replace(const char *target, const struct stat *existing,
     return status;
 }
 
-geo_solid_status geo_mesh_write(const char *path, geo_mesh_format format,
-                                const geo_mesh_part *parts, int part_count, geo_mesh_error *error)
+static geo_solid_status write_file(const char *path, geo_mesh_output output)
 {
-    geo_mesh_output output = {NULL, format, parts, part_count, error};
     struct stat existing;
     if (stat(path, &existing) != 0)
         return replace(path, NULL, &output);
@@ -204,7 +202,46 @@ geo_solid_status geo_mesh_write(const char *path, geo_mesh_format format,
     }
     char *target = access(path, W_OK) == 0 ? realpath(path, NULL) : NULL;
     geo_solid_status status =
-        target ? replace(target, &existing, &output) : system_failure(error, "write");
+        target ? replace(target, &existing, &output) : system_failure(output.error, "write");
     free(target);
+    return status;
+}
+
+/* The path of an OBJ's materials. Its name has only what a line of the OBJ can hold. */
+static char *materials_path(const char *path)
+{
+    size_t stem = strlen(path) - (geo_mesh_format_of(path) == GEO_MESH_OBJ ? strlen(".obj") : 0);
+    char *materials;
+    if (asprintf(&materials, "%.*s.mtl", (int)stem, path) < 0)
+        return NULL;
+    for (char *next = basename(materials); *next; next++)
+        *next = geo_mesh_name_character(*next);
+    return materials;
+}
+
+geo_solid_status geo_mesh_write(const char *path, geo_mesh_format format,
+                                const geo_mesh_part *parts, int part_count, geo_mesh_error *error)
+{
+    geo_mesh_output output = {.format = format,
+                              .parts = parts,
+                              .part_count = part_count,
+                              .error = error,
+                              .write = format == GEO_MESH_OBJ ? geo_write_obj : geo_write_stl};
+    bool has_colors = false;
+    for (int i = 0; i < part_count; i++)
+        has_colors |= parts[i].has_colors;
+    struct stat existing;
+    bool is_device = stat(path, &existing) == 0 && !S_ISREG(existing.st_mode);
+    if (format != GEO_MESH_OBJ || !has_colors || is_device)
+        return write_file(path, output);
+    char *materials = materials_path(path);
+    if (!materials)
+        return GEO_SOLID_NO_MEMORY;
+    output.materials = basename(materials);
+    geo_solid_status status = write_file(path, output);
+    output.write = geo_write_materials;
+    if (status == GEO_SOLID_OK)
+        status = write_file(materials, output);
+    free(materials);
     return status;
 }

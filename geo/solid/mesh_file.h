@@ -25,12 +25,16 @@ geo_solid_status geo_mesh_parse(const char *bytes, size_t length, geo_mesh_forma
                                 geo_polyhedron *result, geo_mesh_error *error);
 geo_solid_status geo_mesh_read(const char *path, geo_polyhedron *result, geo_mesh_error *error);
 
+enum { GEO_NO_COLOR = -1 };
+
 typedef struct {
     geo_polyhedron solid;
     const char *name; /* or NULL */
+    bool has_colors;  /* the tag of each face is 0xRRGGBB or GEO_NO_COLOR */
 } geo_mesh_part;
 
-/* A file that is already at PATH is replaced only once the new one is complete. */
+/* A file that is already at PATH is replaced only once the new one is complete. The colours of an
+ * OBJ file go into a file beside it, with the suffix .mtl. */
 geo_solid_status geo_mesh_write(const char *path, geo_mesh_format format,
                                 const geo_mesh_part *parts, int part_count, geo_mesh_error *error);
 

@@ -13,10 +13,17 @@ geo_solid_status geo_mesh_fail(geo_mesh_error *error, long line, const char *for
     return GEO_SOLID_BAD_FILE;
 }
 
+char geo_mesh_name_character(char character)
+{
+    if ((unsigned char)character <= ' ' || strchr("#\\\x7F", character))
+        return '_';
+    return character;
+}
+
 void geo_mesh_write_heading(FILE *file, const char *keyword, const char *name)
 {
     fprintf(file, "%s ", keyword);
     for (const char *next = name ? name : "model"; *next; next++)
-        fputc((unsigned char)*next <= ' ' || strchr("#\\\x7F", *next) ? '_' : *next, file);
+        fputc(geo_mesh_name_character(*next), file);
     fputc('\n', file);
 }

@@ -11,6 +11,9 @@
 geo_solid_status geo_mesh_fail(geo_mesh_error *error, long line, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 
+/* The character, or an underscore if it cannot stand in a name. */
+char geo_mesh_name_character(char character);
+
 /* Writes a keyword and a name as one line, whatever the name holds. */
 void geo_mesh_write_heading(FILE *file, const char *keyword, const char *name);
 
@@ -49,15 +52,23 @@ geo_solid_status geo_read_stl(geo_scratch *scratch, const char *bytes, size_t le
 geo_solid_status geo_read_obj(geo_scratch *scratch, const char *bytes, size_t length,
                               geo_polyhedron *solid, geo_mesh_error *error);
 
-typedef struct {
+typedef struct geo_mesh_output {
     FILE *file;
     geo_mesh_format format;
     const geo_mesh_part *parts;
     int part_count;
     geo_mesh_error *error;
+    const char *materials; /* the name of the file that has an OBJ's colours, or NULL */
+    geo_solid_status (*write)(geo_scratch *scratch, const struct geo_mesh_output *output);
 } geo_mesh_output;
+
+static inline int geo_mesh_color(const geo_mesh_part *part, geo_face face)
+{
+    return part->has_colors ? face.tag : GEO_NO_COLOR;
+}
 
 geo_solid_status geo_write_stl(geo_scratch *scratch, const geo_mesh_output *output);
 geo_solid_status geo_write_obj(geo_scratch *scratch, const geo_mesh_output *output);
+geo_solid_status geo_write_materials(geo_scratch *scratch, const geo_mesh_output *output);
 
 #endif

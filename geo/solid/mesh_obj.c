@@ -140,9 +140,19 @@ static bool is_convex(const geo_polyhedron *solid, int face)
     return solid->faces[face].loop_count == 1;
 }
 
-static void write_part(geo_scratch *scratch, FILE *file, const geo_polyhedron *solid,
-                       long first_number)
+/* What a face with no colour gets in a file that has materials. */
+enum { PLAIN_COLOR = 0xcccccc };
+
+static int material_of(const geo_mesh_part *part, geo_face face)
 {
+    return geo_mesh_color(part, face) == GEO_NO_COLOR ? PLAIN_COLOR : face.tag;
+}
+
+static void write_part(geo_scratch *scratch, const geo_mesh_output *output,
+                       const geo_mesh_part *part, long first_number)
+{
+    FILE *file = output->file;
+    const geo_polyhedron *solid = &part->solid;
     for (int i = 0; i < solid->vertex_count; i++) {
         fputc('v', file);
         for (int axis = 0; axis < 3; axis++)
@@ -156,7 +166,11 @@ static void write_part(geo_scratch *scratch, FILE *file, const geo_polyhedron *s
         else
             geo_triangulate_face(scratch, solid, face, polygons);
     geo_scratch_require(scratch, polygons);
-    for (int i = 0; i < polygons->loop_count; i++) {
+    for (int i = 0, material = GEO_NO_COLOR; i < polygons->loop_count; i++) {
+        if (output->materials && material != material_of(part, polygons->faces[i])) {
+            material = material_of(part, polygons->faces[i]);
+            fprintf(file, "usemtl color_%06x\n", material);
+        }
         fputc('f', file);
         for (int j = 0; j < polygons->loops[i].corner_count; j++)
             fprintf(file, " %ld", first_number + geo_loop_vertex(polygons, polygons->loops[i], j));
@@ -168,6 +182,8 @@ static void write_part(geo_scratch *scratch, FILE *file, const geo_polyhedron *s
 geo_solid_status geo_write_obj(geo_scratch *scratch, const geo_mesh_output *output)
 {
     fputs("# OBJ from Nereus\n", output->file);
+    if (output->materials)
+        geo_mesh_write_heading(output->file, "mtllib", output->materials);
     long first_number = 1;
     for (int i = 0; i < output->part_count; i++) {
         const geo_mesh_part *part = &output->parts[i];
@@ -175,8 +191,22 @@ geo_solid_status geo_write_obj(geo_scratch *scratch, const geo_mesh_output *outp
         snprintf(numbered, sizeof numbered, "body%d", i + 1);
         geo_mesh_write_heading(output->file, "o",
                                part->name && *part->name ? part->name : numbered);
-        write_part(scratch, output->file, &part->solid, first_number);
+        write_part(scratch, output, part, first_number);
         first_number += part->solid.vertex_count;
     }
+    return GEO_SOLID_OK;
+}
+
+geo_solid_status geo_write_materials(geo_scratch *scratch, const geo_mesh_output *output)
+{
+    geo_pair_map written = geo_pair_map_make(scratch, 0);
+    for (const geo_mesh_part *part = output->parts; part < output->parts + output->part_count;
+         part++)
+        for (int face = 0; face < part->solid.face_count; face++) {
+            int color = material_of(part, part->solid.faces[face]);
+            if ((*geo_pair_map_unordered(&written, color, color, 0))++ == 0)
+                fprintf(output->file, "newmtl color_%06x\nKd %.4f %.4f %.4f\n", color,
+                        (color >> 16) / 255.0, (color >> 8 & 255) / 255.0, (color & 255) / 255.0);
+        }
     return GEO_SOLID_OK;
 }

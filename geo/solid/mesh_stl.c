@@ -184,9 +184,10 @@ static geo_point in_single_precision(geo_point point)
 
 /* Adds the triangles of SOLID on rounded points. Those that rounding collapses are left out, which
  * leaves no gap: their other two sides have become one edge. */
-static void add_rounded_triangles(geo_scratch *scratch, const geo_polyhedron *solid,
+static void add_rounded_triangles(geo_scratch *scratch, const geo_mesh_part *part,
                                   geo_pair_map *known, geo_polyhedron *mesh)
 {
+    const geo_polyhedron *solid = &part->solid;
     geo_polyhedron *triangles = geo_scratch_polyhedron(scratch);
     if (geo_triangulate(solid, triangles) != GEO_SOLID_OK)
         mesh->failed = true;
@@ -196,7 +197,7 @@ static void add_rounded_triangles(geo_scratch *scratch, const geo_polyhedron *so
             at[j] = geo_shared_vertex(
                 mesh, known, in_single_precision(solid->vertices[triangles->corners[i + j]]));
         if (at[0] != at[1] && at[1] != at[2] && at[2] != at[0])
-            geo_polyhedron_add_polygon(mesh, at, 3, 0);
+            geo_polyhedron_add_polygon(mesh, at, 3, geo_mesh_color(part, triangles->faces[i / 3]));
     }
     geo_polyhedron_free(triangles);
     geo_scratch_require(scratch, mesh);
@@ -241,15 +242,18 @@ static void write_word(FILE *file, uint32_t word)
     fwrite_unlocked(&word, sizeof word, 1, file);
 }
 
-/* POINTS are the normal and the three corners. */
-static void write_record(FILE *file, const geo_point points[4])
+/* POINTS are the normal and the three corners. The colour is in VisCAM's form: a set bit, and then
+ * five bits each of red, green and blue. */
+static void write_record(FILE *file, const geo_point points[4], int color)
 {
     for (int i = 0; i < 12; i++) {
         uint32_t word;
         memcpy(&word, &(float){(float)points[i / 3].at[i % 3]}, sizeof word);
         write_word(file, word);
     }
-    fwrite_unlocked("\0", 2, 1, file);
+    int bits = 0x8000 | (color >> 9 & 0x7c00) | (color >> 6 & 0x3e0) | (color >> 3 & 0x1f);
+    uint16_t attribute = color == GEO_NO_COLOR ? 0 : htole16(bits);
+    fwrite_unlocked(&attribute, sizeof attribute, 1, file);
 }
 
 static void write_facet(FILE *file, const geo_point points[4])
@@ -267,7 +271,7 @@ geo_solid_status geo_write_stl(geo_scratch *scratch, const geo_mesh_output *outp
     for (int i = 0; i < output->part_count; i++) {
         if (geo_polyhedron_reach(&output->parts[i].solid) > FLT_MAX)
             return geo_mesh_fail(output->error, 0, "body %d is too large for STL's numbers", i + 1);
-        add_rounded_triangles(scratch, &output->parts[i].solid, &known, mesh);
+        add_rounded_triangles(scratch, &output->parts[i], &known, mesh);
     }
     const int *order = order_triangles(scratch, mesh);
     bool as_text = output->format == GEO_MESH_TEXT_STL;
@@ -286,7 +290,10 @@ geo_solid_status geo_write_stl(geo_scratch *scratch, const geo_mesh_output *outp
         geo_point first = in_single_precision(geo_point_subtract(points[2], points[1]));
         geo_point second = in_single_precision(geo_point_subtract(points[3], points[1]));
         points[0] = in_single_precision(geo_point_unit(geo_point_cross(first, second)));
-        (as_text ? write_facet : write_record)(output->file, points);
+        if (as_text)
+            write_facet(output->file, points);
+        else
+            write_record(output->file, points, mesh->faces[order[i]].tag);
     }
     if (as_text)
         geo_mesh_write_heading(output->file, "endsolid", name);

@@ -21,6 +21,8 @@
 
 (defun color-rgb (color)
   "The float-vector of red, green and blue, from 0 to 1, of a colour in any of its forms."
+  (when (and *color-of-name* (symbolp color))
+    (setq color (or (funcall *color-of-name* color) color)))
   (let ((named (and (or (symbolp color) (stringp color))
                     (find-if #'(lambda (entry) (string-equal (string (car entry)) (string color)))
                              *named-colors*))))
@@ -40,9 +42,11 @@
                     "a colour is a name such as :red, \"#rrggbb\" or three numbers, got ~s"
                     color)))))
 
+(defun pack-color (rgb)
+  (reduce #'(lambda (packed part) (+ (* 256 packed) (round (* 255 part)))) rgb :initial-value 0))
+
 (defun color-hex (rgb)
-  (format nil "#~2,2x~2,2x~2,2x" (round (* 255 (aref rgb 0))) (round (* 255 (aref rgb 1)))
-          (round (* 255 (aref rgb 2)))))
+  (format nil "#~6,6x" (pack-color rgb)))
 
 (defun hls2rgb (hue lightness saturation &optional (range 255))
   "The list of red, green and blue, from 0 to RANGE, for a hue in degrees and two fractions."

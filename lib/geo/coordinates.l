@@ -21,7 +21,9 @@
   (let ((above (and (derivedp coords cascaded-coords) (cascaded-coords-parent coords))))
     (cond ((eq wrt :local) coords)
           ((eq wrt :parent) nil)
-          ((or (eq wrt :world) (eq wrt nil) (eq wrt t))
+          ;; To cascaded-coords any other word means the world, and irteus's models rely on that.
+          ((or (eq wrt :world) (eq wrt nil) (eq wrt t)
+               (and (symbolp wrt) (derivedp coords cascaded-coords)))
            (and above (inverse-pose (send coords :parentcoords))))
           ((not (coordinates-p wrt))
            (error type-error "a reference is :local, :parent, :world or coordinates, got ~s" wrt))

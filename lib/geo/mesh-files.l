@@ -14,23 +14,26 @@
         (body-of-faces (car contents) nil)
       (instance faceset :init :faces (car contents)))))
 
-(defun mesh-parts (things)
-  "The facesets of a faceset, of an object with :bodies such as a robot, or of a list of those."
-  (cond ((listp things) (mapcan #'mesh-parts things))
-        ((and (derivedp things coordinates) (find-method things :bodies))
-         (mesh-parts (send things :bodies)))
-        ((derivedp things faceset) (list things))
-        (t (error type-error "write-mesh wants bodies, got ~s" things))))
+(defun mesh-colors (part)
+  "For each face, its colour as #xRRGGBB, or nil."
+  (flet ((packed (thing) (and (own-color thing) (pack-color (color-rgb (own-color thing))))))
+    (let ((common (packed part)))
+      (mapcar #'(lambda (face) (or (packed face) common)) (faceset-faces part)))))
 
 (defun write-mesh (bodies file &key format)
-  "Writes a body or a list of bodies, where they are in the world, and gives FILE. FORMAT is :stl,
-:text-stl or :obj; without it the suffix of FILE decides."
-  (let ((parts (mesh-parts bodies)))
+  "Writes bodies, objects that answer :bodies such as robots, and lists of them, where they are in
+the world and with their colours. FORMAT is :stl, :text-stl or :obj; without it the suffix of FILE
+decides. Gives FILE."
+  (let ((parts (scene-parts 'write-mesh bodies)))
+    (dolist (part parts)
+      (unless (derivedp part faceset)
+        (error type-error "write-mesh wants bodies, got ~s" part)))
     (write-mesh-faces parts
                       (mapcar #'(lambda (part)
                                   (let ((name (get part :name)))
                                     (and name (princ-to-string name))))
                               parts)
                       (mesh-file-name 'write-mesh file)
-                      format)
+                      format
+                      (mapcar #'mesh-colors parts))
     file))

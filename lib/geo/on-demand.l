@@ -15,12 +15,16 @@
 (defvar *ignore-approximated-edges* t
   "Whether hid leaves out the edges within a curved surface, except on its contour.")
 
+(defvar *scene-look* nil
+  "A function that gives a list of what is drawn in place of a thing, or nil for the thing itself.")
+(defvar *color-of-name* nil "A function that gives the colour of a symbol, or nil for Nereus's own.")
+
 (defun offer-on-demand (file public &optional internal)
   (export public)
   (lisp::autoload file (append public internal)))
 
 (offer-on-demand "lib/geo/axes.l" '(coordinates-axes))
-(offer-on-demand "lib/geo/colors.l" '(hls2rgb rgb2hls) '(color-rgb color-hex))
+(offer-on-demand "lib/geo/colors.l" '(hls2rgb rgb2hls) '(color-rgb color-hex pack-color))
 (offer-on-demand "lib/geo/viewing.l"
                  '(viewing viewing-viewcoords projection parallel-viewing perspective-viewing
                    viewing2d)

@@ -166,8 +166,9 @@ their edges, or nil."
   (:init (&key ((:vertices points)) ((:edges sides)) ((:normal given-normal))
                ((:distance given-distance)) &allow-other-keys)
     "Takes a loop of VERTICES, the first not repeated, or of EDGES, or both."
-    (unless (and (listp points) (listp sides) (cddr (or points sides)))
-      (error value-error "a polygon wants three vertices or more, got ~s" (or points sides)))
+    ;; Models from CAD have faces that have shrunk to a line or a point.
+    (unless (and (listp points) (listp sides) (or points (cddr sides)))
+      (error value-error "a polygon wants vertices, or three edges or more, got ~s" (or points sides)))
     (setq edges (or sides (edges-around points self))
           vertices (if points (append (last points) points) (vertices-along sides)))
     (send self :reset-normal)
@@ -182,6 +183,8 @@ their edges, or nil."
 
 (defun make-polygon (&rest points)
   "The polygon through three points or more."
+  (unless (cddr points)
+    (error value-error "make-polygon wants three vertices or more, got ~s" points))
   (instance polygon :init :vertices points))
 
 (defmethod face

@@ -7,6 +7,8 @@
     ("GL" "irtglrgb" "irtgl" "irtviewer"))
   "The files in their order, after the package that each starts in.")
 
+(autoload "lib/irteus/scenes.l" '(geo::irteus-look geo::irteus-color))
+
 (defun irteus-path (name)
   (format nil "~airteus/~a.l" *eusdir* name))
 
@@ -48,4 +50,6 @@
   (offer-to-user "GL" '("COLORMATERIAL" "GLVIEWSURFACE"))
   (offer-to-user "X" '("XFLUSH"))
   (offer-to-user "IMAGE" '("READ-IMAGE-FILE" "WRITE-IMAGE-FILE"))
+  (setq geo::*scene-look* 'geo::irteus-look
+        geo::*color-of-name* 'geo::irteus-color)
   (pushnew :irt *features*))

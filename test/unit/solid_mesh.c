@@ -181,14 +181,14 @@ static void written_files_read_back_and_survive_a_failed_write(void)
     close(mkstemp(path));
     geo_polyhedron plate = make_brick(0, 0, 0, 10, 10, 2);
     geo_polyhedron drill = make_brick(2, 2, -1, 4, 5, 3);
-    geo_mesh_part parts[2] = {{.name = "plate\nv 1"}, {make_brick(20, 0, 0, 21, 2, 3), NULL}};
+    geo_mesh_part parts[2] = {{.name = "plate\nv 1"}, {.solid = make_brick(20, 0, 0, 21, 2, 3)}};
     geo_boolean(GEO_DIFFERENCE, &plate, &drill, &parts[0].solid);
     drill.vertices[0].at[0] = NAN;
     for (geo_mesh_format format = GEO_MESH_STL; format <= GEO_MESH_OBJ; format++) {
         geo_polyhedron solid;
         geo_mesh_error error;
         CU_ASSERT_EQUAL(geo_mesh_write(path, format, parts, 2, &error), GEO_SOLID_OK);
-        CU_ASSERT_EQUAL(geo_mesh_write(path, format, &(geo_mesh_part){drill, NULL}, 1, &error),
+        CU_ASSERT_EQUAL(geo_mesh_write(path, format, &(geo_mesh_part){.solid = drill}, 1, &error),
                         GEO_SOLID_NOT_FINITE);
         CU_ASSERT_EQUAL(geo_mesh_read(path, &solid, &error), GEO_SOLID_OK);
         CU_ASSERT(!find_flaw(&solid) && solid.face_count == 16);

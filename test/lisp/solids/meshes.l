@@ -41,7 +41,7 @@
   (check-error (read-mesh "absent.stl") io-error "absent.stl: cannot open the file")
   (check-error (write-mesh (make-cube 1 1 1) "no/folder.stl") io-error "no/folder.stl: cannot create")
   (check-error (write-mesh (make-cube 1 1 1) "cube.ply") value-error "ends in .stl or .obj")
-  (check-error (write-mesh (list 5) "five.stl") type-error "wants bodies, got 5")
+  (check-error (write-mesh (list 5) "five.stl") type-error "or :faces, got 5")
   (check-error (read-mesh 5) type-error "name of a file"))
 
 (test "a failed write leaves the old file"

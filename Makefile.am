@@ -61,10 +61,11 @@ embedded.c: $(LISP_FILES) build-aux/embed Makefile
 	$(AM_V_GEN)$(SHELL) $(srcdir)/build-aux/embed $(srcdir) $(LISP_FILES) >$@.new && mv $@.new $@
 
 # Every check program is a unit test. test/run runs them and the other suites.
+# CHECKS chooses among them, as in: make check CHECKS="lisp reader"
 EXTRA_DIST += test/run test/command test/conformance test/lisp test/unit/suite.h test/unit/random.h
 
 check-local: all $(check_PROGRAMS)
-	$(srcdir)/test/run --build . --units "$(check_PROGRAMS)"
+	$(srcdir)/test/run --build . --units "$(check_PROGRAMS)" $(CHECKS)
 
 list-unit-tests:
 	@echo $(check_PROGRAMS)

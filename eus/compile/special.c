@@ -1,4 +1,5 @@
 /* The special forms. A symbol's definition as one is its position in the table at the end. */
+#include "eus/builtin/equal.h"
 #include "eus/compile/compile.h"
 #include "eus/compile/resolve.h"
 #include "eus/core/package.h"
@@ -34,11 +35,35 @@ static eus_node *resolve_if(eus_unit *unit, eus_value arguments)
     return node;
 }
 
+/* In EusLisp a NaN is both above and below every number, so its programs look for one by
+ * (and (> x 0) (< x 0)). That can mean nothing else, and is made to hold for a NaN here too. */
+static bool is_nan_test(eus_context *ctx, eus_value first, eus_value second)
+{
+    eus_value above = EUS_KNOWN(ctx, ">"), below = EUS_KNOWN(ctx, "<");
+    return ((eus_first(first) == above && eus_first(second) == below) ||
+            (eus_first(first) == below && eus_first(second) == above)) &&
+           eus_equal(ctx, eus_cdr(first), eus_cdr(second));
+}
+
+/* (< a b) becomes (not (>= a b)). */
+static eus_node *or_unordered(eus_unit *unit, eus_node *test)
+{
+    if (test->kind != EUS_NODE_OPERATION ||
+        (test->number != EUS_OP_LESS && test->number != EUS_OP_GREATER))
+        return test;
+    test->number = test->number == EUS_OP_LESS ? EUS_OP_AT_LEAST : EUS_OP_AT_MOST;
+    return EUS_OPERATION(unit, EUS_OP_NOT, test);
+}
+
 static eus_node *resolve_and(eus_unit *unit, eus_value forms)
 {
     eus_node *whole = eus_constant_node(unit, EUS_T), **hole = &whole;
-    for (; eus_is_cons(forms); forms = eus_cdr(forms)) {
+    for (bool in_nan_test = false; eus_is_cons(forms); forms = eus_cdr(forms)) {
+        bool opens_nan_test = is_nan_test(unit->ctx, eus_car(forms), eus_second(forms));
         *hole = eus_resolve_form(unit, eus_car(forms));
+        if (opens_nan_test || in_nan_test)
+            *hole = or_unordered(unit, *hole);
+        in_nan_test = opens_nan_test;
         if (eus_is_cons(eus_cdr(forms))) {
             *hole = EUS_NODE(unit, EUS_NODE_IF, *hole, nil_node(unit), nil_node(unit));
             hole = &(*hole)->operands[1];

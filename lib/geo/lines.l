@@ -93,7 +93,7 @@
     (coplanar-p pvert nvert (line-pvert other) (line-nvert other) tolerance))
   (:intersection (other)
     "The parameter on each line where they cross, or nil if they are parallel."
-    (line-intersection3 pvert nvert (line-pvert other) (line-nvert other)))
+    (line-intersection3 pvert nvert (line-pvert other) (line-nvert other) 0.0))
   (:intersect-line (other)
     "For segments in one plane: (:intersect P Q), nil, (:colinear RANGE RANGE), :outside for
 colinear ones that do not overlap, or :parallel."

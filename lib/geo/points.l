@@ -82,16 +82,17 @@ parallel if the square of its sine is below TOLERANCE."
   (let ((normal (v* (v- b a) (v- c a))))
     (<= (abs (v. normal (v- point a))) (* tolerance (norm normal)))))
 
-(defun line-intersection3 (from to other-from other-to &optional (tolerance 0.0))
-  "The parameters at which two lines in space are nearest, or nil if they are parallel: if the
-squared cross product of their spans is no more than TOLERANCE."
+(defun line-intersection3 (from to other-from other-to &optional tolerance)
+  "The parameters at which two lines in space are nearest. They are parallel if the squared cross
+product of their spans is no more than TOLERANCE, which gives nil; with no TOLERANCE, two NaNs."
   (let* ((along (in-space (v- to from)))
          (other (in-space (v- other-to other-from)))
          (between (in-space (v- other-from from)))
          (across (v* along other))
          (square (v. across across)))
-    (when (> square (max tolerance (* 1.0e-26 (norm2 along) (norm2 other))))
-      (list (/ (v.* between other across) square) (/ (v.* between along across) square)))))
+    (cond ((> square (max (or tolerance 0.0) (* 1.0e-26 (norm2 along) (norm2 other))))
+           (list (/ (v.* between other across) square) (/ (v.* between along across) square)))
+          ((not tolerance) (list *nan* *nan*)))))
 
 (defun line-intersection (from to other-from other-to &optional (tolerance 0.0))
   "The parameters at which two lines cross as seen along z, or nil if they are parallel there."

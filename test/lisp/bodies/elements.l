@@ -25,7 +25,10 @@
 (test "lines cross at their parameters, and parallel ones nowhere"
   (check-near (line-intersection3 (v 0 0 0) (v 6 0 0) (v 3 -1 5) (v 3 3 5)) '(0.5 0.25))
   (check-near (line-intersection (v 0 0 9) (v 6 0 0) (v 3 -1 5) (v 3 3 1)) '(0.5 0.25))
-  (check (line-intersection3 (v 0 0 0) (v 6 0 0) (v 0 1 0) (v 1 1 0)) nil)
+  (check (line-intersection3 (v 0 0 0) (v 6 0 0) (v 0 1 0) (v 1 1 0) 0.001) nil)
+  (check (mapcar #'(lambda (parameter) (= parameter parameter))
+                 (line-intersection3 (v 0 0 0) (v 6 0 0) (v 0 1 0) (v 1 1 0)))
+         '(nil nil))
   (check-near (send (make-line (v 0 0 0) (v 0.01 0 0)) :intersect-line
                     (make-line (v 0.005 -0.01 0) (v 0.005 0.01 0)))
               '(:intersect 0.5 0.5)))

@@ -10,6 +10,19 @@ static const char *const operands_of[] = {
 #undef OPERANDS
 };
 
+static eus_opcode paired(eus_opcode first, eus_opcode second)
+{
+    switch (first << 8 | second) {
+#define PAIR(first, second)                                                                        \
+    case EUS_DO_##first << 8 | EUS_DO_##second:                                                    \
+        return EUS_DO_##first##_THEN_##second;
+        EUS_PAIRS(PAIR)
+#undef PAIR
+    default:
+        return first;
+    }
+}
+
 eus_assembler eus_start_assembling(eus_unit *unit)
 {
     return (eus_assembler){
@@ -54,6 +67,12 @@ void eus_emit(eus_assembler *out, const eus_node *node, eus_opcode opcode, ...)
 {
     make_room(out);
     note_form(out, node);
+    /* The second of a pair is entered as itself, so it is not made the first of the next. */
+    eus_opcode before = out->length ? (eus_opcode)out->words[out->previous] : EUS_DO_HALT;
+    if (paired(before, opcode) != before)
+        out->words[out->previous] = (int32_t)paired(before, opcode);
+    else
+        out->previous = out->length;
     out->words[out->length++] = (int32_t)opcode;
     eus_value constant = EUS_NIL;
     va_list operands;

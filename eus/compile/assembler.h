@@ -15,7 +15,8 @@ typedef struct eus_assembler {
     eus_unit *unit;
     int32_t *words;
     size_t length, capacity;
-    size_t padding; /* the least number of words that the code is to have room for */
+    size_t previous; /* where the last instruction starts */
+    size_t padding;  /* the least number of words that the code is to have room for */
     eus_value constants, forms, variables;
     size_t form_count;
     eus_value form, located; /* of the last entry in `forms` */

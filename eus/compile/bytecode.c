@@ -163,6 +163,10 @@ static int bound_value(generator *g, const eus_local *local, const eus_node *val
     if (value->kind == EUS_NODE_DEFAULT) {
         eus_label given = {0};
         int parameter = value->local->home;
+        if (value->operands[0]->kind == EUS_NODE_CONSTANT) {
+            EMIT(g, NULL, DEFAULT, parameter, value->operands[0]->value);
+            return parameter;
+        }
         EMIT(g, NULL, UNLESS_EQ_K, parameter, EUS_ABSENT, &given);
         generate(g, value->operands[0], parameter);
         eus_place_label(&g->out, &given);
@@ -276,6 +280,9 @@ static void branch(generator *g, const eus_node *node, bool sense, eus_label *la
     if (node->kind == EUS_NODE_CONSTANT) {
         if ((node->value != EUS_NIL) == sense)
             EMIT(g, NULL, JUMP, label);
+    } else if (eus_tested_types(node)) {
+        eus_emit(&g->out, NULL, sense ? EUS_DO_IF_TYPE : EUS_DO_UNLESS_TYPE,
+                 value_of(g, node->operands[node->count - 1]), (int)eus_tested_types(node), label);
     } else if (is_test(node)) {
         branch_on_test(g, node, sense, label);
     } else if (node->kind == EUS_NODE_IF && is_nil(node->operands[2])) {
@@ -583,11 +590,12 @@ static void generate_call(generator *g, const eus_node *node, int destination)
         temporary(g, node->operands[0]);
     else
         take_registers(g, 1);
-    for (size_t i = computed; i < node->count; i++) {
+    /* A send copies its receiver into the frame itself. */
+    int receiver = sending ? operand(g, node, 0) : 0;
+    if (sending)
+        take_registers(g, frame + 2 - g->next);
+    for (size_t i = computed || sending; i < node->count; i++)
         temporary(g, node->operands[i]);
-        if (sending && i == 0)
-            take_registers(g, 1);
-    }
     int count = g->next - frame, home = result - frame;
     if (known) {
         EMIT(g, node, CALL_K, node->operands[0]->value, frame, count, home);
@@ -598,9 +606,9 @@ static void generate_call(generator *g, const eus_node *node, int destination)
         eus_prepare_call(ctx, node->value);
         EMIT(g, node, CALL_NAMED, eus_symbol_cell(ctx, node->value), frame, count, home);
     } else if (node->kind == EUS_NODE_SEND) {
-        EMIT(g, node, SEND, node->value, frame, count, home);
+        EMIT(g, node, SEND, receiver, node->value, frame, count, home);
     } else {
-        EMIT(g, node, SEND_SUPER, node->value, node->number, frame, count, home);
+        EMIT(g, node, SEND_SUPER, receiver, node->value, node->number, frame, count, home);
     }
     deliver(g, result, destination);
 }

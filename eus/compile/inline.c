@@ -87,6 +87,12 @@ static eus_node *same(eus_unit *unit, const inline_rule *rule, eus_value name, e
     return simple ? plain(unit, rule, name, arguments) : NULL;
 }
 
+static eus_node *type_test(eus_unit *unit, const inline_rule *rule, eus_value name,
+                           eus_value arguments)
+{
+    return eus_numbered(eus_resolve_library_call(unit, name, arguments), rule->constant);
+}
+
 static eus_node *funcall(eus_unit *unit, const inline_rule *rule, eus_value name,
                          eus_value arguments)
 {
@@ -186,6 +192,12 @@ static const inline_rule rules[] = {
     {"eq", plain, 2, 2, .operation = EUS_OP_EQ},
     {"eql", same, 2, 2, .operation = EUS_OP_EQ},
     {"equal", same, 2, 2, .operation = EUS_OP_EQ},
+    {"symbolp", type_test, 1, 1, .constant = EUS_SYMBOL_TYPES},
+    {"numberp", type_test, 1, 1, .constant = EUS_NUMBER_TYPES},
+    {"integerp", type_test, 1, 1, .constant = EUS_FIXNUM_TYPES},
+    {"floatp", type_test, 1, 1, .constant = EUS_FLOAT_TYPES},
+    {"listp", type_test, 1, 1, .constant = EUS_LIST_TYPES},
+    {"stringp", type_test, 1, 1, .constant = EUS_STRING_TYPES},
     {"float", plain, 1, 1, .operation = EUS_OP_FLOAT},
     {"+", folded, 2, MANY, .operation = EUS_OP_ADD},
     {"-", folded, 1, MANY, .operation = EUS_OP_SUBTRACT},

@@ -2,6 +2,8 @@
 #ifndef EUS_COMPILE_OPERATIONS_H
 #define EUS_COMPILE_OPERATIONS_H
 
+#include "eus/core/value.h"
+
 typedef enum {
     EUS_OP_CAR,
     EUS_OP_CDR,
@@ -31,5 +33,18 @@ typedef enum {
     EUS_OP_AT_LEAST,
     EUS_OP_EQUAL
 } eus_operation;
+
+/* A set of types has a bit for each kind of object, then one for each other tag, and one for nil.
+ */
+enum {
+    EUS_TAG_BITS = EUS_KIND_INTERNAL + 1,
+    EUS_FIXNUM_TYPES = 0x11 << EUS_TAG_BITS,
+    EUS_FLOAT_TYPES = 0x4c << EUS_TAG_BITS,
+    EUS_NUMBER_TYPES =
+        EUS_FIXNUM_TYPES | EUS_FLOAT_TYPES | 1 << EUS_KIND_BIGNUM | 1 << EUS_KIND_RATIO,
+    EUS_LIST_TYPES = 0x102 << EUS_TAG_BITS,
+    EUS_SYMBOL_TYPES = 0x180 << EUS_TAG_BITS | 1 << EUS_KIND_SYMBOL,
+    EUS_STRING_TYPES = 1 << EUS_KIND_STRING | 1 << EUS_KIND_FOREIGN_STRING
+};
 
 #endif

@@ -323,6 +323,19 @@ static eus_node *call_node(eus_unit *unit, eus_node *function, eus_value argumen
     return node;
 }
 
+static eus_node *named_call(eus_unit *unit, eus_value name, eus_value arguments)
+{
+    eus_node *node = eus_resolve_operands(unit, EUS_NODE_CALL_NAMED, 0, arguments);
+    node->value = eus_keep(unit, name);
+    return node;
+}
+
+eus_node *eus_resolve_library_call(eus_unit *unit, eus_value name, eus_value arguments)
+{
+    return unit->library ? call_node(unit, eus_library_node(unit, name), arguments)
+                         : named_call(unit, name, arguments);
+}
+
 static bool is_library_definition(const eus_unit *unit, eus_value name, eus_value definition)
 {
     return definition != EUS_UNBOUND &&
@@ -383,16 +396,10 @@ static eus_node *resolve_named_call(eus_unit *unit, eus_value name, eus_value fo
     if (eus_is_fixnum(definition))
         return eus_resolve_special_form(unit, definition, form);
 
-    if (is_library_definition(unit, name, definition)) {
-        eus_node *node = eus_resolve_inline(unit, name, arguments);
-        if (node)
-            return node;
-        if (unit->library && eus_is_callable(definition))
-            return call_node(unit, eus_constant_node(unit, definition), arguments);
-    }
-    eus_node *node = eus_resolve_operands(unit, EUS_NODE_CALL_NAMED, 0, arguments);
-    node->value = eus_keep(unit, name);
-    return node;
+    if (!is_library_definition(unit, name, definition))
+        return named_call(unit, name, arguments);
+    eus_node *node = eus_resolve_inline(unit, name, arguments);
+    return node ? node : eus_resolve_library_call(unit, name, arguments);
 }
 
 static eus_node *resolve_list(eus_unit *unit, eus_value form)

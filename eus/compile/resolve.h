@@ -38,6 +38,8 @@ eus_node *eus_resolve_form(eus_unit *unit, eus_value form);
 eus_node *eus_resolve_forms(eus_unit *unit, eus_value forms);
 /* A node whose operands are `leading` that the caller fills in, and then the forms. */
 eus_node *eus_resolve_operands(eus_unit *unit, eus_node_kind kind, size_t leading, eus_value forms);
+/* A call of a name that has the library's definition. */
+eus_node *eus_resolve_library_call(eus_unit *unit, eus_value name, eus_value arguments);
 eus_node *eus_resolve_assignment(eus_unit *unit, eus_value place, eus_value form);
 eus_node *eus_resolve_function_name(eus_unit *unit, eus_value name);
 /* The SLOTS entry of the method around the form, or NULL. */

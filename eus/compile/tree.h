@@ -68,7 +68,7 @@ typedef enum {
     EUS_NODE_PROTECT,    /* body, cleanup */
     EUS_NODE_LAMBDA,     /* lambda */
     EUS_NODE_CALL,       /* function, arguments */
-    EUS_NODE_CALL_NAMED, /* value: a symbol; arguments */
+    EUS_NODE_CALL_NAMED, /* value: a symbol; arguments. See also eus_tested_types */
     EUS_NODE_SEND,       /* value: the selector; receiver, arguments */
     EUS_NODE_SEND_SUPER  /* the same; number: a class of the receiver, where the search starts */
 } eus_node_kind;
@@ -89,6 +89,14 @@ struct eus_node {
     size_t count;
     eus_node *operands[];
 };
+
+/* If a call is only a test of its last operand's type, the set of types, or else 0. A back end is
+ * free to make the call anyway. */
+static inline uint32_t eus_tested_types(const eus_node *node)
+{
+    return node->kind == EUS_NODE_CALL || node->kind == EUS_NODE_CALL_NAMED ? (uint32_t)node->number
+                                                                            : 0;
+}
 
 struct eus_lambda {
     eus_lambda *parent;

@@ -32,7 +32,7 @@ enum {
 
 static inline uint32_t eus_class_index_of(eus_value value)
 {
-    if ((value & 3) == 1)
+    if (likely((value & 3) == 1))
         return eus_cell_class_index(value);
     return (value | 8) == EUS_T ? EUS_CLASS_SYMBOL : EUS_NO_CLASS;
 }

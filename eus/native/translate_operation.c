@@ -81,6 +81,10 @@ static eus_term translate_comparison(eus_translation *out, const eus_node *node)
 eus_term eus_translate_test(eus_translation *out, const eus_node *node)
 {
     eus_check_stack(out->unit->ctx);
+    if (eus_tested_types(node))
+        return eus_define_term(out, EUS_SHAPE_VALUE, "eus_has_type($, #)",
+                               eus_translate_value(out, node->operands[node->count - 1]),
+                               (int)eus_tested_types(node));
     if (node->kind != EUS_NODE_OPERATION || node->number < EUS_OP_NOT)
         return eus_define_term(out, EUS_SHAPE_VALUE, "$ != EUS_NIL",
                                eus_translate_value(out, node));

@@ -40,23 +40,55 @@ static inline eus_value constant_at(const int32_t *word)
     do {                                                                                           \
         if (!(condition))                                                                          \
             NEXT(length);                                                                          \
-        pc += (length) + pc[(length)-1];                                                           \
+        pc += (length) + (ptrdiff_t)pc[(length)-1];                                                \
         if (unlikely(mem_attention(&ctx->mutator)))                                                \
             goto attend;                                                                           \
         DISPATCH();                                                                                \
     } while (0)
 
-#define ARITHMETIC_CASE(name, operation, right, length)                                            \
-    OPCODE(name)                                                                                   \
-    {                                                                                              \
-        eus_value a = R(2), b = right, sum;                                                        \
-        if (unlikely(!eus_quick_##operation(a, b, &sum)))                                          \
-            sum = SLOWLY(eus_##operation(ctx, R(2), right));                                       \
-        R(1) = sum;                                                                                \
-        NEXT(length);                                                                              \
-    }
+/* The instructions that can start a pair. Each does its work and steps over itself. */
+#define STEP_MOVE R(1) = R(2), pc += 3
+#define STEP_CONSTANT R(1) = K(2), pc += 4
+#define STEP_DEFAULT R(1) = R(1) == EUS_ABSENT ? K(2) : R(1), pc += 4
+#define STEP_SLOT R(1) = eus_slot(R(2), (size_t)pc[3]), pc += 4
+#define STEP_SET_SLOT eus_set_slot(ctx, R(1), (size_t)pc[2], R(3)), pc += 4
+#define STEP_CAR STEP_PART(car)
+#define STEP_CDR STEP_PART(cdr)
+#define STEP_ADD_K STEP_ARITHMETIC(add, K(3), 5)
+#define STEP_SUBTRACT_K STEP_ARITHMETIC(subtract, K(3), 5)
+
+#define STEP_PART(part)                                                                            \
+    do {                                                                                           \
+        eus_value list = R(2);                                                                     \
+        if (likely(eus_is_cons(list)))                                                             \
+            list = eus_##part(list);                                                               \
+        else if (unlikely(list != EUS_NIL))                                                        \
+            SLOWLY(eus_type_error(ctx, #part, "a list", list));                                    \
+        R(1) = list;                                                                               \
+        pc += 3;                                                                                   \
+    } while (0)
+
+#define STEP_ARITHMETIC(operation, right, length)                                                  \
+    do {                                                                                           \
+        eus_value a = R(2), b = right, number;                                                     \
+        if (unlikely(!eus_quick_##operation(a, b, &number)))                                       \
+            number = SLOWLY(eus_##operation(ctx, R(2), right));                                    \
+        R(1) = number;                                                                             \
+        pc += (length);                                                                            \
+    } while (0)
+
+#define ALONE(name)                                                                                \
+    OPCODE(name) STEP_##name;                                                                      \
+    DISPATCH();
+#define PAIR(first, second)                                                                        \
+    OPCODE(first##_THEN_##second) STEP_##first;                                                    \
+    goto do_##second;
+
 #define ARITHMETIC(name, operation)                                                                \
-    ARITHMETIC_CASE(name, operation, R(3), 4) ARITHMETIC_CASE(name##_K, operation, K(3), 5)
+    OPCODE(name) STEP_ARITHMETIC(operation, R(3), 4);                                              \
+    DISPATCH();                                                                                    \
+    OPCODE(name##_K) STEP_ARITHMETIC(operation, K(3), 5);                                          \
+    DISPATCH();
 
 #define COMPARISON_CASE(name, operator, spelling, orders, sense, right, length)                    \
     OPCODE(name)                                                                                   \
@@ -134,6 +166,9 @@ static void interpret(eus_context *ctx, eus_value *frame, const int32_t *pc, siz
 #define LABEL(name, operands) &&do_##name,
         EUS_OPCODES(LABEL)
 #undef LABEL
+#define LABEL(first, second) &&do_##first##_THEN_##second,
+            EUS_PAIRS(LABEL)
+#undef LABEL
     };
     const eus_runtime *const runtime = ctx->runtime;
     eus_value function, result;
@@ -189,17 +224,11 @@ catch_for_the_first_time:
         result = ((const eus_code *)frame[EUS_FRAME_CODE])->native(ctx, frame);
         LEAVE();
     }
-    OPCODE(MOVE)
-    {
-        R(1) = R(2);
-        NEXT(3);
-    }
-    OPCODE(CONSTANT)
-    {
-        R(1) = K(2);
-        NEXT(4);
-    }
-    OPCODE(GLOBAL)
+    // clang-format off
+    ALONE(MOVE) ALONE(CONSTANT) ALONE(DEFAULT) ALONE(SLOT) ALONE(SET_SLOT) ALONE(CAR) ALONE(CDR)
+    EUS_PAIRS(PAIR)
+        // clang-format on
+        OPCODE(GLOBAL)
     {
         eus_value value = eus_cell_value(ctx, K(2));
         if (unlikely(value == EUS_UNBOUND))
@@ -235,16 +264,6 @@ catch_for_the_first_time:
         R(1) = box;
         NEXT(3);
     }
-    OPCODE(SLOT)
-    {
-        R(1) = eus_slot(R(2), (size_t)pc[3]);
-        NEXT(4);
-    }
-    OPCODE(SET_SLOT)
-    {
-        eus_set_slot(ctx, R(1), (size_t)pc[2], R(3));
-        NEXT(4);
-    }
     OPCODE(NAMED_SLOT)
     {
         ptrdiff_t position = eus_quick_slot_position(ctx, R(2), K(3));
@@ -277,26 +296,6 @@ catch_for_the_first_time:
     {
         eus_unbind(ctx, eus_binding_depth(ctx) - (size_t)pc[1]);
         NEXT(2);
-    }
-    OPCODE(CAR)
-    {
-        eus_value list = R(2);
-        if (likely(eus_is_cons(list)))
-            list = eus_car(list);
-        else if (unlikely(list != EUS_NIL))
-            SLOWLY(eus_type_error(ctx, "car", "a list", list));
-        R(1) = list;
-        NEXT(3);
-    }
-    OPCODE(CDR)
-    {
-        eus_value list = R(2);
-        if (likely(eus_is_cons(list)))
-            list = eus_cdr(list);
-        else if (unlikely(list != EUS_NIL))
-            SLOWLY(eus_type_error(ctx, "cdr", "a list", list));
-        R(1) = list;
-        NEXT(3);
     }
     OPCODE(CONS)
     {
@@ -371,6 +370,8 @@ catch_for_the_first_time:
     OPCODE(JUMP) { JUMP_IF(true, 2); }
     OPCODE(IF_CONS) { JUMP_IF(eus_is_cons(R(1)), 3); }
     OPCODE(UNLESS_CONS) { JUMP_IF(!eus_is_cons(R(1)), 3); }
+    OPCODE(IF_TYPE) { JUMP_IF(eus_has_type(R(1), (uint32_t)pc[2]), 4); }
+    OPCODE(UNLESS_TYPE) { JUMP_IF(!eus_has_type(R(1), (uint32_t)pc[2]), 4); }
     OPCODE(IF_EQ) { JUMP_IF(eus_eq(R(1), R(2)), 4); }
     OPCODE(UNLESS_EQ) { JUMP_IF(!eus_eq(R(1), R(2)), 4); }
     OPCODE(IF_EQ_K) { JUMP_IF(R(1) == K(2), 5); }
@@ -452,20 +453,22 @@ catch_for_the_first_time:
     }
     OPCODE(SEND)
     {
-        eus_value receiver = R(3), selector = K(1);
+        eus_value receiver = R(1), selector = K(2);
         uint32_t class_index = eus_class_index_of(receiver);
         if (unlikely(!eus_cached_method_for(ctx, class_index, selector, &function)))
             function = SLOWLY(eus_method_slowly(ctx, receiver, class_index, selector));
-        PUSH_FRAME(6);
+        PUSH_FRAME(7);
+        frame[0] = receiver;
         frame[1] = selector;
         ENTER();
     }
     OPCODE(SEND_SUPER)
     {
-        eus_value selector = K(1);
-        if (unlikely(!eus_cached_method_for(ctx, (uint32_t)pc[3], selector, &function)))
-            function = SLOWLY(eus_method_slowly(ctx, R(4), (uint32_t)pc[3], selector));
-        PUSH_FRAME(7);
+        eus_value receiver = R(1), selector = K(2);
+        if (unlikely(!eus_cached_method_for(ctx, (uint32_t)pc[4], selector, &function)))
+            function = SLOWLY(eus_method_slowly(ctx, receiver, (uint32_t)pc[4], selector));
+        PUSH_FRAME(8);
+        frame[0] = receiver;
         frame[1] = selector;
         ENTER();
     }

@@ -21,6 +21,7 @@
     X(NATIVE, "")                                                                                  \
     X(MOVE, "rr")                                                                                  \
     X(CONSTANT, "rk")                                                                              \
+    X(DEFAULT, "rk")              /* the same, if the register is absent */                        \
     X(GLOBAL, "rk")                                                                                \
     X(SET_GLOBAL, "rk")                                                                            \
     X(FUNCTION, "rk")                                                                              \
@@ -52,6 +53,8 @@
     X(JUMP, "j")                                                                                   \
     X(IF_CONS, "rj")                                                                               \
     X(UNLESS_CONS, "rj")                                                                           \
+    X(IF_TYPE, "rnj")             /* one of a set of eus_type_bit */                               \
+    X(UNLESS_TYPE, "rnj")                                                                          \
     EUS_COMPARISON_OPCODES(X, EQ)                                                                  \
     EUS_COMPARISON_OPCODES(X, LESS)                                                                \
     EUS_COMPARISON_OPCODES(X, GREATER)                                                             \
@@ -68,17 +71,33 @@
     X(CALL, "rnd")                /* frame, count; the function is in the frame */                 \
     X(CALL_K, "krnd")                                                                              \
     X(CALL_NAMED, "krnd")                                                                          \
-    X(SEND, "krnd")                                                                                \
-    X(SEND_SUPER, "knrnd")                                                                         \
+    X(SEND, "rkrnd")              /* from where the receiver is */                                 \
+    X(SEND_SUPER, "rknrnd")                                                                        \
     X(RETURN, "r")                                                                                 \
     X(RETURN_K, "k")
+
+/* Frequent pairs. The assembler gives the first instruction an opcode that goes straight on to the
+ * second, which stays as it is, so that jumps may still land on it. */
+#define EUS_PAIRS(X)                                                                               \
+    X(MOVE, MOVE) X(MOVE, SLOT) X(MOVE, CONSTANT) X(MOVE, SEND) X(MOVE, SEND_SUPER)                \
+    X(MOVE, CALL_K) X(MOVE, CALL_NAMED)                                                            \
+    X(CONSTANT, MOVE) X(CONSTANT, CONSTANT) X(CONSTANT, SLOT) X(CONSTANT, SET_SLOT)                \
+    X(CONSTANT, SEND) X(CONSTANT, CALL_K) X(CONSTANT, CALL_NAMED)                                  \
+    X(SLOT, MOVE) X(SLOT, SLOT) X(SLOT, JUMP) X(SLOT, IF_EQ_K) X(SLOT, UNLESS_EQ_K) X(SLOT, RETURN)\
+    X(SLOT, SEND) X(SLOT, CALL_K) X(SLOT, CALL_NAMED) X(SLOT, SUBTRACT)                            \
+    X(SET_SLOT, SET_SLOT) X(SET_SLOT, SLOT) X(SET_SLOT, JUMP) X(SET_SLOT, RETURN)                  \
+    X(DEFAULT, DEFAULT) X(DEFAULT, IF_EQ_K) X(DEFAULT, UNLESS_EQ_K)                                \
+    X(CAR, CDR) X(CAR, IF_EQ_K) X(CAR, CALL_NAMED) X(CDR, CAR) X(CDR, MOVE) X(CDR, CALL_NAMED)     \
+    X(ADD_K, IF_LESS) X(ADD_K, IF_LESS_K) X(SUBTRACT_K, CALL_NAMED)
 // clang-format on
 
 typedef enum {
 #define EUS_OPCODE(name, operands) EUS_DO_##name,
     EUS_OPCODES(EUS_OPCODE)
 #undef EUS_OPCODE
-        EUS_OPCODE_COUNT
+#define EUS_PAIR(first, second) EUS_DO_##first##_THEN_##second,
+        EUS_PAIRS(EUS_PAIR)
+#undef EUS_PAIR
 } eus_opcode;
 
 /* How the variants of a test follow its first opcode. */

@@ -6,6 +6,7 @@
 #define EUS_VM_OPERATION_H
 
 #include "eus/builtin/number.h"
+#include "eus/compile/operations.h"
 #include "eus/vm/frame.h"
 
 #define EUS_QUICK static inline __attribute__((always_inline))
@@ -106,6 +107,14 @@ EUS_QUICK bool eus_quick_cons(eus_context *ctx, eus_value car, eus_value cdr, eu
     cell->words[1] = cdr;
     *result = (eus_value)cell + EUS_TAG_CONS;
     return true;
+}
+
+/* Whether a value is of one of a set of types; see eus/compile/operations.h. */
+EUS_QUICK bool eus_has_type(eus_value value, uint32_t types)
+{
+    if (eus_is_object(value))
+        return types >> (uint8_t)mem_load((const mem_word *)(value - EUS_TAG_OBJECT)) & 1;
+    return types >> (value == EUS_NIL ? EUS_TAG_BITS + 8 : EUS_TAG_BITS + (value & 7)) & 1;
 }
 
 /* Elements */

@@ -49,3 +49,9 @@
 (test "floats outside the immediate range are exact and eq"
   (let ((tiny (* 1e-100 1.0)))
     (check (list (eq tiny 1e-100) (* tiny 1e100) (case tiny (1e-100 :found))) '(t 1.0 :found))))
+
+(test "a type test in line agrees with its function"
+  (dolist (name '(symbolp numberp integerp floatp listp stringp))
+    (let ((in-line (list 'lambda '(x) `(if (,name x) t nil))))
+      (dolist (x (list nil t 'a 1 2 -0.5 3.0 1e-99 1/2 (expt 2 70) "s" '(1) #(1) #f(1) #'car *package*))
+        (check (list name x (funcall in-line x)) (list name x (funcall name x)))))))

@@ -73,10 +73,11 @@ void eus_abandon(eus_context *ctx, eus_outcome outcome, eus_value condition)
 
 /* Frames that have ended leave their words behind, where the unwritten parts of later frames would
  * show them to the collector. After the heap has filled, they are likely to hold what filled it. */
-__attribute__((noinline, no_sanitize("address"))) static void erase_ended_frames(eus_context *ctx)
+__attribute__((noinline, no_sanitize("address"))) static void erase_ended_frames(eus_context *ctx,
+                                                                                 eus_value *unused)
 {
     enum { ERASED_WORDS = 4096 };
-    for (eus_value *word = ctx->top; word < ctx->stack_limit && word < ctx->top + ERASED_WORDS;)
+    for (eus_value *word = unused; word < ctx->stack_limit && word < ctx->top + ERASED_WORDS;)
         *word++ = 0;
     ptrdiff_t room = (const char *)__builtin_frame_address(0) - ctx->c_stack_limit;
     if (room > (ptrdiff_t)(ERASED_WORDS * sizeof(eus_value)))
@@ -84,10 +85,11 @@ __attribute__((noinline, no_sanitize("address"))) static void erase_ended_frames
                        ERASED_WORDS * sizeof(eus_value));
 }
 
-static bool is_heap_failure(eus_context *ctx, eus_value thrown)
+void eus_forget_failed_work(eus_context *ctx, eus_value thrown, eus_value *unused)
 {
-    return eus_is_condition(ctx, thrown) &&
-           eus_slot(thrown, EUS_CONDITION_CAUSE) == eus_fixnum(EUS_ERROR_HEAP);
+    if (eus_is_condition(ctx, thrown) &&
+        eus_slot(thrown, EUS_CONDITION_CAUSE) == eus_fixnum(EUS_ERROR_HEAP))
+        erase_ended_frames(ctx, unused);
 }
 
 static eus_outcome run_within(eus_context *ctx, eus_exit_kind kind, eus_body *body, void *data)
@@ -98,8 +100,7 @@ static eus_outcome run_within(eus_context *ctx, eus_exit_kind kind, eus_body *bo
         ctx->condition = ctx->thrown;
         ctx->thrown = EUS_NIL;
         ctx->loading = loading;
-        if (is_heap_failure(ctx, ctx->condition))
-            erase_ended_frames(ctx);
+        eus_forget_failed_work(ctx, ctx->condition, ctx->top);
         return ctx->exits[ctx->exit_count].outcome;
     }
     eus_push_exit(ctx, kind, EUS_NIL, &landing);

@@ -56,6 +56,9 @@ _Noreturn void eus_unwind(eus_context *ctx, size_t target, eus_value value);
 /* The tag of one entry into a block or tagbody that is left from afar. */
 eus_value eus_make_token(eus_context *ctx, eus_value name);
 
+/* For a landing. If what was thrown is a full heap, wipes the stacks from `unused` upwards. */
+void eus_forget_failed_work(eus_context *ctx, eus_value thrown, eus_value *unused);
+
 void eus_release_locks(eus_context *ctx);
 /* Opens or closes the reserves of both stacks, which let an overflow be handled. */
 void eus_set_stack_limits(eus_context *ctx, bool overflowed);

@@ -50,7 +50,7 @@ typedef struct inspection {
     size_t file_size, page_size;
     meta_page meta;
     uint8_t *claimed; /* a byte for each page */
-    uint64_t entries;
+    uint64_t entries, last_key;
     char *problem;
 } inspection;
 
@@ -105,6 +105,13 @@ static bool check_leaf(inspection *state, int which, uint64_t page, const uint8_
         (which == FREE_PAGES && item.key_size != sizeof(uint64_t)) ||
         data + (item.flags ? sizeof page : size) > state->page_size)
         return fail(state, "has a wrong entry", page);
+    if (which == FREE_PAGES) {
+        /* The key is the transaction that freed the pages. */
+        uint64_t previous = state->last_key;
+        memcpy(&state->last_key, bytes + offset + sizeof item, sizeof state->last_key);
+        if (state->last_key <= previous || state->last_key > state->meta.transaction)
+            return fail(state, "has entries out of order", page);
+    }
     if (item.flags) {
         page_header header;
         memcpy(&page, bytes + data, sizeof page);

@@ -58,13 +58,12 @@ eus_value eus_native_send(eus_context *ctx, eus_value *callee, eus_value selecto
 eus_value eus_native_send_super(eus_context *ctx, eus_value *callee, eus_value selector,
                                 size_t count, eus_value class_index);
 
+// clang-format off
 #define EUS_NATIVE_SERVICES(X)                                                                     \
-    X(eus_native_step)                                                                             \
-    X(eus_native_numbers)                                                                          \
-    X(eus_native_real)                                                                             \
-    X(eus_native_box_real)                                                                         \
+    X(eus_native_step) X(eus_native_numbers) X(eus_native_real) X(eus_native_box_real)             \
     X(eus_native_element) X(eus_native_closure) X(eus_native_push_exit) X(eus_native_call)         \
-        X(eus_native_call_any) X(eus_native_send) X(eus_native_send_super) X(mem_record_store)
+    X(eus_native_call_any) X(eus_native_send) X(eus_native_send_super) X(mem_record_store)
+// clang-format on
 
 /* What a shared object exports, as eus_native_module. */
 typedef struct eus_native_function {

@@ -412,6 +412,7 @@ catch_for_the_first_time:
         R(1) = ctx->thrown;
         (&R(1))[1] = eus_fixnum((int64_t)ctx->target);
         ctx->thrown = EUS_NIL;
+        eus_forget_failed_work(ctx, R(1), &R(1) + 2);
         NEXT(2);
     }
     OPCODE(POP_EXIT)
@@ -488,7 +489,8 @@ catch_for_the_first_time:
 static void run_with_landing(eus_context *ctx)
 {
     jmp_buf landing;
-    _setjmp(landing);
+    if (_setjmp(landing))
+        eus_forget_failed_work(ctx, ctx->thrown, ctx->top);
     interpret(ctx, ctx->frame, ctx->pc - 1, 0, &landing);
 }
 

@@ -89,7 +89,7 @@ class Images(unittest.TestCase):
             self.file.write_bytes(variant)
             done = nereus("--image", str(self.file), "(print x)", self.save())
             if done.returncode:
-                self.assertEqual(done.returncode, 1)
+                self.assertEqual(done.returncode, 1, done.stderr)
                 self.assertRegex(done.stderr, "robot.img: it (is|has no)")
             else:
                 self.assertEqual(done.stdout, "3\n")

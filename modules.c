@@ -5,5 +5,8 @@ const eus_module eus_modules[] = {
     {.name = "core", .at_start = true, .source = "lib/core.l"},
     {.name = "geo", .at_start = true, .source = "lib/geo.l"},
     {.name = "irteus", .source = "lib/irteus/stand-ins.l", .packages = {"GL", "X", "IMAGE"}},
+    {.name = "executor", .source = "target/executor/executor.l"},
+    {.name = "psi3", .target = true, .source = "target/psi3/psi3.l"},
+    {.name = "keio", .target = true, .source = "target/keio/keio.l"},
     {.name = NULL},
 };

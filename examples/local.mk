@@ -12,3 +12,9 @@ EXTRA_PROGRAMS += examples/embedding/controller
 examples_embedding_controller_CPPFLAGS = $(AM_CPPFLAGS) -I$(srcdir)/eus
 examples_embedding_controller_LDADD = $(LISP_LIBS)
 examples_embedding_controller_DEPENDENCIES = $(RUNTIME_OBJECTS)
+
+machinesdir = $(docdir)/examples/machines
+dist_machines_DATA = \
+	examples/machines/ackermann.l \
+	examples/machines/evalquote.lisp \
+	examples/machines/hanoi.l

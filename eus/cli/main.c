@@ -104,7 +104,10 @@ static int run(eus_context *ctx, cli_options *options, cli_editor *editor)
     if (!status) {
         cli_catch_signals(ctx);
         bool interactive = options->interactive || (!options->job_count && starter == EUS_NIL);
-        status = interactive ? run_repl(ctx, options) : run_jobs(ctx, options);
+        if (options->evalquote && !options->job_count)
+            status = run_job(ctx, options, "-"); /* the REPL reads forms, not doublets */
+        else
+            status = interactive ? run_repl(ctx, options) : run_jobs(ctx, options);
         if (!status && starter != EUS_NIL)
             status = run_starter(ctx, options, starter);
         if (!status)

@@ -96,6 +96,9 @@ static const option table[] = {
     {"target", 0, "NAME", "run on an emulated machine", FIELD(target)},
     {"pes", 0, "N", "give the target N processing elements", FIELD(pes)},
     {"transport", 0, "NAME", "choose how the target's elements communicate", FIELD(transport)},
+    {"words", 0, "N", "give the target N words of memory for cells", FIELD(cell_words)},
+    {"seed", 0, "N", "choose how the target's processors interleave", FIELD(seed)},
+    {"evalquote", 0, NULL, "read the target's input as LISP 1.5 doublets", FIELD(evalquote)},
     {"stats", 0, NULL, "write the target's statistics at the end", FIELD(stats)},
     {"help", 'h', NULL, "show this text", FIELD(help)},
     {"version", 0, NULL, "show the version", FIELD(version)},
@@ -161,6 +164,8 @@ static const char *find_flaw(const cli_options *options)
         return "--image-name needs --image";
     if (!options->target && (options->pes || options->transport || options->stats))
         return "--pes, --transport and --stats want a --target";
+    if (!options->target && (options->cell_words || options->seed || options->evalquote))
+        return "--words, --seed and --evalquote want a --target";
     return NULL;
 }
 

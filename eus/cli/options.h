@@ -10,8 +10,8 @@ typedef struct cli_options {
     eus_options runtime;
     bool interactive, help, version;
     bool native, compile, irteus;
-    const char *target, *pes, *transport; /* NULL if not given */
-    bool stats;
+    const char *target, *pes, *transport, *cell_words, *seed; /* NULL if not given */
+    bool stats, evalquote;
     const char *image, *image_name;
     /* The command's name, the files and forms, and then all that follows "--". */
     char **words;

@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 
-enum { MOST_WORDS = 4 };
+enum { MOST_WORDS = 7 };
 
 /* The function gets a string for each word, and nil for each NULL. */
 static eus_status call_with_words(eus_context *ctx, const char *name, const char *const *words,
@@ -19,14 +19,20 @@ static eus_status call_with_words(eus_context *ctx, const char *name, const char
     return status ? status : eus_call(ctx, function, arguments, count, out);
 }
 
-static const char *stats_word(const cli_options *options)
+static const char *flag_word(bool given)
 {
-    return options->stats ? "" : NULL;
+    return given ? "" : NULL;
 }
 
 bool cli_start_target(eus_context *ctx, const cli_options *options)
 {
-    const char *words[] = {options->target, options->pes, options->transport, stats_word(options)};
+    const char *words[] = {options->target,
+                           flag_word(options->stats),
+                           options->pes,
+                           options->transport,
+                           options->cell_words,
+                           options->seed,
+                           flag_word(options->evalquote)};
     eus_value refusal;
     const char *text;
     size_t length;
@@ -40,7 +46,7 @@ bool cli_start_target(eus_context *ctx, const cli_options *options)
 
 bool cli_finish_target(eus_context *ctx, const cli_options *options)
 {
-    const char *stats = stats_word(options);
+    const char *stats = flag_word(options->stats);
     eus_status status = call_with_words(ctx, "lisp::finish-target", &stats, 1, NULL);
     if (status == EUS_OK || status == EUS_EXIT)
         return true;

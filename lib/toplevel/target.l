@@ -5,8 +5,8 @@
 
 (defun define-target (name &rest hooks &key options start load evaluate report finish)
   "Tells the command of the machine of module NAME. Every keyword may be left out.
-OPTIONS lists those of :pes and :transport that apply. START gets the ones that were given, as
-keywords with an integer and a string, and refuses a value by signalling an error. LOAD takes each
+OPTIONS lists those of :pes, :words and :seed (integers), :transport (a string) and :evalquote that
+apply. START gets the ones that were given, and refuses a value by signalling an error. LOAD takes each
 file of the command line in place of load. EVALUATE takes each top-level form of a file, the command
 line and the REPL in place of eval. However the program ends, REPORT is then given a stream under
 --stats, and FINISH is called."
@@ -18,13 +18,18 @@ line and the REPL in place of eval. However the program ends, REPORT is then giv
         ((eq (car hooks) key) (cadr hooks))
         (t (target-hook key (cddr hooks)))))
 
-(defun parse-pe-count (text)
-  (let ((count (and (< 0 (length text) 10) (every #'digit-char-p text) (read-from-string text))))
-    (if (and count (> count 0))
-        count
-      (error value-error "--pes wants a positive integer, got ~s" text))))
+(defun parse-target-option (key text)
+  "The keyword and the value of an option that was given, for the target that is starting."
+  (let ((option (string-downcase key))
+        (count (and (< 0 (length text) 10) (every #'digit-char-p text) (read-from-string text))))
+    (unless (member key (target-hook :options))
+      (error value-error "--~a does not apply to the target ~a" option (car (rassoc *target* *targets*))))
+    (list key (cond ((eq key :transport) text)
+                    ((eq key :evalquote) t)
+                    ((and count (> count 0)) count)
+                    (t (error value-error "--~a wants a positive integer, got ~s" option text))))))
 
-(defun start-target (name pes transport stats)
+(defun start-target (name stats &rest texts)
   "Takes the command's options as strings or nil. Gives nil, or else why the target cannot start."
   (handler-case
       (progn
@@ -33,16 +38,11 @@ line and the REPL in place of eval. However the program ends, REPORT is then giv
                  name (target-names)))
         (load-module name)
         (setq *target* (cdr (assoc name *targets* :test #'string=)))
-        (flet ((check (given applies option)
-                 (when (and given (not applies))
-                   (error value-error "--~a does not apply to the target ~a" option name))))
-          (check pes (member :pes (target-hook :options)) "pes")
-          (check transport (member :transport (target-hook :options)) "transport")
-          (check stats (target-hook :report) "stats"))
-        (when (target-hook :start)
-          (apply (target-hook :start)
-                 (append (if pes (list :pes (parse-pe-count pes)))
-                         (if transport (list :transport transport)))))
+        (when (and stats (not (target-hook :report)))
+          (error value-error "--stats does not apply to the target ~a" name))
+        (let ((options (mapcan #'(lambda (key text) (if text (parse-target-option key text)))
+                               '(:pes :transport :words :seed :evalquote) texts)))
+          (when (target-hook :start) (apply (target-hook :start) options)))
         (setq *target-evaluator* (target-hook :evaluate))
         nil)
     (error (failure) (send failure :message))))

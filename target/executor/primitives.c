@@ -1,0 +1,275 @@
+/* The built-in functions that library.l cannot write. */
+#include "target/executor/machine.h"
+
+#include "eus/syntax/stream.h"
+
+static exec_atom *atom_argument(exec_machine *machine, const exec_word *arguments)
+{
+    if (exec_tag_of(arguments[0]) != EXEC_ATOM)
+        exec_wrong_type(
+            machine, exec_show_value(machine, machine->functions[exec_number(arguments[-1])]->name),
+            "a symbol", arguments[0]);
+    return exec_atom_of(machine, arguments[0]);
+}
+
+/* Types and numbers */
+
+EXEC_PRIMITIVE(numberp)
+{
+    return exec_is_fixnum(arguments[0]) ? EXEC_T : EXEC_NIL;
+}
+
+EXEC_PRIMITIVE(symbolp)
+{
+    return exec_tag_of(arguments[0]) == EXEC_ATOM ? EXEC_T : EXEC_NIL;
+}
+
+EXEC_PRIMITIVE(logand)
+{
+    int64_t bits = -1;
+    while (count--)
+        bits &= exec_integer(machine, arguments[count], "logand");
+    return exec_fixnum(bits);
+}
+
+/* Symbols */
+
+EXEC_PRIMITIVE(gensym)
+{
+    eus_context *ctx = machine->ctx;
+    eus_value maker = eus_library_function(ctx, EUS_KNOWN(ctx, "gensym"));
+    return exec_intern(machine, eus_apply(ctx, maker, NULL, 0));
+}
+
+EXEC_PRIMITIVE(fboundp)
+{
+    atom_argument(machine, arguments);
+    return exec_definition(machine, arguments[0]) == EXEC_UNBOUND ? EXEC_NIL : EXEC_T;
+}
+
+EXEC_PRIMITIVE(has_value)
+{
+    exec_word value = exec_root(machine, atom_argument(machine, arguments)->value, EXEC_UNBOUND);
+    return value == EXEC_UNBOUND ? EXEC_NIL : EXEC_T;
+}
+
+EXEC_PRIMITIVE(assign_variable)
+{
+    atom_argument(machine, arguments);
+    exec_assign(machine, arguments[0]);
+    return arguments[1];
+}
+
+EXEC_PRIMITIVE(properties)
+{
+    return exec_root(machine, atom_argument(machine, arguments)->properties, EXEC_NIL);
+}
+
+EXEC_PRIMITIVE(set_properties)
+{
+    exec_set_root(machine, &atom_argument(machine, arguments)->properties);
+    return arguments[1];
+}
+
+/* Definitions. The core learns of them too, because it resolves the forms that follow. */
+
+EXEC_PRIMITIVE(declare_variable)
+{
+    eus_declare_symbol(machine->ctx, atom_argument(machine, arguments)->symbol, EUS_SPECIAL);
+    return arguments[0];
+}
+
+EXEC_PRIMITIVE(define_global)
+{
+    exec_atom *atom = atom_argument(machine, arguments);
+    if (count > 2 && arguments[2] != EXEC_NIL)
+        eus_declare_symbol(machine->ctx, atom->symbol, EUS_CONSTANT);
+    machine->store->top -= count - 2;
+    exec_set_root(machine, &atom->value);
+    return arguments[0];
+}
+
+static const exec_function *function_argument(exec_machine *machine, exec_word word)
+{
+    exec_word code =
+        exec_tag_of(word) == EXEC_CLOSURE ? exec_read(machine->store, word, EXEC_CAR) : word;
+    if (exec_tag_of(code) != EXEC_FUNCTION || machine->functions[exec_number(code)]->primitive)
+        exec_wrong_type(machine, "a definition", "a closure", word);
+    return machine->functions[exec_number(code)];
+}
+
+/* Macros run on the core, and may call the program's functions there. */
+EXEC_PRIMITIVE(define_function)
+{
+    eus_context *ctx = machine->ctx;
+    exec_atom *atom = atom_argument(machine, arguments);
+    eus_value template = function_argument(machine, arguments[1])->template;
+    unsigned flags = eus_template_flags(template);
+    if (flags & EUS_TEMPLATE_MACRO)
+        arguments[1] = EXEC_UNBOUND;
+    exec_set_root(machine, &atom->definition);
+    eus_value source = eus_slot(template, EUS_TEMPLATE_SOURCE);
+    eus_define_function(ctx, atom->symbol,
+                        eus_function_from_source(ctx, atom->symbol, source, EUS_NIL, flags));
+    return arguments[0];
+}
+
+/* Evaluation */
+
+exec_word exec_form_function(exec_machine *machine, eus_value form, eus_value scope)
+{
+    exec_function *function = exec_add_function(
+        machine, eus_make_template(machine->ctx, EUS_NIL, form, scope, EUS_NIL, EUS_TEMPLATE_FORM));
+    function->once = true;
+    return exec_function_word(function);
+}
+
+/* The second argument is a closure that has captured the variables in sight. */
+EXEC_PRIMITIVE(eval_within)
+{
+    eus_value template = function_argument(machine, arguments[1])->template;
+    arguments[-1] = exec_form_function(machine, exec_export(machine, arguments[0]),
+                                       eus_slot(template, EUS_TEMPLATE_SCOPE));
+    machine->store->top -= 2;
+    if (exec_tag_of(arguments[1]) == EXEC_CLOSURE) {
+        exec_push(machine, exec_read(machine->store, arguments[1], EXEC_CDR));
+        exec_make(machine, EXEC_CLOSURE, true);
+    }
+    return EXEC_CALL_AGAIN;
+}
+
+EXEC_PRIMITIVE(eval)
+{
+    arguments[-1] = exec_form_function(machine, exec_export(machine, arguments[0]), EUS_NIL);
+    machine->store->top--;
+    return EXEC_CALL_AGAIN;
+}
+
+EXEC_PRIMITIVE(apply)
+{
+    exec_store *store = machine->store;
+    exec_word list = arguments[count - 1], rest = list;
+    memmove(arguments - 1, arguments, (count - 1) * sizeof *arguments);
+    store->top -= 2;
+    for (; exec_tag_of(rest) == EXEC_CONS; rest = exec_read(store, rest, EXEC_CDR))
+        exec_push(machine, exec_read(store, rest, EXEC_CAR));
+    if (rest != EXEC_NIL)
+        exec_wrong_type(machine, "apply", "a list as its last argument", list);
+    return EXEC_CALL_AGAIN;
+}
+
+/* (fail 'what 'went 'wrong datum) makes a message of its arguments. */
+EXEC_PRIMITIVE(fail)
+{
+    eus_context *ctx = machine->ctx;
+    eus_value message = eus_make_string_output(ctx, 80);
+    for (size_t i = 0; i < count; i++) {
+        const char *word = exec_show(machine, arguments[i]);
+        eus_write(ctx, message, " ", i > 0);
+        eus_write(ctx, message, word, strlen(word));
+    }
+    exec_fail(machine, EUS_ERROR_VALUE, "%s", eus_bytes(eus_stream_contents(ctx, message)));
+}
+
+/* Input and output */
+
+void exec_print(exec_machine *machine, bool escape, const char *ending)
+{
+    exec_printer *printer = &machine->printer;
+    exec_word word = *exec_operand(machine->store, 0);
+    exec_start_printing(printer, machine->store, machine->spellings, word, escape);
+    if (machine->personality->print)
+        machine->personality->print(machine);
+    while (printer->state == EXEC_PRINTING && exec_print_step(printer))
+        eus_safepoint(machine->ctx);
+    if (printer->state == EXEC_PRINT_CIRCULAR)
+        exec_fail(machine, EUS_ERROR_VALUE, "cannot print a circular list");
+    if (printer->state == EXEC_PRINT_NO_MEMORY)
+        exec_fail(machine, EUS_ERROR_HEAP, "the system has no memory for the printed text");
+    eus_value stream = eus_output_stream(machine->ctx, EUS_NIL);
+    eus_write(machine->ctx, stream, printer->text, printer->length);
+    eus_write(machine->ctx, stream, ending, strlen(ending));
+}
+
+/* Drops the argument that names a stream, of which there is only the terminal. */
+static void take_terminal(exec_machine *machine, bool given)
+{
+    exec_word stream = given ? machine->store->stack[--machine->store->top] : EXEC_T;
+    if (stream != EXEC_T && stream != EXEC_NIL)
+        exec_wrong_type(machine, "the machine", "t or nil for a stream", stream);
+}
+
+EXEC_PRIMITIVE(print)
+{
+    take_terminal(machine, count > 1);
+    exec_print(machine, true, "\n");
+    return arguments[0];
+}
+
+EXEC_PRIMITIVE(prin1)
+{
+    take_terminal(machine, count > 1);
+    exec_print(machine, true, "");
+    return arguments[0];
+}
+
+EXEC_PRIMITIVE(princ)
+{
+    take_terminal(machine, count > 1);
+    exec_print(machine, false, "");
+    return arguments[0];
+}
+
+EXEC_PRIMITIVE(terpri)
+{
+    take_terminal(machine, count > 0);
+    eus_write(machine->ctx, eus_output_stream(machine->ctx, EUS_NIL), "\n", 1);
+    return EXEC_NIL;
+}
+
+static bool read_on_core(exec_machine *machine, eus_value stream)
+{
+    eus_context *ctx = machine->ctx;
+    eus_value reader = eus_library_function(ctx, EUS_KNOWN(ctx, "read"));
+    eus_value datum = EUS_FUNCALL(ctx, reader, stream, EUS_NIL, stream);
+    if (datum != stream)
+        exec_import(machine, datum);
+    return datum != stream;
+}
+
+EXEC_PRIMITIVE(read_datum)
+{
+    exec_push(machine, count > 0 ? arguments[0] : EXEC_NIL);
+    take_terminal(machine, true);
+    eus_value stream = eus_input_stream(machine->ctx, EUS_NIL);
+    if ((machine->personality->read ? machine->personality->read : read_on_core)(machine, stream))
+        return *exec_operand(machine->store, 0);
+    if (count < 2 || arguments[1] != EXEC_NIL)
+        exec_fail(machine, EUS_ERROR_END_OF_FILE, "read has reached the end of the input");
+    return count > 2 ? arguments[2] : EXEC_NIL;
+}
+
+const exec_primitive exec_primitives[] = {
+    {"numberp", 1, 1, numberp},
+    {"symbolp", 1, 1, symbolp},
+    {"logand", 0, UINT32_MAX, logand},
+    {"gensym", 0, 0, gensym},
+    {"fboundp", 1, 1, fboundp},
+    {"lisp::has-value", 1, 1, has_value},
+    {"lisp::assign-variable", 2, 2, assign_variable},
+    {"lisp::properties", 1, 1, properties},
+    {"lisp::set-properties", 2, 2, set_properties},
+    {"lisp::declare-variable", 1, 3, declare_variable},
+    {"lisp::define-global", 2, 4, define_global},
+    {"lisp::define-function", 2, 2, define_function},
+    {"lisp::eval-within", 2, 2, eval_within},
+    {"eval", 1, 1, eval},
+    {"apply", 2, UINT32_MAX, apply},
+    {"lisp::fail", 1, UINT32_MAX, fail},
+    {"print", 1, 2, print},
+    {"prin1", 1, 2, prin1},
+    {"princ", 1, 2, princ},
+    {"terpri", 0, 1, terpri},
+    {"read", 0, 3, read_datum},
+    {NULL, 0, 0, NULL},
+};

@@ -41,6 +41,11 @@ def count(text: str) -> int:
     return int(text)
 
 
+def read_figures(text: str) -> dict[str, int]:
+    """Lines of "name: integer", as --stats writes them."""
+    return {name: int(figure) for name, figure in (line.split(": ") for line in text.splitlines())}
+
+
 def execute(command: Command, folder: Path, environment: Mapping[str, str],
             timeout: float) -> Outcome:
     words = [str(word) for word in command]

@@ -137,8 +137,8 @@ eus_value exec_export(exec_machine *machine, exec_word word);
 /* primitives.c */
 
 extern const exec_primitive exec_primitives[];
-/* Writes the top word, and then `ending`, to *standard-output*. */
-void exec_print(exec_machine *machine, bool escape, const char *ending);
+/* Writes the top word, and then `ending`, to an output stream of the core. */
+void exec_print(exec_machine *machine, eus_value stream, bool escape, const char *ending);
 /* A function that evaluates a form in a scope, which may be nil, and can be called once. */
 exec_word exec_form_function(exec_machine *machine, eus_value form, eus_value scope);
 

@@ -98,7 +98,8 @@ static const exec_function *function_argument(exec_machine *machine, exec_word w
     return machine->functions[exec_number(code)];
 }
 
-/* Macros run on the core, and may call the program's functions there. */
+/* Macros run on the core, and may call the program's functions there. One that has captured
+ * variables could not run there, so it only takes the name from a macro or from the library. */
 EXEC_PRIMITIVE(define_function)
 {
     eus_context *ctx = machine->ctx;
@@ -108,6 +109,10 @@ EXEC_PRIMITIVE(define_function)
     if (flags & EUS_TEMPLATE_MACRO)
         arguments[1] = EXEC_UNBOUND;
     exec_set_root(machine, &atom->definition);
+    eus_value old = eus_definition(ctx, atom->symbol, false);
+    if (exec_tag_of(arguments[1]) == EXEC_CLOSURE && !eus_is_macro(ctx, old) &&
+        old != eus_slot(eus_symbol_cell(ctx, atom->symbol), EUS_SYMBOL_LIBRARY_FUNCTION))
+        return arguments[0];
     eus_value source = eus_slot(template, EUS_TEMPLATE_SOURCE);
     eus_define_function(ctx, atom->symbol,
                         eus_function_from_source(ctx, atom->symbol, source, EUS_NIL, flags));
@@ -116,10 +121,14 @@ EXEC_PRIMITIVE(define_function)
 
 /* Evaluation */
 
+/* The progn is for functions that only the machine has: as a whole form, a call of one would be
+ * resolved to the error that the core has for it. */
 exec_word exec_form_function(exec_machine *machine, eus_value form, eus_value scope)
 {
+    eus_context *ctx = machine->ctx;
+    eus_value source = EUS_LIST(ctx, EUS_KNOWN(ctx, "progn"), form);
     exec_function *function = exec_add_function(
-        machine, eus_make_template(machine->ctx, EUS_NIL, form, scope, EUS_NIL, EUS_TEMPLATE_FORM));
+        machine, eus_make_template(ctx, EUS_NIL, source, scope, EUS_NIL, EUS_TEMPLATE_FORM));
     function->once = true;
     return exec_function_word(function);
 }
@@ -173,7 +182,7 @@ EXEC_PRIMITIVE(fail)
 
 /* Input and output */
 
-void exec_print(exec_machine *machine, bool escape, const char *ending)
+void exec_print(exec_machine *machine, eus_value stream, bool escape, const char *ending)
 {
     exec_printer *printer = &machine->printer;
     exec_word word = *exec_operand(machine->store, 0);
@@ -186,44 +195,45 @@ void exec_print(exec_machine *machine, bool escape, const char *ending)
         exec_fail(machine, EUS_ERROR_VALUE, "cannot print a circular list");
     if (printer->state == EXEC_PRINT_NO_MEMORY)
         exec_fail(machine, EUS_ERROR_HEAP, "the system has no memory for the printed text");
-    eus_value stream = eus_output_stream(machine->ctx, EUS_NIL);
     eus_write(machine->ctx, stream, printer->text, printer->length);
     eus_write(machine->ctx, stream, ending, strlen(ending));
 }
 
-/* Drops the argument that names a stream, of which there is only the terminal. */
-static void take_terminal(exec_machine *machine, bool given)
+static eus_value designator_of(exec_machine *machine, exec_word stream)
 {
-    exec_word stream = given ? machine->store->stack[--machine->store->top] : EXEC_T;
     if (stream != EXEC_T && stream != EXEC_NIL)
         exec_wrong_type(machine, "the machine", "t or nil for a stream", stream);
+    return eus_boolean(stream == EXEC_T);
+}
+
+/* Takes the last argument off the stack, if it was given. */
+static eus_value take_output(exec_machine *machine, bool given)
+{
+    exec_word stream = given ? machine->store->stack[--machine->store->top] : EXEC_NIL;
+    return eus_output_stream(machine->ctx, designator_of(machine, stream));
 }
 
 EXEC_PRIMITIVE(print)
 {
-    take_terminal(machine, count > 1);
-    exec_print(machine, true, "\n");
+    exec_print(machine, take_output(machine, count > 1), true, "\n");
     return arguments[0];
 }
 
 EXEC_PRIMITIVE(prin1)
 {
-    take_terminal(machine, count > 1);
-    exec_print(machine, true, "");
+    exec_print(machine, take_output(machine, count > 1), true, "");
     return arguments[0];
 }
 
 EXEC_PRIMITIVE(princ)
 {
-    take_terminal(machine, count > 1);
-    exec_print(machine, false, "");
+    exec_print(machine, take_output(machine, count > 1), false, "");
     return arguments[0];
 }
 
 EXEC_PRIMITIVE(terpri)
 {
-    take_terminal(machine, count > 0);
-    eus_write(machine->ctx, eus_output_stream(machine->ctx, EUS_NIL), "\n", 1);
+    eus_write(machine->ctx, take_output(machine, count > 0), "\n", 1);
     return EXEC_NIL;
 }
 
@@ -239,9 +249,8 @@ static bool read_on_core(exec_machine *machine, eus_value stream)
 
 EXEC_PRIMITIVE(read_datum)
 {
-    exec_push(machine, count > 0 ? arguments[0] : EXEC_NIL);
-    take_terminal(machine, true);
-    eus_value stream = eus_input_stream(machine->ctx, EUS_NIL);
+    eus_value stream =
+        eus_input_stream(machine->ctx, designator_of(machine, count ? arguments[0] : EXEC_NIL));
     if ((machine->personality->read ? machine->personality->read : read_on_core)(machine, stream))
         return *exec_operand(machine->store, 0);
     if (count < 2 || arguments[1] != EXEC_NIL)

@@ -13,3 +13,7 @@ libinternal_a_SOURCES += \
 	target/keio/system.h
 
 LISP_FILES += target/keio/keio.l target/keio/lisp15.l
+
+check_PROGRAMS += test/unit/keio_threads
+test_unit_keio_threads_SOURCES = test/unit/keio_threads.c test/unit/store_twin.h
+test_unit_keio_threads_LDADD = $(UNIT_LIBS)

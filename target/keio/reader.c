@@ -177,8 +177,9 @@ void keio_evalquote_loop(exec_machine *machine, eus_value stream, eus_value name
         store->stack[1] = store->stack[0];
         store->stack[0] = exec_intern(machine, EUS_KNOWN(ctx, "user::evalquote"));
         exec_call(machine, 2);
-        exec_print(machine, true, "\n");
-        eus_flush(ctx, eus_output_stream(ctx, EUS_NIL));
+        eus_value output = eus_output_stream(ctx, EUS_NIL);
+        exec_print(machine, output, true, "\n");
+        eus_flush(ctx, output);
     }
     eus_keep_alive(origin);
 }

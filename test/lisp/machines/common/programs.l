@@ -1,0 +1,105 @@
+;;; Seeded random programs over lists, fixnums, closures and assignment, which end and do not fail.
+
+(defvar *seed* 1)
+(defvar *lists* nil "The variables in sight that hold lists.")
+(defvar *numbers* nil)
+(defvar *closures* nil "Each takes a list and gives a list.")
+
+(defun below (limit)
+  (setq *seed* (mod (+ (* *seed* 48271) 11) 2147483647))
+  (mod (ash *seed* -7) limit))
+
+(defun pick (choices) (nth (below (length choices)) choices))
+
+(defmacro one-of (&rest forms)
+  (let ((position -1))
+    `(case (below ,(length forms)) ,@(mapcar #'(lambda (form) (list (incf position) form)) forms))))
+
+(defun random-number (depth)
+  (if (<= (decf depth) 0)
+      (if (zerop (below 2)) (- (below 20) 5) (pick *numbers*))
+    (one-of `(mod (,(pick '(+ - *)) ,(random-number depth) ,(random-number depth)) 97)
+            `(length ,(random-list depth))
+            `(size ,(random-list depth))
+            `(setq ,(pick *numbers*) ,(random-number depth)))))
+
+(defun random-test (depth)
+  (one-of `(,(pick '(< = >=)) ,(random-number depth) ,(random-number depth))
+          `(eq ,(pick *lists*) ,(random-list depth))
+          `(consp (car ,(random-list depth)))
+          `(equal ,(random-list depth) ,(random-list depth))))
+
+(defun random-closure (depth)
+  (let* ((parameter (gentemp "P")) (kept (gentemp "K")) (start (random-list depth))
+         (*lists* (list* parameter kept *lists*))
+         (*closures* nil))
+    `(let ((,kept ,start))
+       #'(lambda (,parameter) (prog1 (small (cons ,(random-number 2) ,kept))
+                                (setq ,kept ,(random-list depth)))))))
+
+(defun random-list (depth)
+  (if (<= (decf depth) 0)
+      (one-of (pick *lists*) (pick *lists*) `(list ,(random-number 0) ',(pick '(a b c))))
+    (flet ((any () (random-list depth)))
+      (one-of `(small (cons ,(any) ,(any)))
+              `(small (cons ,(random-number depth) ,(any)))
+              `(small (append ,(any) ,(any)))
+              `(cdr ,(any))
+              `(reverse ,(any))
+              `(count-down (mod ,(random-number depth) 7))
+              `(setq ,(pick *lists*) ,(any))
+              `(shiftf ,(pick *lists*) ,(pick *lists*) ,(any))
+              `(graft-car ,(any) ,(any))
+              `(graft-cdr ,(any) ,(any))
+              `(detach ,(any))
+              `(if ,(random-test depth) ,(any) ,(any))
+              `(let ((*shared* ,(any))) (churn) ,(any))
+              `(catch 'out (cons 0 (let ((*shared* ,(any))) (throw 'out ,(any)))))
+              `(block done (mapc #'(lambda (x) (if (consp x) (return-from done x))) ,(any)) ,(any))
+              `(progn (dotimes (i ,(+ 2 (below 3))) ,(any)) ,(any))
+              `(small (mapcar #'(lambda (x) (if (atom x) (list x ,(pick *numbers*)) (car x))) ,(any)))
+              (if *closures* `(funcall ,(pick *closures*) ,(any)) (any))
+              (if *closures* `(progn (setq ,(pick *closures*) ,(random-closure depth)) ,(any)) (any))
+              (let* ((name (gentemp "V")) (value (any)) (*lists* (cons name *lists*)))
+                `(let ((,name ,value)) ,(any) ,(any)))))))
+
+(defun random-program (seed rounds)
+  "A form whose value shows all of its variables after ROUNDS of the same statements."
+  (let ((*seed* (* seed 7919)) (*lists* '(u v w *shared*)) (*numbers* '(m n))
+        (*closures* '(f (car cell))))
+    (subst 'setf 'setq
+           `(let* ((*shared* nil) (u (list 1 2)) (v (list u 3)) (w nil) (m 1) (n 2)
+                   (f #'identity) (cell (list f)))
+              (dotimes (round ,rounds)
+                (churn)
+                ,@(mapcar #'(lambda (name) `(setq ,name ,(random-list 4))) *lists*))
+              (list u v w *shared* m n (funcall f nil) (funcall (car cell) nil))))))
+
+(defparameter *helpers*
+  '(progn
+     (defvar *shared* nil)
+     (defun size (x) (if (consp x) (+ 1 (size (car x)) (size (cdr x))) 0))
+     (defun small (x) (if (> (size x) 10) (list (size x)) x))
+     (defun count-down (n) (if (> n 0) (cons n (count-down (1- n)))))
+     (defun churn () (count-down 12))
+     (defun reaches (x cell) (or (eq x cell) (and (consp x) (or (reaches (car x) cell) (reaches (cdr x) cell)))))
+     (defun fits (cell x) (and cell (not (reaches x cell)) (< (+ (size cell) (size x)) 12)))
+     (defun graft-car (cell x) (if (fits cell x) (rplaca cell x) x))
+     (defun graft-cdr (cell x) (if (fits cell x) (rplacd cell x) x))
+     (defun detach (cell)
+       "Takes the only reference to a list out of the heap and onto the stack."
+       (if cell (prog1 (cdr cell) (rplacd cell nil) (churn))))))
+
+(eval *helpers*)
+
+(defun run-program (machine program)
+  (lisp::machine-eval machine *helpers*)
+  (lisp::machine-eval machine program))
+
+(defun tightest-words (program)
+  "Nearly the least memory that holds the program's live cells."
+  (do ((words 64 (+ words 8)))
+      ((let ((machine (lisp::make-keio :words words :mode :alone)))
+         (prog1 (handler-case (run-program machine program) (storage-error (full) nil))
+           (lisp::close-machine machine)))
+       words)))

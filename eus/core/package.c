@@ -477,6 +477,9 @@ void eus_open_packages(eus_context *ctx)
     eus_value unix_calls = standard_package(ctx, "UNIX", LARGE_TABLE / 8, lisp);
     eus_use_package(ctx, user, standard_package(ctx, "GEOMETRY GEO", LARGE_TABLE / 2, lisp));
     standard_package(ctx, "COMPILER COMP", SMALL_TABLE, lisp);
+    /* Empty, so that programs which mention them in code that never runs can be read. */
+    standard_package(ctx, "X", SMALL_TABLE, lisp);
+    standard_package(ctx, "IMAGE IMG IP", SMALL_TABLE, lisp);
     eus_use_package(ctx, user, standard_package(ctx, "HELP", SMALL_TABLE, lisp));
 
     eus_export(ctx, lisp, EUS_NIL);

@@ -74,7 +74,7 @@
 (in-package "IMAGE")
 
 (use-package "GEOMETRY")
-(rename-package *package* "IMAGE" '("IMG"))
+
 (export '(read-image-file write-image-file))
 
 (setf (get *package* :lacks) "it needs pixels, and Nereus has no image processing")

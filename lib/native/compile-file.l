@@ -67,7 +67,11 @@
                    name))
              macros))
 
-(defun load-shared-object (path &optional entry)
+(defun load-shared-object (path entry)
+  "An empty ENTRY is EusLisp's way to say that the file is a plain C library."
+  (if (equal entry "") (load-foreign path) (load-compiled-file path)))
+
+(defun load-compiled-file (path)
   (let* ((payload (link-native path (read-binary-file path)))
          (stream (make-string-input-stream payload)))
     (multiple-value-bind (source macros length) (read-exactly stream)

@@ -8,5 +8,6 @@ const eus_module eus_modules[] = {
     {.name = "executor", .source = "target/executor/executor.l"},
     {.name = "psi3", .target = true, .source = "target/psi3/psi3.l"},
     {.name = "keio", .target = true, .source = "target/keio/keio.l"},
+    {.name = "tuple", .target = true, .source = "target/tuple/tuple.l", .packages = {"TUPLE"}},
     {.name = NULL},
 };

@@ -1,6 +1,9 @@
 examplesdir = $(docdir)/examples
 dist_examples_DATA = examples/arm.l
 
+tupledir = $(docdir)/examples/tuple
+dist_tuple_DATA = examples/tuple/life.l examples/tuple/search-tree.l
+
 # test/command/test_install.py builds these as a user does.
 embeddingdir = $(docdir)/examples/embedding
 dist_embedding_DATA = \

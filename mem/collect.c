@@ -72,6 +72,7 @@ typedef struct request {
     mem_cycle cycle;
     size_t words; /* of the allocation that failed, if any */
     void (*inspect)(mem_heap *heap, void *data);
+    void (*mark)(mem_tracer *tracer, void *data);
     void *data;
     bool may_defer; /* to another thread that is closing the fence */
     bool done, heap_full;
@@ -93,6 +94,8 @@ static void stop_and_sweep(mem_heap *heap, request *asked)
     asked->cycle.concurrent = false;
     mem_begin_marking(tracer, asked->cycle);
     mem_mark_all(tracer);
+    if (asked->mark)
+        asked->mark(tracer, asked->data);
     mem_release_tracer(tracer);
     if (asked->inspect)
         asked->inspect(heap, asked->data);
@@ -172,6 +175,31 @@ void mem_collect_and_inspect(mem_mutator *mutator, void (*inspect)(mem_heap *hea
 {
     insist((request){mutator, .cycle = {MEM_MODE_FULL, .requested = true}, .inspect = inspect,
                      .data = data});
+}
+
+void mem_collect_jointly(mem_mutator *mutator, void (*mark)(mem_tracer *tracer, void *data),
+                         void *data)
+{
+    insist((request){mutator, .cycle = {MEM_MODE_FULL, .requested = true, .joint = true},
+                     .mark = mark, .data = data});
+}
+
+bool mem_is_joint(const mem_tracer *tracer)
+{
+    return tracer->heap->cycle.joint;
+}
+
+bool mem_is_marked(const mem_tracer *tracer, mem_word reference)
+{
+    const mem_heap *heap = tracer->heap;
+    return mem_has_colour(&heap->buddy.space, mem_referent(reference), heap->live_colours);
+}
+
+void mem_mark_from(mem_tracer *tracer, const mem_word *words, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        mem_trace_word(tracer, words[i]);
+    mem_mark_all(tracer);
 }
 
 static void collect_routinely(mem_mutator *mutator, mem_mode mode)

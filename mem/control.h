@@ -39,6 +39,15 @@ void mem_set_margin(mem_mutator *mutator, double share);
 /* Collects at one allocation in `period` from now on; 0 ends that. */
 void mem_set_stress(mem_mutator *mutator, unsigned period);
 
+/* A full collection together with another heap, so that cycles through both are freed. `mark` runs
+ * with the fence closed once all that the roots reach is marked, and may use the next two. */
+void mem_collect_jointly(mem_mutator *mutator, void (*mark)(mem_tracer *tracer, void *data),
+                         void *data);
+bool mem_is_marked(const mem_tracer *tracer, mem_word reference);
+void mem_mark_from(mem_tracer *tracer, const mem_word *words, size_t count);
+/* For a trace function: in all other collections, what the other heap points to is a root. */
+bool mem_is_joint(const mem_tracer *tracer);
+
 /* fork(2) that leaves the child a working heap, with the caller as its only running thread. */
 int mem_fork(mem_mutator *mutator);
 

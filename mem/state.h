@@ -56,6 +56,7 @@ typedef struct mem_cycle {
     bool concurrent;
     bool requested; /* by the program, not by allocation */
     bool urgent;    /* an allocation has failed */
+    bool joint;     /* see mem_collect_jointly */
     size_t used_before;
     size_t root_bytes;
     size_t floating_bytes; /* allocated during marking, so counted as live */

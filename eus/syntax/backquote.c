@@ -81,7 +81,7 @@ eus_value eus_expand_backquote(eus_reader *r, eus_value template)
     eus_safepoint(ctx);
     if (is_comma(ctx, template) || is_splice(ctx, template))
         return eus_cdr(template);
-    if (eus_is_cons(template) && eus_car(template) != r->placeholder_mark)
+    if (eus_is_cons(template) && !(r->placeholder_mark && is_marked(template, r->placeholder_mark)))
         return expand_list(r, template);
     if (eus_has_kind(template, EUS_KIND_VECTOR) && holds_comma(r, template)) {
         eus_value items =

@@ -105,6 +105,13 @@
   (assoc (key pairs)
     (dolist (pair pairs) (when (eq (car pair) key) (return pair))))
   (assq (key pairs) (assoc key pairs))
+  (find (item items) (car (member item items)))
+  (position (item items)
+    (dotimes (index (length items)) (when (eq (elt items index) item) (return index))))
+  (count (item items)
+    (let ((found 0))
+      (dolist (other items found) (when (eq other item) (incf found)))))
+  (butlast (items) (nreverse (cdr (reverse items))))
   (remove (item items) (remove-if #'(lambda (other) (eq other item)) items))
 
   ;; Functions as arguments

@@ -1,5 +1,6 @@
 libinternal_a_SOURCES += \
 	target/tuple/buffer.c \
+	target/tuple/call.c \
 	target/tuple/code.h \
 	target/tuple/collect.c \
 	target/tuple/collector.h \
@@ -7,6 +8,7 @@ libinternal_a_SOURCES += \
 	target/tuple/cost.h \
 	target/tuple/data.c \
 	target/tuple/execute.c \
+	target/tuple/execute.h \
 	target/tuple/front_end.c \
 	target/tuple/kernel.c \
 	target/tuple/kernel.h \

@@ -123,3 +123,6 @@
   (check (length (rd (format nil "(~a)" (repeated "1 " 1000000)))) 1000000)
   (dolist (opening '("(" "#(" "'" "`" "#+:eus (" "#1=" "["))
     (check-error (rd (repeated opening 1000000)) error)))
+
+(test "a template may start with 0"
+  (let ((x 1)) (check `(a (0 ,x) (0 ,@(list x))) '(a (0 1) (0 1)))))

@@ -1,6 +1,7 @@
 ;;; Random programs give on the PEs what they give in the FE, run once for each PE.
 
-(lisp::start-target "tuple" "70" nil nil)
+(lisp::start-target "tuple" nil)
+(reset-pes :pes 70)
 
 (defvar *seed* 2024)
 (defvar *variables* nil "The names that are bound to numbers.")
@@ -118,5 +119,6 @@
                   (remove 1 (list pnumber 1 2)) (mapcar #'+ '(1 2 3) (list pnumber 1))
                   (every #'plusp (list 1 pnumber)) (copy-tree (list (list pnumber) 2))
                   (equal (vector pnumber "a") (vector 3 "a")) (char "abc" (mod pnumber 3))
-                  (list* pnumber 1 '(2)) (logbitp 2 pnumber) (sqrt (* pnumber pnumber))))
+                  (find pnumber '(1 2)) (position pnumber #(5 3)) (count 1 (list pnumber 1))
+                  (butlast (list pnumber 1)) (list* pnumber 1 '(2)) (logbitp 2 pnumber) (sqrt (* pnumber pnumber))))
     (check-agreement form)))

@@ -3,7 +3,8 @@
 ;;; Stacks are scanned conservatively, so only a worker thread touches the objects, and the main
 ;;; thread collects while it rests.
 
-(lisp::start-target "tuple" "5" nil nil)
+(lisp::start-target "tuple" nil)
+(reset-pes :pes 5)
 (sys:make-thread 1)
 
 (defvar *seed* 0)

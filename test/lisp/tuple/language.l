@@ -1,6 +1,7 @@
 ;;; PE forms, on a mesh of two rows of four.
 
-(lisp::start-target "tuple" "8" nil nil)
+(lisp::start-target "tuple" nil)
+(reset-pes :pes 8)
 
 (test "every PE gives its value"
   (check (ppe pnumber) #(0 1 2 3 4 5 6 7))

@@ -1,6 +1,6 @@
 ;;; The sizes of the machine, and running out of each part of a PE's memory.
 
-(lisp::start-target "tuple" nil nil nil)
+(lisp::start-target "tuple" nil)
 
 (test "there are 1024 PEs of 512 cells"
   (check (elt (ppe (reduce-+ pnumber)) 0) 523776)

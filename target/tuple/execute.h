@@ -1,0 +1,62 @@
+/* Running code on all active PEs in lockstep.
+ *
+ * Evaluating a node writes its value into a row of the stack, on the active PEs only. It is never
+ * begun with none active. PEs that jump away drop out of the active set, and join it again when
+ * the ACU comes to where they wait. */
+#ifndef TARGET_TUPLE_EXECUTE_H
+#define TARGET_TUPLE_EXECUTE_H
+
+#include "target/tuple/code.h"
+#include "target/tuple/primitive.h"
+
+void tuple_evaluate(tuple_machine *m, const tuple_node *node, size_t row);
+/* The words of a node's value. They are pushed unless they lie in a row already and stay so. */
+tuple_operand tuple_fetch(tuple_machine *m, const tuple_node *node, bool may_change);
+
+/* call.c */
+
+void tuple_apply_to_nodes(tuple_machine *m, const tuple_primitive *primitive,
+                          const tuple_node *node, size_t row);
+tuple_acu_cell *tuple_named_function(tuple_machine *m, const tuple_node *node);
+void tuple_call_named(tuple_machine *m, const tuple_node *node, size_t row);
+void tuple_call_values(tuple_machine *m, const tuple_node *node, size_t row);
+void tuple_make_closure(tuple_machine *m, const tuple_node *node, size_t row);
+
+static inline bool tuple_any_active(const tuple_machine *m)
+{
+    return !tuple_is_empty(m, m->active);
+}
+
+static inline void tuple_evaluate_if_any(tuple_machine *m, const tuple_node *node, size_t row)
+{
+    if (tuple_any_active(m))
+        tuple_evaluate(m, node, row);
+}
+
+static inline size_t tuple_push_value(tuple_machine *m, const tuple_node *node)
+{
+    size_t row = tuple_push(m);
+    tuple_evaluate_if_any(m, node, row);
+    return row;
+}
+
+static inline tuple_operand tuple_operand_at(const tuple_machine *m, size_t row)
+{
+    return tuple_row_operand(tuple_stack_row(m, row));
+}
+
+static inline void tuple_store(tuple_machine *m, size_t row, tuple_operand value)
+{
+    if (row == TUPLE_SINK)
+        return;
+    tuple_move(m, tuple_stack_row(m, row), value);
+    tuple_unite(m, tuple_written(m, row), m->active);
+}
+
+static inline void tuple_store_word(tuple_machine *m, size_t row, tuple_word word)
+{
+    tuple_word block[TUPLE_BLOCK];
+    tuple_store(m, row, tuple_spread(block, word));
+}
+
+#endif

@@ -35,6 +35,7 @@ include eus/vm/local.mk
 include eus/native/local.mk
 include eus/image/local.mk
 include eus/builtin/local.mk
+include eus/profile/local.mk
 include eus/system/local.mk
 include eus/toplevel/local.mk
 include eus/embed/local.mk

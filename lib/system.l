@@ -17,6 +17,10 @@
                    '(sys::memory-report sys::clear-memory-report sys::room sys::reclaim-tree))
 (autoload "lib/system/memory.l" '(sys::bktrace))
 
+(autoload-exported "lib/tools/profile.l" "SYSTEM"
+                   '(sys::profile sys::report-profile sys::write-folded-stacks))
+(autoload "lib/tools/profile.l" '(begin-profile))
+
 (autoload-exported "lib/system/processes.l" "LISP"
                    '(cd piped-fork popen xfork path-list find-executable rusage))
 (autoload-exported "lib/system/processes.l" "UNIX" '(unix::pipe))

@@ -149,6 +149,7 @@ static mem_cell *take_from_span(mem_heap *heap, mem_run *run)
         run->next = begin;
         run->end = run->span->carved;
         run->granted += run->end - begin;
+        run->unmetered += run->end - begin;
     }
     return mem_run_take(run, run->span->cell_words);
 }
@@ -191,7 +192,7 @@ static mem_cell *allocate_anew(mem_mutator *mutator, size_t words, unsigned size
     return refill(mutator, size) ? take_from_span(heap, &mutator->runs[size]) : NULL;
 }
 
-mem_cell *mem_refill_and_allocate(mem_mutator *mutator, size_t words)
+static inline mem_cell *allocate_slowly(mem_mutator *mutator, size_t words)
 {
     mem_heap *heap = mutator->heap;
     if (words > heap->policy.limit / sizeof(mem_word))
@@ -216,6 +217,14 @@ mem_cell *mem_refill_and_allocate(mem_mutator *mutator, size_t words)
     return cell;
 }
 
+mem_cell *mem_refill_and_allocate(mem_mutator *mutator, size_t words)
+{
+    mem_cell *cell = allocate_slowly(mutator, words);
+    if (unlikely(mutator->heap->meter_bits) && cell)
+        mem_meter_request(mutator, words, mem_size_for(words));
+    return cell;
+}
+
 static void retire_run(mem_heap *heap, mem_run *run)
 {
     if (run->next != run->end) {
@@ -225,7 +234,7 @@ static void retire_run(mem_heap *heap, mem_run *run)
     }
     size_t used = run->granted - (run->end - run->next);
     bool sated = run->appetite && 2 * used < (size_t)(run->span->end - run->span->cells);
-    *run = (mem_run){.appetite = run->appetite - sated};
+    *run = (mem_run){.appetite = run->appetite - sated, .unmetered = run->unmetered - (run->end - run->next)};
 }
 
 /* With the lock held. Returns whether any run was stocked. */

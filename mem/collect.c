@@ -148,7 +148,9 @@ static void follow_up(mem_mutator *mutator)
 
 static void attempt(request *asked)
 {
+    MEM_POST(asked->mutator->collecting, true);
     mem_with_stack_saved(asked->mutator, close_and_collect, asked);
+    MEM_POST(asked->mutator->collecting, false);
     follow_up(asked->mutator);
 }
 
@@ -212,10 +214,13 @@ void mem_pace(mem_mutator *mutator)
 {
     mem_heap *heap = mutator->heap;
     follow_up(mutator);
-    if (mem_current_phase(heap) != MEM_AT_REST)
+    if (mem_current_phase(heap) != MEM_AT_REST) {
+        MEM_POST(mutator->collecting, true);
         mem_keep_up(mutator);
-    else if (MEM_PEEK(heap->allocated_bytes) >= MEM_PEEK(heap->policy.budget))
+        MEM_POST(mutator->collecting, false);
+    } else if (MEM_PEEK(heap->allocated_bytes) >= MEM_PEEK(heap->policy.budget)) {
         collect_routinely(mutator, MEM_MODE_AUTOMATIC);
+    }
 }
 
 /* Cells that turn old at once are what shows up a missing barrier, so most turns advance. */

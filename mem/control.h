@@ -51,6 +51,14 @@ bool mem_is_joint(const mem_tracer *tracer);
 /* fork(2) that leaves the child a working heap, with the caller as its only running thread. */
 int mem_fork(mem_mutator *mutator);
 
+/* From now on, asks for these attention bits on a mutator that has allocated a few kilobytes or
+ * more, during the allocation that completes them. 0 ends that. Needs the fence closed. */
+void mem_set_meter(mem_mutator *mutator, uint32_t bits);
+/* The bytes that have been metered since the last reading. */
+size_t mem_read_meter(mem_mutator *mutator);
+/* The processor time that the storage manager's thread has used. */
+uint64_t mem_manager_nanoseconds(mem_mutator *mutator);
+
 typedef struct mem_usage {
     uint64_t collections;
     size_t live_bytes;  /* as of the last of them */

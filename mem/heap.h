@@ -24,8 +24,9 @@ typedef struct mem_span_list {
 typedef struct mem_run {
     mem_word *next, *end;
     struct mem_span *span;
-    size_t granted;  /* words handed to this run and not yet counted in the statistics */
-    size_t appetite; /* how large a block to ask for next */
+    size_t granted;     /* words handed to this run and not yet counted in the statistics */
+    uint32_t appetite;  /* how large a block to ask for next */
+    uint32_t unmetered; /* as `granted`, for mem_read_meter */
 } mem_run;
 
 typedef struct mem_worklist {
@@ -47,11 +48,13 @@ typedef struct mem_mutator {
     thread_reader reader;
     mem_barrier_mode barrier;
     bool exclusive;
+    bool collecting; /* or stopped for a collector; any thread may read it */
     mem_heap *heap;
     mem_run runs[MEM_LOCAL_SIZES];
     mem_span_list taken;   /* the blocks that it has used since the last collection */
     uint64_t admitted;     /* the last round in which it was counted as allocating heavily */
     mem_worklist recorded; /* by the barrier */
+    size_t metered_bytes;
     mem_entry *entry;
     const void *stack_top;
     void *fake_stack; /* AddressSanitizer's */

@@ -2,7 +2,7 @@ libinternal_a_SOURCES += \
 	mem/cell.h mem/control.h mem/heap.h mem/marks.h mem/state.h \
 	mem/allocate.c mem/barrier.c mem/collect.c mem/concurrent.c mem/crowd.c mem/heap.c \
 	mem/mutator.c mem/policy.c mem/roots.c mem/stats.c mem/sweep.c mem/verify.c \
-	mem/watch.c mem/worklist.c \
+	mem/meter.c mem/watch.c mem/worklist.c \
 	mem/buddy.c mem/buddy.h \
 	mem/mark.c mem/mark.h \
 	mem/space.c mem/space.h \

@@ -125,7 +125,9 @@ void mem_clear_attention(mem_mutator *mutator, uint32_t bits)
 static void yield(void *data)
 {
     mem_mutator *mutator = data;
+    MEM_POST(mutator->collecting, true);
     thread_fence_yield(&mutator->heap->fence, &mutator->reader);
+    MEM_POST(mutator->collecting, false);
 }
 
 void mem_safepoint(mem_mutator *mutator)

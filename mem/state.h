@@ -121,6 +121,7 @@ struct mem_heap {
     bool trail_dropped; /* for want of memory; from then on every collection is full */
     uint64_t stress_count;
     thread_event phase_changed;
+    uint32_t meter_bits;
     pthread_t manager;
     cpu_set_t manager_processors;
     bool has_manager, closing;
@@ -253,5 +254,8 @@ void mem_count_cycle(mem_heap *heap);
 void mem_log_cycle(mem_heap *heap);
 /* Adds what a local base has handed out. */
 void mem_count_runs(mem_stats *stats, const mem_run *runs);
+
+/* meter.c */
+void mem_meter_request(mem_mutator *mutator, size_t words, unsigned size);
 
 #endif

@@ -5,6 +5,7 @@
 #include "eus/compile/resolve.h"
 #include "eus/core/source.h"
 #include "eus/native/native.h"
+#include "eus/profile/profile.h"
 #include "eus/vm/frame.h"
 
 bool eus_still_holds(eus_context *ctx, eus_value assumed, uint64_t epoch)
@@ -31,11 +32,13 @@ static bool revalidate(eus_context *ctx, eus_code *code)
 eus_code *eus_refresh_code(eus_context *ctx, eus_value closure)
 {
     eus_value template = eus_slot(closure, EUS_CLOSURE_TEMPLATE);
-    eus_code *code = eus_code_of(eus_slot(template, EUS_TEMPLATE_CODE));
-    if (!revalidate(ctx, code)) {
-        code = eus_compile_template(ctx, template);
+    eus_code *old = eus_code_of(eus_slot(template, EUS_TEMPLATE_CODE));
+    eus_sample_caller(ctx, ctx->frame);
+    eus_code *code =
+        eus_code_to_run(ctx, revalidate(ctx, old) ? old : eus_compile_template(ctx, template));
+    if (code != old)
         eus_set_slot(ctx, template, EUS_TEMPLATE_CODE, eus_object(code));
-    }
+    eus_sample_here(ctx);
     eus_set_slot(ctx, closure, EUS_CLOSURE_CODE, eus_object(code));
     return code;
 }

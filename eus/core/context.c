@@ -1,6 +1,7 @@
 #include "eus/core/boot.h"
 #include "eus/core/error.h"
 #include "eus/core/unwind.h"
+#include "eus/profile/profile.h"
 
 #include <stdlib.h>
 #include <sys/mman.h>
@@ -160,6 +161,7 @@ eus_context *eus_context_open(eus_runtime *runtime)
     ctx->top = ctx->stack;
     ctx->thrown = ctx->condition = ctx->loading = EUS_NIL;
     find_c_stack(ctx);
+    eus_identify_thread(ctx);
     eus_set_stack_limits(ctx, false);
 
     mem_attach(runtime->heap, &ctx->mutator);
@@ -208,6 +210,7 @@ static void ask_again_if_cut_short(eus_context *ctx, void *data)
 void eus_attend(eus_context *ctx)
 {
     mem_safepoint(&ctx->mutator);
+    eus_sample_here(ctx);
     /* A half-loaded library file could not be completed later, so hooks wait for its end. */
     if (!(mem_attention(&ctx->mutator) & EUS_ATTENTION_HOOKS) || ctx->held_count || ctx->in_library)
         return;

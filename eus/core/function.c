@@ -10,9 +10,22 @@ eus_code *eus_make_code(eus_context *ctx, size_t length)
                                               EUS_CODE_TRACED_WORDS, words - EUS_CODE_TRACED_WORDS);
     code->constants = code->assumed = code->keywords = code->forms = code->variables = EUS_NIL;
     code->signature = code->compiled_at = code->frame_size = 0;
-    code->native = NULL;
+    code->native = code->unwatched_native = NULL;
+    code->length = (uint32_t)length;
+    code->watched = false;
     code->arity = (eus_arity){0};
     return code;
+}
+
+eus_code *eus_copy_code(eus_context *ctx, const eus_code *code)
+{
+    eus_code *copy = eus_make_code(ctx, code->length);
+    /* Of all its fields, only the signature may be changing. */
+    memcpy(&copy->constants, &code->constants, EUS_CODE_TRACED_WORDS * sizeof(eus_value));
+    copy->signature = mem_load(&code->signature);
+    memcpy(&copy->compiled_at, &code->compiled_at,
+           (size_t)((const char *)(code->instructions + code->length) - (const char *)&code->compiled_at));
+    return copy;
 }
 
 eus_value eus_make_template(eus_context *ctx, eus_value name, eus_value source, eus_value scope,
@@ -62,7 +75,11 @@ eus_value eus_function_name(eus_context *ctx, eus_value function)
 {
     if (eus_has_kind(function, EUS_KIND_PRIMITIVE))
         return eus_primitive_of(function)->name;
-    eus_value template = eus_slot(function, EUS_CLOSURE_TEMPLATE);
+    return eus_template_name(ctx, eus_slot(function, EUS_CLOSURE_TEMPLATE));
+}
+
+eus_value eus_template_name(eus_context *ctx, eus_value template)
+{
     eus_value name = eus_slot(template, EUS_TEMPLATE_NAME);
     eus_value class_object = eus_slot(template, EUS_TEMPLATE_CLASS);
     return class_object == EUS_NIL ? name

@@ -57,6 +57,9 @@ typedef struct eus_code {
     size_t frame_size;
     eus_native_body *native; /* or NULL */
     eus_arity arity;
+    uint32_t length; /* of the instructions */
+    bool watched;    /* see eus/profile/profile.h */
+    eus_native_body *unwatched_native;
     _Alignas(eus_value) int32_t instructions[];
 } eus_code;
 
@@ -104,6 +107,7 @@ static inline eus_value eus_make_box(eus_context *ctx, eus_value value)
 
 /* Code with no instructions written yet, which no call admits. */
 eus_code *eus_make_code(eus_context *ctx, size_t length);
+eus_code *eus_copy_code(eus_context *ctx, const eus_code *code);
 eus_value eus_make_template(eus_context *ctx, eus_value name, eus_value source, eus_value scope,
                             eus_value class_object, unsigned flags);
 eus_value eus_make_closure(eus_context *ctx, eus_value template, const eus_value *captures,
@@ -116,6 +120,7 @@ eus_value eus_function_from_source(eus_context *ctx, eus_value name, eus_value s
 
 /* A symbol, (class-name selector) for a method, or nil. */
 eus_value eus_function_name(eus_context *ctx, eus_value function);
+eus_value eus_template_name(eus_context *ctx, eus_value template);
 /* (lambda-list . body) of a closure; nil for a primitive. */
 eus_value eus_function_source(eus_value function);
 

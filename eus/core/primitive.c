@@ -2,6 +2,7 @@
 #include "eus/core/boot.h"
 #include "eus/core/package.h"
 #include "eus/vm/frame.h"
+#include "eus/profile/profile.h"
 
 extern const eus_primitive_type *const __start_eus_primitives[] EUS_HIDDEN;
 extern const eus_primitive_type *const __stop_eus_primitives[] EUS_HIDDEN;
@@ -110,8 +111,8 @@ eus_value eus_make_primitive(eus_context *ctx, eus_value name, const eus_primiti
     primitive->name = name;
     primitive->data = data;
     primitive->keywords = EUS_NIL;
-    primitive->body = type->body;
     primitive->type = type;
+    eus_choose_body(ctx, primitive);
     eus_arity arity = parse_arity(type->signature);
     primitive->arity = arity;
     primitive->spare = arity.rest ? INT32_MAX : arity.positional - arity.required;

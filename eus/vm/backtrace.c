@@ -5,32 +5,19 @@
 /* Of a deep stack, so many frames are given from each end. */
 enum { INNERMOST_FRAMES = 24, OUTERMOST_FRAMES = 8 };
 
-typedef struct position {
-    const eus_value *frame;
-    const int32_t *pc; /* NULL if no bytecode runs in the frame */
-} position;
-
-static position caller_of(position at)
-{
-    const int32_t *pc = (const int32_t *)at.frame[EUS_FRAME_RETURN];
-    if (pc == EUS_HALT_PC || pc == EUS_NATIVE_HALT_PC)
-        pc = (const int32_t *)at.frame[EUS_FRAME_OUTER_PC];
-    return (position){(const eus_value *)at.frame[EUS_FRAME_CALLER], pc};
-}
-
-static const eus_code *code_at(position at)
+static const eus_code *code_at(eus_position at)
 {
     return (const eus_code *)at.frame[EUS_FRAME_CODE];
 }
 
-static eus_value offset_at(position at)
+static eus_value offset_at(eus_position at)
 {
     return eus_fixnum(at.pc - 1 - code_at(at)->instructions);
 }
 
 enum { FORM = 1, LOCATED_FORM = 2 };
 
-static eus_value form_at(position at, size_t which)
+static eus_value form_at(eus_position at, size_t which)
 {
     eus_value forms = at.pc ? code_at(at)->forms : EUS_NIL, form = EUS_NIL;
     for (size_t i = 0; forms != EUS_NIL && i < eus_vector_length(forms); i += 3) {
@@ -43,13 +30,13 @@ static eus_value form_at(position at, size_t which)
 
 eus_value eus_current_form(eus_context *ctx)
 {
-    for (position at = {ctx->frame, ctx->pc}; at.frame; at = caller_of(at))
+    for (eus_position at = {ctx->frame, ctx->pc}; at.frame; at = eus_caller_of(at))
         if (form_at(at, FORM) != EUS_NIL)
             return form_at(at, FORM);
     return ctx->loading;
 }
 
-static void append_variables(eus_context *ctx, position at, eus_list_builder *list)
+static void append_variables(eus_context *ctx, eus_position at, eus_list_builder *list)
 {
     eus_value found = EUS_NIL;
     for (eus_value rest = at.pc ? code_at(at)->variables : EUS_NIL; rest != EUS_NIL;
@@ -69,14 +56,14 @@ static void append_variables(eus_context *ctx, position at, eus_list_builder *li
 eus_value eus_frame_bindings(eus_context *ctx)
 {
     eus_list_builder bindings = EUS_EMPTY_BUILDER;
-    for (position at = {ctx->frame, ctx->pc}; at.frame; at = caller_of(at))
+    for (eus_position at = {ctx->frame, ctx->pc}; at.frame; at = eus_caller_of(at))
         append_variables(ctx, at, &bindings);
     return bindings.head;
 }
 
 /* Left out are the library's unnamed and internal steps, and the primitive that is running: an
  * error's message names it. */
-static bool is_shown(eus_context *ctx, position at, bool innermost)
+static bool is_shown(eus_context *ctx, eus_position at, bool innermost)
 {
     eus_value function = at.frame[EUS_FRAME_FUNCTION];
     eus_value name;
@@ -98,7 +85,7 @@ static bool is_shown(eus_context *ctx, position at, bool innermost)
 }
 
 /* A deferred form has a frame of its own, but to the reader it is a part of its caller. */
-static bool is_deferred(position at)
+static bool is_deferred(eus_position at)
 {
     eus_value function = at.frame[EUS_FRAME_FUNCTION];
     return at.frame[EUS_FRAME_RETURN] != (eus_value)EUS_HALT_PC &&
@@ -106,7 +93,7 @@ static bool is_deferred(position at)
            (eus_template_flags(eus_slot(function, EUS_CLOSURE_TEMPLATE)) & EUS_TEMPLATE_FORM);
 }
 
-static eus_value describe_frame(eus_context *ctx, position at, eus_value located, bool variables)
+static eus_value describe_frame(eus_context *ctx, eus_position at, eus_value located, bool variables)
 {
     eus_value name = eus_function_name(ctx, at.frame[EUS_FRAME_FUNCTION]);
     eus_value place = eus_form_place(ctx, located), more = EUS_NIL;
@@ -120,13 +107,13 @@ static eus_value describe_frame(eus_context *ctx, position at, eus_value located
 
 static eus_value backtrace(eus_context *ctx, const eus_context *of, bool variables)
 {
-    const position innermost = {of->frame, of->pc};
+    const eus_position innermost = {of->frame, of->pc};
     size_t depth = 0, level = 0;
-    for (position at = innermost; at.frame; at = caller_of(at))
+    for (eus_position at = innermost; at.frame; at = eus_caller_of(at))
         depth++;
     eus_list_builder frames = EUS_EMPTY_BUILDER;
     eus_value located = EUS_NIL;
-    for (position at = innermost; at.frame; at = caller_of(at), level++) {
+    for (eus_position at = innermost; at.frame; at = eus_caller_of(at), level++) {
         if (level >= INNERMOST_FRAMES && level + OUTERMOST_FRAMES < depth) {
             if (level == INNERMOST_FRAMES)
                 eus_append(ctx, &frames,

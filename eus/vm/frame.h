@@ -25,6 +25,19 @@ extern const int32_t eus_halt[] EUS_HIDDEN;
 #define EUS_HALT_PC (eus_halt + 1)
 #define EUS_NATIVE_HALT_PC (eus_halt + 3)
 
+typedef struct eus_position {
+    const eus_value *frame;
+    const int32_t *pc; /* NULL if no bytecode runs in the frame */
+} eus_position;
+
+static inline eus_position eus_caller_of(eus_position at)
+{
+    const int32_t *pc = (const int32_t *)at.frame[EUS_FRAME_RETURN];
+    if (pc == EUS_HALT_PC || pc == EUS_NATIVE_HALT_PC)
+        pc = (const int32_t *)at.frame[EUS_FRAME_OUTER_PC];
+    return (eus_position){(const eus_value *)at.frame[EUS_FRAME_CALLER], pc};
+}
+
 /* Runs the function of a frame whose header and `count` arguments are in place and that returns to
  * EUS_HALT_PC. The result takes the function's place in the frame. */
 void eus_execute(eus_context *ctx, eus_value *frame, size_t count);

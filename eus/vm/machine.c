@@ -5,6 +5,7 @@
  * does not recurse in C. Every call and every jump that is taken is a safepoint. */
 #include "eus/compile/compile.h"
 #include "eus/core/unwind.h"
+#include "eus/profile/profile.h"
 #include "eus/vm/opcode.h"
 #include "eus/vm/operation.h"
 
@@ -122,7 +123,7 @@ static inline eus_value constant_at(const int32_t *word)
         if (unlikely(frame + code->frame_size > ctx->stack_limit))                                 \
             goto overflow;                                                                         \
         if (unlikely(mem_attention(&ctx->mutator)))                                                \
-            goto attend;                                                                           \
+            goto attend_at_entry;                                                                  \
         DISPATCH();                                                                                \
     } while (0)
 
@@ -207,6 +208,8 @@ overflow:
     SAVE_ARGUMENTS();
     eus_stack_exhausted(ctx);
 
+attend_at_entry:
+    eus_sample_caller(ctx, frame);
 attend:
     SLOWLY(eus_attend(ctx));
     DISPATCH();
@@ -482,6 +485,16 @@ catch_for_the_first_time:
     {
         result = K(1);
         LEAVE();
+    }
+    OPCODE(WATCHED_RETURN)
+    {
+        SLOWLY(eus_sample_here(ctx));
+        goto do_RETURN;
+    }
+    OPCODE(WATCHED_RETURN_K)
+    {
+        SLOWLY(eus_sample_here(ctx));
+        goto do_RETURN_K;
     }
 }
 

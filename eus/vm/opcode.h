@@ -74,7 +74,9 @@
     X(SEND, "rkrnd")              /* from where the receiver is */                                 \
     X(SEND_SUPER, "rknrnd")                                                                        \
     X(RETURN, "r")                                                                                 \
-    X(RETURN_K, "k")
+    X(RETURN_K, "k")                                                                               \
+    X(WATCHED_RETURN, "r")        /* see eus/profile/profile.h */                                  \
+    X(WATCHED_RETURN_K, "k")
 
 /* Frequent pairs. The assembler gives the first instruction an opcode that goes straight on to the
  * second, which stays as it is, so that jumps may still land on it. */

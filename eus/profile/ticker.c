@@ -1,0 +1,137 @@
+#include "eus/profile/ticker.h"
+
+#include "eus/profile/profile.h"
+
+#include <fcntl.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <time.h>
+#include <unistd.h>
+
+enum { MEAN_PERIOD_NANOSECONDS = 1000000 };
+
+typedef struct ticker {
+    pthread_t thread;
+    pid_t process; /* where the thread runs, or 0 */
+    bool stopping;
+} ticker;
+
+typedef struct thread_clock {
+    clockid_t clock;
+    pid_t thread;
+    uint64_t handed_out; /* the clock's reading up to which time is accounted for, or 0 */
+    eus_time_debt debt;
+} thread_clock;
+
+static void stop_at_close(eus_context *ctx, void *state)
+{
+    (void)state;
+    eus_stop_ticker(ctx->runtime);
+}
+
+EUS_STATE(ticking, .size = sizeof(ticker), .context_size = sizeof(thread_clock),
+          .stop = stop_at_close);
+
+void eus_identify_thread(eus_context *ctx)
+{
+    thread_clock *own = EUS_CONTEXT_STATE(ctx, ticking);
+    pthread_getcpuclockid(pthread_self(), &own->clock);
+    own->thread = gettid();
+}
+
+eus_time_debt eus_take_time_debt(eus_context *ctx)
+{
+    thread_clock *own = EUS_CONTEXT_STATE(ctx, ticking);
+    return (eus_time_debt){__atomic_exchange_n(&own->debt.running, 0, __ATOMIC_SEQ_CST),
+                           __atomic_exchange_n(&own->debt.collecting, 0, __ATOMIC_SEQ_CST)};
+}
+
+/* Outside the heap a thread may be at work, in a foreign call say, or asleep. */
+static bool is_runnable(pid_t thread)
+{
+    char text[128];
+    snprintf(text, sizeof text, "/proc/self/task/%d/stat", (int)thread);
+    int file = open(text, O_RDONLY | O_CLOEXEC);
+    if (file < 0)
+        return true;
+    ssize_t length = read(file, text, sizeof text - 1);
+    close(file);
+    text[length > 0 ? length : 0] = '\0';
+    const char *name_end = strrchr(text, ')');
+    return !name_end || !strncmp(name_end, ") R", 3);
+}
+
+/* The time of a thread that has gone to sleep waits for a tick that finds it running: it was not
+ * spent in the call that sleeps. */
+static void tick(eus_context *ctx)
+{
+    thread_clock *its = EUS_CONTEXT_STATE(ctx, ticking);
+    struct timespec time;
+    if (clock_gettime(its->clock, &time) != 0)
+        return;
+    uint64_t now = (uint64_t)time.tv_sec * 1000000000 + (uint64_t)time.tv_nsec;
+    if (!its->handed_out)
+        its->handed_out = now;
+    bool collecting = __atomic_load_n(&ctx->mutator.collecting, __ATOMIC_RELAXED);
+    bool inside = __atomic_load_n(&ctx->mutator.reader.inside, __ATOMIC_RELAXED);
+    if (now <= its->handed_out || !(collecting || inside || is_runnable(its->thread)))
+        return;
+    __atomic_add_fetch(collecting ? &its->debt.collecting : &its->debt.running,
+                       now - its->handed_out, __ATOMIC_SEQ_CST);
+    its->handed_out = now;
+    mem_request_attention(&ctx->mutator, EUS_ATTENTION_SAMPLE);
+}
+
+static void start_afresh(eus_context *ctx)
+{
+    ((thread_clock *)EUS_CONTEXT_STATE(ctx, ticking))->handed_out = 0;
+    eus_take_time_debt(ctx);
+    tick(ctx);
+}
+
+static void for_each_context(eus_runtime *runtime, void (*action)(eus_context *ctx))
+{
+    pthread_mutex_lock(&runtime->contexts_lock);
+    for (eus_context *ctx = runtime->contexts; ctx; ctx = ctx->next)
+        action(ctx);
+    pthread_mutex_unlock(&runtime->contexts_lock);
+}
+
+/* The period varies, so that it cannot fall into step with a control loop. */
+static void *run_ticker(void *runtime)
+{
+    ticker *self = EUS_RUNTIME_STATE((eus_runtime *)runtime, ticking);
+    pthread_setname_np(pthread_self(), "profiler");
+    unsigned seed = 1;
+    while (!__atomic_load_n(&self->stopping, __ATOMIC_RELAXED)) {
+        long period = MEAN_PERIOD_NANOSECONDS / 2 + rand_r(&seed) % MEAN_PERIOD_NANOSECONDS;
+        nanosleep(&(struct timespec){0, period}, NULL);
+        for_each_context(runtime, tick);
+    }
+    return NULL;
+}
+
+int eus_start_ticker(eus_runtime *runtime)
+{
+    ticker *self = EUS_RUNTIME_STATE(runtime, ticking);
+    self->stopping = false;
+    for_each_context(runtime, start_afresh);
+    sigset_t all, before; /* signals are for the program's own threads */
+    sigfillset(&all);
+    pthread_sigmask(SIG_SETMASK, &all, &before);
+    int error = pthread_create(&self->thread, NULL, run_ticker, runtime);
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    self->process = error ? 0 : getpid();
+    return error;
+}
+
+bool eus_stop_ticker(eus_runtime *runtime)
+{
+    ticker *self = EUS_RUNTIME_STATE(runtime, ticking);
+    if (__atomic_exchange_n(&self->process, 0, __ATOMIC_RELAXED) != getpid())
+        return false;
+    __atomic_store_n(&self->stopping, true, __ATOMIC_RELAXED);
+    pthread_join(self->thread, NULL);
+    return true;
+}

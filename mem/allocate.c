@@ -234,7 +234,8 @@ static void retire_run(mem_heap *heap, mem_run *run)
     }
     size_t used = run->granted - (run->end - run->next);
     bool sated = run->appetite && 2 * used < (size_t)(run->span->end - run->span->cells);
-    *run = (mem_run){.appetite = run->appetite - sated, .unmetered = run->unmetered - (run->end - run->next)};
+    *run = (mem_run){.appetite = run->appetite - sated,
+                     .unmetered = run->unmetered - (run->end - run->next)};
 }
 
 /* With the lock held. Returns whether any run was stocked. */

@@ -148,9 +148,9 @@ static void follow_up(mem_mutator *mutator)
 
 static void attempt(request *asked)
 {
-    MEM_POST(asked->mutator->collecting, true);
+    mem_step_aside(asked->mutator);
     mem_with_stack_saved(asked->mutator, close_and_collect, asked);
-    MEM_POST(asked->mutator->collecting, false);
+    mem_return_from_collector(asked->mutator);
     follow_up(asked->mutator);
 }
 
@@ -215,9 +215,9 @@ void mem_pace(mem_mutator *mutator)
     mem_heap *heap = mutator->heap;
     follow_up(mutator);
     if (mem_current_phase(heap) != MEM_AT_REST) {
-        MEM_POST(mutator->collecting, true);
+        mem_step_aside(mutator);
         mem_keep_up(mutator);
-        MEM_POST(mutator->collecting, false);
+        mem_return_from_collector(mutator);
     } else if (MEM_PEEK(heap->allocated_bytes) >= MEM_PEEK(heap->policy.budget)) {
         collect_routinely(mutator, MEM_MODE_AUTOMATIC);
     }

@@ -5,6 +5,8 @@
 
 #include "mem/heap.h"
 
+#include <time.h>
+
 /* Makes the first two raw words of a fresh `cell` a weak reference to `target`: the target, and
  * whether it has died. Returns false if there is no memory to record it. */
 bool mem_make_weak(mem_mutator *mutator, mem_cell *cell, mem_word target);
@@ -51,11 +53,14 @@ bool mem_is_joint(const mem_tracer *tracer);
 /* fork(2) that leaves the child a working heap, with the caller as its only running thread. */
 int mem_fork(mem_mutator *mutator);
 
-/* From now on, asks for these attention bits on a mutator that has allocated a few kilobytes or
- * more, during the allocation that completes them. 0 ends that. Needs the fence closed. */
+/* From now on, meters what each mutator allocates, and the processor time that it spends outside
+ * the heap or for a collector. When enough for a sample has come together, asks for these attention
+ * bits, during the very call that completes it. 0 ends that. Needs the fence closed. */
 void mem_set_meter(mem_mutator *mutator, uint32_t bits);
-/* The bytes that have been metered since the last reading. */
-size_t mem_read_meter(mem_mutator *mutator);
+/* Takes the meter's first three counts. */
+mem_meter mem_read_meter(mem_mutator *mutator);
+/* From any thread: the mutator's processor clock less its time aside, or 0 while it is aside. */
+uint64_t mem_running_nanoseconds(const mem_mutator *mutator, clockid_t clock);
 /* The processor time that the storage manager's thread has used. */
 uint64_t mem_manager_nanoseconds(mem_mutator *mutator);
 

@@ -43,21 +43,26 @@ typedef struct mem_entry {
 
 typedef enum { MEM_BARRIER_OFF, MEM_BARRIER_TRAIL, MEM_BARRIER_SNAPSHOT } mem_barrier_mode;
 
+/* See mem_set_meter. A thread is "aside" while it is outside the heap or works for a collector. */
+typedef struct mem_meter {
+    uint64_t bytes, outside_nanoseconds, collector_nanoseconds; /* since the last reading */
+    uint64_t aside_since, aside_nanoseconds;                    /* by its processor clock */
+} mem_meter;
+
 /* One thread's view of the heap. The language embeds it in its own per-thread state. */
 typedef struct mem_mutator {
     thread_reader reader;
     mem_barrier_mode barrier;
     bool exclusive;
-    bool collecting; /* or stopped for a collector; any thread may read it */
     mem_heap *heap;
     mem_run runs[MEM_LOCAL_SIZES];
     mem_span_list taken;   /* the blocks that it has used since the last collection */
     uint64_t admitted;     /* the last round in which it was counted as allocating heavily */
     mem_worklist recorded; /* by the barrier */
-    size_t metered_bytes;
     mem_entry *entry;
     const void *stack_top;
     void *fake_stack; /* AddressSanitizer's */
+    mem_meter meter;
 } mem_mutator;
 
 typedef enum { MEM_GC_STOP, MEM_GC_NEW_AREA, MEM_GC_CONCURRENT } mem_collector;

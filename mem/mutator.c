@@ -34,6 +34,29 @@ void mem_detach(mem_mutator *mutator)
     mem_worklist_free(&mutator->recorded);
 }
 
+static inline void go_out(mem_mutator *mutator)
+{
+    mem_step_aside(mutator);
+    thread_fence_leave(&mutator->heap->fence, &mutator->reader);
+}
+
+__attribute__((noinline)) static void go_in_metered(mem_mutator *mutator)
+{
+    mem_end_aside(mutator, &mutator->meter.outside_nanoseconds);
+    if (mem_attention(mutator) & MEM_ATTENTION_FENCE) /* it may be made to help */
+        mem_step_aside(mutator);
+    thread_fence_enter(&mutator->heap->fence, &mutator->reader);
+    mem_return_from_collector(mutator);
+}
+
+static inline void go_in(mem_mutator *mutator)
+{
+    if (unlikely(MEM_PEEK(mutator->meter.aside_since)))
+        go_in_metered(mutator);
+    else
+        thread_fence_enter(&mutator->heap->fence, &mutator->reader);
+}
+
 void mem_enter_frame(mem_mutator *mutator, mem_entry *entry, const void *frame)
 {
     /* An entry made from inside is covered by the one before it. */
@@ -41,7 +64,7 @@ void mem_enter_frame(mem_mutator *mutator, mem_entry *entry, const void *frame)
         entry->stack_base = NULL;
         return;
     }
-    thread_fence_enter(&mutator->heap->fence, &mutator->reader);
+    go_in(mutator);
     *entry = (mem_entry){mutator->entry, frame, mutator->stack_top};
     mutator->entry = entry;
 }
@@ -52,7 +75,7 @@ void mem_exit(mem_mutator *mutator, mem_entry *entry)
         return;
     mutator->entry = entry->outer;
     mutator->stack_top = entry->outer_stack_top;
-    thread_fence_leave(&mutator->heap->fence, &mutator->reader);
+    go_out(mutator);
 }
 
 __attribute__((noinline)) static void call_from_top(mem_mutator *mutator,
@@ -78,10 +101,10 @@ static void call_outside(void *data)
 {
     const call *request = data;
     mem_mutator *mutator = request->mutator;
-    thread_fence_leave(&mutator->heap->fence, &mutator->reader);
+    go_out(mutator);
     request->function(request->data);
     int error = errno;
-    thread_fence_enter(&mutator->heap->fence, &mutator->reader);
+    go_in(mutator);
     errno = error;
 }
 
@@ -125,9 +148,9 @@ void mem_clear_attention(mem_mutator *mutator, uint32_t bits)
 static void yield(void *data)
 {
     mem_mutator *mutator = data;
-    MEM_POST(mutator->collecting, true);
+    mem_step_aside(mutator);
     thread_fence_yield(&mutator->heap->fence, &mutator->reader);
-    MEM_POST(mutator->collecting, false);
+    mem_return_from_collector(mutator);
 }
 
 void mem_safepoint(mem_mutator *mutator)

@@ -257,5 +257,19 @@ void mem_count_runs(mem_stats *stats, const mem_run *runs);
 
 /* meter.c */
 void mem_meter_request(mem_mutator *mutator, size_t words, unsigned size);
+void mem_begin_aside(mem_mutator *mutator);
+void mem_end_aside(mem_mutator *mutator, uint64_t *account);
+
+static inline void mem_step_aside(mem_mutator *mutator)
+{
+    if (unlikely(MEM_PEEK(mutator->heap->meter_bits)))
+        mem_begin_aside(mutator);
+}
+
+static inline void mem_return_from_collector(mem_mutator *mutator)
+{
+    if (unlikely(MEM_PEEK(mutator->meter.aside_since)))
+        mem_end_aside(mutator, &mutator->meter.collector_nanoseconds);
+}
 
 #endif

@@ -86,7 +86,21 @@ static eus_status run_starter(eus_context *ctx, const cli_options *options, eus_
     return status ? status : eus_call(ctx, apply, arguments, 2, NULL);
 }
 
-static int run(eus_context *ctx, cli_options *options, cli_editor *editor)
+/* `report` becomes the function that ends the profile. */
+static eus_status begin_profile(eus_context *ctx, const cli_options *options, eus_value *report)
+{
+    const char *paths[] = {options->profile_stacks, options->profile_bytes};
+    if (!options->profile && !paths[0] && !paths[1])
+        return EUS_OK;
+    eus_value begin, files[] = {EUS_NIL, EUS_NIL};
+    eus_status status = eus_from_name(ctx, "lisp::begin-profile", &begin);
+    for (size_t i = 0; i < 2 && !status; i++)
+        if (paths[i])
+            status = eus_from_string(ctx, paths[i], strlen(paths[i]), &files[i]);
+    return status ? status : eus_call(ctx, begin, files, 2, report);
+}
+
+static int run(eus_context *ctx, cli_options *options, cli_editor *editor, eus_value *report)
 {
     eus_value words = EUS_NIL;
     eus_status status = make_strings(ctx, options->words, options->word_count, &words);
@@ -101,6 +115,8 @@ static int run(eus_context *ctx, cli_options *options, cli_editor *editor)
         status = call_by_name(ctx, "lisp::require-irteus");
     if (!status)
         status = cli_offer_editor(editor, ctx);
+    if (!status)
+        status = begin_profile(ctx, options, report);
     if (!status) {
         cli_catch_signals(ctx);
         bool interactive = options->interactive || (!options->job_count && starter == EUS_NIL);
@@ -141,15 +157,20 @@ int main(int argc, char **argv)
     eus_runtime *runtime = eus_open(&options.runtime);
     eus_context *ctx = eus_attach(runtime);
     cli_editor editor = {0};
+    eus_value report = EUS_NIL;
     int status = EXIT_FAILURE;
     if (!ctx) {
         fprintf(stderr, "nereus: cannot start: %s\n", strerror(errno));
     } else if (options.target && !cli_start_target(ctx, &options)) {
         status = CLI_USAGE_ERROR;
     } else {
-        status = run(ctx, &options, &editor);
+        status = run(ctx, &options, &editor, &report);
         if (options.target && !cli_finish_target(ctx, &options) && status == EXIT_SUCCESS)
             status = EXIT_FAILURE;
+    }
+    if (report != EUS_NIL && eus_call(ctx, report, NULL, 0, NULL) != EUS_OK) {
+        fprintf(stderr, "%s\n", eus_error_message(ctx));
+        status = status ? status : EXIT_FAILURE;
     }
     eus_detach(ctx);
     eus_close(runtime);

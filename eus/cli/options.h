@@ -13,7 +13,6 @@ typedef struct cli_options {
     const char *target, *pes, *transport, *cell_words, *seed; /* NULL if not given */
     bool stats, evalquote;
     const char *image, *image_name;
-    bool native, compile;
     bool profile;
     const char *profile_stacks, *profile_bytes;
     /* The command's name, the files and forms, and then all that follows "--". */

@@ -24,7 +24,8 @@ eus_code *eus_copy_code(eus_context *ctx, const eus_code *code)
     memcpy(&copy->constants, &code->constants, EUS_CODE_TRACED_WORDS * sizeof(eus_value));
     copy->signature = mem_load(&code->signature);
     memcpy(&copy->compiled_at, &code->compiled_at,
-           (size_t)((const char *)(code->instructions + code->length) - (const char *)&code->compiled_at));
+           (size_t)((const char *)(code->instructions + code->length) -
+                    (const char *)&code->compiled_at));
     return copy;
 }
 

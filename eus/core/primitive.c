@@ -1,8 +1,8 @@
 #include "eus/builtin/number.h"
 #include "eus/core/boot.h"
 #include "eus/core/package.h"
-#include "eus/vm/frame.h"
 #include "eus/profile/profile.h"
+#include "eus/vm/frame.h"
 
 extern const eus_primitive_type *const __start_eus_primitives[] EUS_HIDDEN;
 extern const eus_primitive_type *const __stop_eus_primitives[] EUS_HIDDEN;

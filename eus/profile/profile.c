@@ -50,12 +50,13 @@ void eus_take_sample(eus_context *ctx, eus_position at)
 {
     profile *self = profile_of(ctx);
     mem_clear_attention(&ctx->mutator, EUS_ATTENTION_SAMPLE);
-    eus_time_debt time = eus_take_time_debt(ctx);
-    uint64_t bytes = mem_read_meter(&ctx->mutator);
+    uint64_t running = eus_take_time_debt(ctx);
+    mem_meter meter = mem_read_meter(&ctx->mutator);
     if (!self->sampling)
         return;
     pthread_mutex_lock(&self->lock);
-    eus_charge_stack(self->tree, at, time.running, time.collecting, bytes);
+    eus_charge_stack(self->tree, at, running + meter.outside_nanoseconds,
+                     meter.collector_nanoseconds, meter.bytes);
     pthread_mutex_unlock(&self->lock);
 }
 
@@ -75,14 +76,14 @@ static void begin_sampling(void *data)
     mem_set_meter(&ctx->mutator, EUS_ATTENTION_SAMPLE);
 }
 
-/* With the fence closed. A thread in a long call has not paid for it yet. */
+/* With the fence closed. Another thread, in a long call, has not paid for it yet. */
 static void settle_debts(void *data)
 {
     eus_context *ctx = data;
     profile *self = profile_of(ctx);
     pthread_mutex_lock(&ctx->runtime->contexts_lock);
     for (eus_context *each = ctx->runtime->contexts; each; each = each->next)
-        if (eus_owes_sample(each))
+        if (each != ctx && eus_owes_sample(each))
             eus_take_sample(each, (eus_position){each->frame, each->pc});
     pthread_mutex_unlock(&ctx->runtime->contexts_lock);
     eus_charge_stack(self->tree, (eus_position){0}, 0,

@@ -1,6 +1,6 @@
 /* The profiler, as the machine sees it.
  *
- * A thread runs up a debt of processor time (ticker.h) and of bytes (mem_set_meter), and is asked
+ * A thread runs up a debt of processor time and of bytes (ticker.h, mem_set_meter), and is asked
  * through its attention word to charge it to its stack. Safepoints alone would blame whoever comes
  * next for a primitive, or for a function with no call or loop in it. So while a profile runs, code
  * is *watched*: the word is also tested wherever one function gives way to another. Code that is

@@ -1,10 +1,9 @@
 #include "eus/profile/ticker.h"
 
 #include "eus/profile/profile.h"
+#include "mem/control.h"
 
-#include <fcntl.h>
 #include <signal.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <time.h>
 #include <unistd.h>
@@ -19,9 +18,8 @@ typedef struct ticker {
 
 typedef struct thread_clock {
     clockid_t clock;
-    pid_t thread;
     uint64_t handed_out; /* the clock's reading up to which time is accounted for, or 0 */
-    eus_time_debt debt;
+    uint64_t debt;
 } thread_clock;
 
 static void stop_at_close(eus_context *ctx, void *state)
@@ -37,29 +35,12 @@ void eus_identify_thread(eus_context *ctx)
 {
     thread_clock *own = EUS_CONTEXT_STATE(ctx, ticking);
     pthread_getcpuclockid(pthread_self(), &own->clock);
-    own->thread = gettid();
 }
 
-eus_time_debt eus_take_time_debt(eus_context *ctx)
+uint64_t eus_take_time_debt(eus_context *ctx)
 {
     thread_clock *own = EUS_CONTEXT_STATE(ctx, ticking);
-    return (eus_time_debt){__atomic_exchange_n(&own->debt.running, 0, __ATOMIC_SEQ_CST),
-                           __atomic_exchange_n(&own->debt.collecting, 0, __ATOMIC_SEQ_CST)};
-}
-
-/* Outside the heap a thread may be at work, in a foreign call say, or asleep. */
-static bool is_runnable(pid_t thread)
-{
-    char text[128];
-    snprintf(text, sizeof text, "/proc/self/task/%d/stat", (int)thread);
-    int file = open(text, O_RDONLY | O_CLOEXEC);
-    if (file < 0)
-        return true;
-    ssize_t length = read(file, text, sizeof text - 1);
-    close(file);
-    text[length > 0 ? length : 0] = '\0';
-    const char *name_end = strrchr(text, ')');
-    return !name_end || !strncmp(name_end, ") R", 3);
+    return __atomic_exchange_n(&own->debt, 0, __ATOMIC_SEQ_CST);
 }
 
 /* The time of a thread that has gone to sleep waits for a tick that finds it running: it was not
@@ -67,18 +48,12 @@ static bool is_runnable(pid_t thread)
 static void tick(eus_context *ctx)
 {
     thread_clock *its = EUS_CONTEXT_STATE(ctx, ticking);
-    struct timespec time;
-    if (clock_gettime(its->clock, &time) != 0)
-        return;
-    uint64_t now = (uint64_t)time.tv_sec * 1000000000 + (uint64_t)time.tv_nsec;
+    uint64_t now = mem_running_nanoseconds(&ctx->mutator, its->clock);
     if (!its->handed_out)
         its->handed_out = now;
-    bool collecting = __atomic_load_n(&ctx->mutator.collecting, __ATOMIC_RELAXED);
-    bool inside = __atomic_load_n(&ctx->mutator.reader.inside, __ATOMIC_RELAXED);
-    if (now <= its->handed_out || !(collecting || inside || is_runnable(its->thread)))
+    if (now <= its->handed_out)
         return;
-    __atomic_add_fetch(collecting ? &its->debt.collecting : &its->debt.running,
-                       now - its->handed_out, __ATOMIC_SEQ_CST);
+    __atomic_add_fetch(&its->debt, now - its->handed_out, __ATOMIC_SEQ_CST);
     its->handed_out = now;
     mem_request_attention(&ctx->mutator, EUS_ATTENTION_SAMPLE);
 }

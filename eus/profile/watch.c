@@ -38,8 +38,9 @@ static size_t instruction_length(int32_t opcode)
 
 static void switch_returns(eus_code *code)
 {
-    for (int32_t *pc = code->instructions; pc < code->instructions + code->length;
-         pc += instruction_length(*pc)) {
+    /* The last word is only there for a return address to point at. */
+    const int32_t *end = code->instructions + code->length - 1;
+    for (int32_t *pc = code->instructions; pc < end; pc += instruction_length(*pc)) {
         if (*pc == EUS_DO_RETURN || *pc == EUS_DO_RETURN_K)
             *pc += EUS_DO_WATCHED_RETURN - EUS_DO_RETURN;
         else if (*pc == EUS_DO_WATCHED_RETURN || *pc == EUS_DO_WATCHED_RETURN_K)
@@ -72,8 +73,8 @@ void eus_choose_body(const eus_context *ctx, eus_primitive *primitive)
 
 static void visit_cell(mem_cell *cell, size_t words, void *ctx)
 {
-    if (words >= sizeof(eus_primitive) / sizeof(mem_word) &&
-        eus_object_kind(eus_object(cell)) == EUS_KIND_PRIMITIVE)
+    (void)words;
+    if (eus_has_kind(eus_object(cell), EUS_KIND_PRIMITIVE))
         eus_choose_body(ctx, (eus_primitive *)cell);
 }
 

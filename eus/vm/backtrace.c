@@ -93,7 +93,8 @@ static bool is_deferred(eus_position at)
            (eus_template_flags(eus_slot(function, EUS_CLOSURE_TEMPLATE)) & EUS_TEMPLATE_FORM);
 }
 
-static eus_value describe_frame(eus_context *ctx, eus_position at, eus_value located, bool variables)
+static eus_value describe_frame(eus_context *ctx, eus_position at, eus_value located,
+                                bool variables)
 {
     eus_value name = eus_function_name(ctx, at.frame[EUS_FRAME_FUNCTION]);
     eus_value place = eus_form_place(ctx, located), more = EUS_NIL;

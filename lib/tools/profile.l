@@ -11,7 +11,8 @@
                        (t "lambda"))))
 
 (defun labelled-samples (samples)
-  "Turns each stack into strings, outermost first. Labels that are equal are eq."
+  "Turns each stack into strings, outermost first. Labels that are equal are eq. The profiler's own
+start and stop are left out."
   (let ((by-name (make-hash-table :test #'equal))
         (by-text (make-hash-table :test #'equal))
         (*package* (find-package "USER")))
@@ -26,7 +27,10 @@
                       (when (eq name 'call-profiled) (return))
                       (push (label name) stack))
                     (cons (or stack (list (label :top))) (rest sample))))
-              samples))))
+              (remove-if #'(lambda (sample)
+                             (or (memq 'sys:stop-profile (first sample))
+                                 (memq 'sys:start-profile (first sample))))
+                         samples)))))
 
 (defun profile-rows (samples)
   "A list of (label self-seconds total-seconds self-bytes total-bytes), the busiest first."
@@ -48,15 +52,17 @@
 
 (defun sys:report-profile (samples &key (stream *error-output*) (threshold 0.5))
   "Prints a table of time and allocation by function. It leaves out the functions whose totals are
-both below the threshold, in percent."
+both below the threshold, in percent of the whole, or of 0.1 s and 10 MB if the whole is less."
+  (setq samples (labelled-samples samples))
   (let ((seconds (reduce #'+ (mapcar #'second samples) :initial-value 0.0))
         (bytes (reduce #'+ (mapcar #'third samples) :initial-value 0)))
     (flet ((percent (part whole) (if (zerop whole) 0.0 (/ (* 100.0 part) whole))))
       (format stream "Profile: ~,3f s of processor time, ~,1f MB allocated~%" seconds (/ bytes 1e6))
       (format stream "  self s  self %  total %    self MB   total MB  function~%")
-      (dolist (row (profile-rows (labelled-samples samples)))
+      (dolist (row (profile-rows samples))
         (destructuring-bind (label self total self-bytes total-bytes) row
-          (when (>= (max (percent total seconds) (percent total-bytes bytes)) threshold)
+          (when (>= (max (percent total (max seconds 0.1)) (percent total-bytes (max bytes 1e7)))
+                    threshold)
             (format stream "~8,3f ~7,1f ~8,1f ~10,1f ~10,1f  ~a~%"
                     self (percent self seconds) (percent total seconds)
                     (/ self-bytes 1e6) (/ total-bytes 1e6) label)))))

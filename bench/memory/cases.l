@@ -1,17 +1,17 @@
 ;;; The measurements that suite.py asks for. Times are in microseconds.
 
 (defvar *world* nil)
-(defvar *history* (make-array 1000))
+(defvar *paths* (make-array 1000))
 
 (defun control-step (cycle)
   (let (path)
     (dotimes (i 50) (push (scale 0.5 (float-vector i cycle 1)) path))
-    (setf (aref *history* (mod cycle 1000)) path)))
+    (setf (aref *paths* (mod cycle 1000)) path)))
 
 (defun pauses ()
   "How many there have been, and their microseconds in all. EusLisp does not say."
-  #+nereus (list (sys::gc-stats :pauses) (round (* 1e6 (sys::gc-stats :pause-time))))
-  #-nereus (list 0 0))
+  #+:nereus (list (sys::gc-stats :pauses) (round (* 1e6 (sys::gc-stats :pause-time))))
+  #-:nereus (list 0 0))
 
 (defun control-loop (depth trees cycles)
   "Beside TREES trees of DEPTH: the worst cycle, the collections, the time for all, and the pauses."

@@ -7,18 +7,18 @@
   (let ((offset (+ 150 (* (if (evenp step) -1 1) (+ 3 (mod step 18))))))
     (send pin :newcoords (rotation-matrix (* 0.01 (mod step 50)) :z) (float-vector 0 0 0))
     (send pin :translate (float-vector offset 150 (+ 100 (mod step 101))))
-    (send pin :rotate pi/2 :x)
-    (send pin :worldcoords)))
+    (send pin :rotate pi/2 :x)))
 
-(defun queries (segments count)
-  "The faces of each body, the hits in COUNT queries, and the best time of those with the moves."
+(defun queries (segments count update)
+  "The faces of each body, the hits in COUNT moves and queries, and the best time for those."
   (let ((post (make-cylinder 100 300 :segments segments))
         (pin (make-cylinder 50 300 :segments segments))
         hits times)
-    (dotimes (round 5 (result (length (send post :faces)) hits (apply #'min times)))
+    (dotimes (round 7 (result (length (send post :faces)) hits (apply #'min times)))
       (setq hits 0)
       (push (time-of #'(lambda ()
                          (dotimes (step count)
                            (pose pin step)
+                           (when update (send pin :worldcoords))
                            (when (send post :intersectp pin) (incf hits)))))
             times))))

@@ -29,23 +29,28 @@ def plate(bench: Bench) -> list[Goal]:
                  ratio(times["Nereus"], times.get("EusLisp")), at_most=0.1)]
 
 
-def query(bench: Bench, faces: int) -> float:
+def query(bench: Bench, faces: int, update: bool) -> float:
     bench.progress(f"interference of bodies with {faces} faces")
-    found = bench.execute([bench.nereus, "interference.l", f"(queries {faces - 2} {QUERIES})"], HERE)
-    its_faces, hits, microseconds = map(int, found.result())
+    form = f"(queries {faces - 2} {QUERIES} {'t' if update else 'nil'})"
+    its_faces, hits, microseconds = map(
+        int, bench.execute([bench.nereus, "interference.l", form], HERE).result())
     if (its_faces, hits) != (faces, QUERIES // 2):
         raise Failure(f"wanted {faces} faces and {QUERIES // 2} hits, got {its_faces} and {hits}")
     return microseconds / QUERIES
 
 
 def interference(bench: Bench) -> list[Goal]:
-    times = {faces: query(bench, faces) for faces in FACES}
-    title = "A move and an interference query of two cylinders"
-    bench.report(Table(title, ["faces of each", "microseconds"], [list(row) for row in times.items()]))
-    bench.write("interference.svg", line_plot(title, "faces of each", "microseconds",
-                                              {"Nereus": list(times.items())}, log_x=True))
+    plain, updated = ({faces: query(bench, faces, update) for faces in FACES}
+                      for update in (False, True))
+    title = "Interference of two cylinders"
+    lines = {"move and query": plain, "with :worldcoords between": updated}
+    bench.report(Table(f"{title}, in microseconds", ["faces of each", *lines],
+                       [[faces, plain[faces], updated[faces]] for faces in FACES]))
+    bench.write("interference.svg", line_plot(
+        title, "faces of each", "microseconds",
+        {name: list(times.items()) for name, times in lines.items()}, log_x=True, log_y=True))
     return [Goal(f"interference: time with {more:,} faces over that with {fewer}",
-                 times[more] / times[fewer], at_most=3) for fewer, more in zip(FACES, FACES[1:])]
+                 plain[more] / plain[fewer], at_most=3) for fewer, more in zip(FACES, FACES[1:])]
 
 
 def goals(bench: Bench) -> list[Goal]:

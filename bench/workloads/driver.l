@@ -4,8 +4,8 @@
   (let ((now (unix:gettimeofday))) (+ (* 1000000 (car now)) (cadr now))))
 
 (defun driver-pauses ()
-  #+nereus (round (* 1e6 (sys::gc-stats :pause-time)))
-  #-nereus 0)
+  #+:nereus (round (* 1e6 (sys::gc-stats :pause-time)))
+  #-:nereus 0)
 
 (defun driver-work (threads)
   (if (= threads 1)

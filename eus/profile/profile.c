@@ -69,10 +69,14 @@ static bool begin_change(profile *self, profile_phase from)
 /* With the fence closed. */
 static void begin_sampling(void *data)
 {
+    profile_of(data)->sampling = true;
+}
+
+/* With the fence closed, and after the collection that the start itself takes. */
+static void begin_metering(void *data)
+{
     eus_context *ctx = data;
-    profile *self = profile_of(ctx);
-    self->sampling = true;
-    self->manager_start = mem_manager_nanoseconds(&ctx->mutator);
+    profile_of(ctx)->manager_start = mem_manager_nanoseconds(&ctx->mutator);
     mem_set_meter(&ctx->mutator, EUS_ATTENTION_SAMPLE);
 }
 
@@ -125,6 +129,7 @@ EUS_DEFUN(start_profile, "sys:start-profile", "()",
     }
     mem_exclusive(&ctx->mutator, begin_sampling, ctx);
     eus_update_watching(ctx);
+    mem_exclusive(&ctx->mutator, begin_metering, ctx);
     int error = eus_start_ticker(ctx->runtime);
     if (error) {
         stop_watching(ctx);

@@ -13,9 +13,10 @@ static uint64_t read_clock(clockid_t clock)
     return (uint64_t)time.tv_sec * 1000000000 + (uint64_t)time.tv_nsec;
 }
 
-static uint64_t take(uint64_t *count)
+/* A count below its step waits for its own sample, or the one that reads it would pay for it. */
+static uint64_t take(uint64_t *count, uint64_t step)
 {
-    return __atomic_exchange_n(count, 0, __ATOMIC_RELAXED);
+    return MEM_PEEK(*count) >= step ? __atomic_exchange_n(count, 0, __ATOMIC_RELAXED) : 0;
 }
 
 static void add(mem_mutator *mutator, uint64_t *count, uint64_t amount, uint64_t step)
@@ -29,7 +30,9 @@ void mem_set_meter(mem_mutator *mutator, uint32_t bits)
     mem_heap *heap = mutator->heap;
     MEM_POST(heap->meter_bits, bits);
     MEM_EACH_MUTATOR (each, heap) {
-        mem_read_meter(each);
+        MEM_POST(each->meter.bytes, 0);
+        MEM_POST(each->meter.outside_nanoseconds, 0);
+        MEM_POST(each->meter.collector_nanoseconds, 0);
         for (mem_run *run = each->runs; run < each->runs + MEM_LOCAL_SIZES; run++)
             run->unmetered = (uint32_t)(run->end - run->next);
     }
@@ -38,9 +41,10 @@ void mem_set_meter(mem_mutator *mutator, uint32_t bits)
 mem_meter mem_read_meter(mem_mutator *mutator)
 {
     mem_meter *meter = &mutator->meter;
-    return (mem_meter){.bytes = take(&meter->bytes),
-                       .outside_nanoseconds = take(&meter->outside_nanoseconds),
-                       .collector_nanoseconds = take(&meter->collector_nanoseconds)};
+    return (mem_meter){
+        .bytes = take(&meter->bytes, METER_STEP_BYTES),
+        .outside_nanoseconds = take(&meter->outside_nanoseconds, METER_STEP_NANOSECONDS),
+        .collector_nanoseconds = take(&meter->collector_nanoseconds, METER_STEP_NANOSECONDS)};
 }
 
 void mem_meter_request(mem_mutator *mutator, size_t words, unsigned size)

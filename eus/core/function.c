@@ -10,7 +10,7 @@ eus_code *eus_make_code(eus_context *ctx, size_t length)
                                               EUS_CODE_TRACED_WORDS, words - EUS_CODE_TRACED_WORDS);
     code->constants = code->assumed = code->keywords = code->forms = code->variables = EUS_NIL;
     code->signature = code->compiled_at = code->frame_size = 0;
-    code->native = code->unwatched_native = NULL;
+    code->native = NULL;
     code->length = (uint32_t)length;
     code->watched = false;
     code->arity = (eus_arity){0};

@@ -59,7 +59,6 @@ typedef struct eus_code {
     eus_arity arity;
     uint32_t length; /* of the instructions */
     bool watched;    /* see eus/profile/profile.h */
-    eus_native_body *unwatched_native;
     _Alignas(eus_value) int32_t instructions[];
 } eus_code;
 

@@ -37,7 +37,7 @@ static inline void eus_sample_caller(eus_context *ctx, const eus_value *frame)
         eus_take_sample(ctx, eus_caller_of((eus_position){frame, NULL}));
 }
 
-/* The code itself, or a copy of it that is watched if and only if a profile runs. */
+/* The code itself, or its twin: whichever is watched if and only if a profile runs. */
 eus_code *eus_code_to_run(eus_context *ctx, eus_code *code);
 /* The same for a primitive, which must be new, or the fence closed. */
 void eus_choose_body(const eus_context *ctx, eus_primitive *primitive);

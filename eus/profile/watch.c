@@ -14,10 +14,16 @@ static eus_value call_watched_primitive(eus_context *ctx, eus_args args)
     return result;
 }
 
+/* Watched code has one constant, the code that it was copied from, which keeps the others alive. */
+static eus_code *original_of(const eus_code *watched)
+{
+    return eus_code_of(watched->constants);
+}
+
 static eus_value call_watched_native(eus_context *ctx, eus_value *frame)
 {
     const eus_code *code = (const eus_code *)frame[EUS_FRAME_CODE];
-    eus_value result = code->unwatched_native(ctx, frame);
+    eus_value result = original_of(code)->native(ctx, frame);
     if (eus_owes_sample(ctx))
         eus_take_sample(ctx, (eus_position){frame, code->instructions});
     return result;
@@ -36,15 +42,29 @@ static size_t instruction_length(int32_t opcode)
     return length;
 }
 
-static void switch_returns(eus_code *code)
+static bool is_return(int32_t opcode)
 {
+    return opcode == EUS_DO_RETURN || opcode == EUS_DO_RETURN_K;
+}
+
+static void watch_returns(eus_code *code)
+{
+    static const struct {
+        int32_t first, second;
+    } pairs[] = {
+#define PAIR(first, second) [EUS_DO_##first##_THEN_##second] = {EUS_DO_##first, EUS_DO_##second},
+        EUS_PAIRS(PAIR)
+#undef PAIR
+    };
     /* The last word is only there for a return address to point at. */
     const int32_t *end = code->instructions + code->length - 1;
-    for (int32_t *pc = code->instructions; pc < end; pc += instruction_length(*pc)) {
-        if (*pc == EUS_DO_RETURN || *pc == EUS_DO_RETURN_K)
+    for (int32_t *pc = code->instructions; pc < end;) {
+        int32_t opcode = pairs[*pc].first ? pairs[*pc].first : *pc;
+        if (is_return(pairs[*pc].second)) /* the pair would go straight past the watch */
+            *pc = opcode;
+        else if (is_return(*pc))
             *pc += EUS_DO_WATCHED_RETURN - EUS_DO_RETURN;
-        else if (*pc == EUS_DO_WATCHED_RETURN || *pc == EUS_DO_WATCHED_RETURN_K)
-            *pc -= EUS_DO_WATCHED_RETURN - EUS_DO_RETURN;
+        pc += instruction_length(opcode);
     }
 }
 
@@ -53,16 +73,18 @@ eus_code *eus_code_to_run(eus_context *ctx, eus_code *code)
 {
     if (likely(code->watched == eus_is_profiling(ctx)))
         return code;
-    eus_code *copy = eus_copy_code(ctx, code);
-    copy->watched = !code->watched;
-    if (!code->native) {
-        switch_returns(copy);
-    } else if (copy->watched) {
-        copy->native = call_watched_native;
-        copy->unwatched_native = code->native;
-    } else {
-        copy->native = code->unwatched_native;
+    if (code->watched) {
+        __atomic_store_n(&original_of(code)->signature, mem_load(&code->signature),
+                         __ATOMIC_RELAXED);
+        return original_of(code);
     }
+    eus_code *copy = eus_copy_code(ctx, code);
+    copy->constants = eus_object(code);
+    copy->watched = true;
+    if (code->native)
+        copy->native = call_watched_native;
+    else
+        watch_returns(copy);
     return copy;
 }
 

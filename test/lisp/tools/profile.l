@@ -28,6 +28,14 @@
     (check (self-megabytes samples 'alternate) 0.0)
     (check (self-megabytes samples 'bystander) 0.0)))
 
+(defclass holder :slots (item))
+(defmethod holder (:hold (x) (setq item (cons x x))))
+
+(test "so does a method that ends in a store"
+  (let* ((place (instantiate holder))
+         (samples (sampled #'(lambda () (dotimes (i 1000000) (send place :hold i))))))
+    (check-near (self-megabytes samples '(holder :hold)) 24.0 0.5)))
+
 (defun cons-and-call (count) (dotimes (i count) (bystander (cons i i)) (symbolp (length nil))))
 
 (test "a caller pays for what it does before a call"

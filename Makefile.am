@@ -63,7 +63,7 @@ embedded.c: $(LISP_FILES) build-aux/embed Makefile
 
 # Every check program is a unit test. test/run runs them and the other suites.
 # CHECKS chooses among them, as in: make check CHECKS="lisp reader"
-EXTRA_DIST += test/run test/command test/conformance test/lisp test/unit/suite.h test/unit/random.h
+EXTRA_DIST += test/run test/command test/conformance test/irteus test/lisp test/unit/suite.h test/unit/random.h
 
 check-local: all $(check_PROGRAMS)
 	$(srcdir)/test/run --build . --units "$(check_PROGRAMS)" $(CHECKS)

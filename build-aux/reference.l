@@ -18,6 +18,7 @@
      "eus/vm/" "lib/core")
     ("io" "Streams, files, reading and printing" "eus/syntax/" "lib/io")
     ("system" "Threads, the operating system and foreign calls" "eus/system/" "lib/system")
+    ("irteus" "What Nereus supplies to irteus" "geo/irteus/" "lib/irteus/")
     ("geometry" "Geometry" "geo/" "lib/geo")
     ("tools" "Tools and the listener" "lib/tools" "lib/toplevel" "eus/toplevel/")
     ("native" "Compiling to native code" "eus/native/" "lib/native")

@@ -83,8 +83,11 @@ static eus_value chain(eus_context *ctx, eus_args args, unsigned accepted, const
 COMPARISON(same, "=", EUS_EQUAL, "Whether the numbers all have the same value.")
 COMPARISON(less, "<", EUS_LESS, "Whether the numbers rise.")
 COMPARISON(greater, ">", EUS_GREATER, "Whether the numbers fall.")
-COMPARISON(at_most, "<=", EUS_LESS | EUS_EQUAL, "Whether the numbers never fall.")
-COMPARISON(at_least, ">=", EUS_GREATER | EUS_EQUAL, "Whether the numbers never rise.")
+COMPARISON(at_most, "<=", EUS_NOT_GREATER, "Whether the numbers never fall.")
+COMPARISON(at_least, ">=", EUS_NOT_LESS, "Whether the numbers never rise.")
+COMPARISON(less_or_nan, "lisp::<-or-nan", EUS_LESS | EUS_UNORDERED, "As <, but true of a NaN.")
+COMPARISON(greater_or_nan, "lisp::>-or-nan", EUS_GREATER | EUS_UNORDERED,
+           "As >, but true of a NaN.")
 
 EUS_DEFUN(differ, "/=", "(number &rest numbers)", "Whether no two numbers have the same value.")
 {

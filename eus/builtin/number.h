@@ -22,6 +22,11 @@ eus_value eus_divide(eus_context *ctx, eus_value a, eus_value b);
 eus_value eus_modulo(eus_context *ctx, eus_value a, eus_value b);
 
 typedef enum { EUS_LESS = 1, EUS_EQUAL = 2, EUS_GREATER = 4, EUS_UNORDERED = 8 } eus_order;
+/* What <= and >= accept. As in EusLisp they hold for a NaN, which irteus relies on. */
+enum {
+    EUS_NOT_GREATER = EUS_LESS | EUS_EQUAL | EUS_UNORDERED,
+    EUS_NOT_LESS = EUS_GREATER | EUS_EQUAL | EUS_UNORDERED
+};
 /* `who` names the operator in an error. */
 eus_order eus_compare(eus_context *ctx, eus_value a, eus_value b, const char *who);
 

@@ -104,14 +104,18 @@ eus_value eus_concatenate(eus_context *ctx, uint32_t class_index, const eus_valu
     return vector;
 }
 
+static eus_value copy_of_span(eus_context *ctx, eus_span span)
+{
+    eus_value copy = eus_make_vector_like(ctx, span.vector, span.length);
+    eus_copy_span(ctx, copy, 0, span);
+    return copy;
+}
+
 eus_value eus_subsequence(eus_context *ctx, eus_value sequence, eus_bounds bounds)
 {
     eus_cursor cursor = eus_open_cursor_within(ctx, sequence, bounds);
-    if (!eus_is_list(sequence)) {
-        eus_value copy = eus_make_vector_like(ctx, cursor.span.vector, cursor.span.length);
-        eus_copy_span(ctx, copy, 0, cursor.span);
-        return copy;
-    }
+    if (!eus_is_list(sequence))
+        return copy_of_span(ctx, cursor.span);
     if (bounds.end == SIZE_MAX)
         return eus_copy_list(ctx, cursor.rest, EUS_NIL);
     eus_list_builder list = EUS_EMPTY_BUILDER;
@@ -164,6 +168,11 @@ EUS_DEFUN(subseq, "subseq", "(sequence start &optional end)",
     eus_bounds bounds = eus_arg_bounds(ctx, args, 1);
     if (sequence == EUS_NIL)
         return EUS_NIL;
+    /* Alone among the sequence functions, it takes an array of any rank, row after row. */
+    if (eus_has_kind(sequence, EUS_KIND_ARRAY) && eus_array_shape(ctx, sequence).rank > 1) {
+        eus_span elements = eus_array_shape(ctx, sequence).elements;
+        return copy_of_span(ctx, eus_narrow_span(elements, bounds));
+    }
     if (eus_arg_is_true(args, 2) && eus_arg_size(ctx, args, 2) < bounds.start)
         eus_error(ctx, EUS_ERROR_INDEX, "%N: the start %v is past the end %v", args.values[1],
                   args.values[2]);

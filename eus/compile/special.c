@@ -45,14 +45,15 @@ static bool is_nan_test(eus_context *ctx, eus_value first, eus_value second)
            eus_equal(ctx, eus_cdr(first), eus_cdr(second));
 }
 
-/* (< a b) becomes (not (>= a b)). */
 static eus_node *or_unordered(eus_unit *unit, eus_node *test)
 {
     if (test->kind != EUS_NODE_OPERATION ||
         (test->number != EUS_OP_LESS && test->number != EUS_OP_GREATER))
         return test;
-    test->number = test->number == EUS_OP_LESS ? EUS_OP_AT_LEAST : EUS_OP_AT_MOST;
-    return EUS_OPERATION(unit, EUS_OP_NOT, test);
+    eus_value name = test->number == EUS_OP_LESS ? EUS_KNOWN(unit->ctx, "lisp::<-or-nan")
+                                                 : EUS_KNOWN(unit->ctx, "lisp::>-or-nan");
+    return EUS_NODE(unit, EUS_NODE_CALL, eus_library_node(unit, name), test->operands[0],
+                    test->operands[1]);
 }
 
 static eus_node *resolve_and(eus_unit *unit, eus_value forms)

@@ -3,7 +3,6 @@
 #define EUS_CORE_BOOT_H
 
 #include "eus/core/control.h"
-#include "eus/core/error.h"
 #include "eus/core/registry.h"
 
 #define EUS_CLASS_LIMIT ((size_t)1 << 20)
@@ -28,8 +27,7 @@ bool eus_await_library(eus_context *ctx);
  */
 void eus_with_library_at_rest(eus_context *ctx, eus_body *body, void *data);
 
-/* "undefined function f", and then the reason in the :lacks property of its package, if any. */
-_Noreturn void eus_missing_name(eus_context *ctx, eus_error_cause cause, const char *what,
-                                eus_value symbol);
+/* What to add to the error for a name with no meaning: its package's :lacks property, or "". */
+const char *eus_why_missing(eus_context *ctx, eus_value symbol);
 
 #endif

@@ -165,7 +165,8 @@ static eus_value function_of_symbol(eus_context *ctx, eus_value symbol, bool lib
     if (function != EUS_NIL)
         return function;
     if (definition == EUS_UNBOUND)
-        eus_missing_name(ctx, EUS_ERROR_UNDEFINED_FUNCTION, "undefined function", symbol);
+        eus_error(ctx, EUS_ERROR_UNDEFINED_FUNCTION, "undefined function %v%s", symbol,
+                  eus_why_missing(ctx, symbol));
     eus_error(ctx, EUS_ERROR_NO_FUNCTION, "%v is a %s, which cannot be called as a function",
               symbol, eus_is_fixnum(definition) ? "special form" : "macro");
 }

@@ -1,4 +1,5 @@
 /* Instances and their slots. */
+#include "eus/core/boot.h"
 #include "eus/core/layout.h"
 #include "eus/vm/frame.h"
 
@@ -37,7 +38,8 @@ static size_t position_of(eus_context *ctx, eus_value object, eus_value name)
     uint32_t class_index = eus_class_index_of(object);
     ptrdiff_t position = class_index == EUS_NO_CLASS ? -1 : eus_find_slot(ctx, class_index, name);
     if (position < 0)
-        eus_error(ctx, EUS_ERROR_NO_SLOT, "%v has no slot %v", object, name);
+        eus_error(ctx, EUS_ERROR_NO_SLOT, "%v has no slot %v%s", object, name,
+                  eus_is_symbol(name) ? eus_why_missing(ctx, name) : "");
     eus_kind kind = eus_class_at(ctx, class_index)->kind;
     if (kind == EUS_KIND_INSTANCE || kind == EUS_KIND_ARRAY) {
         eus_value key = eus_slot_key(name);

@@ -93,15 +93,13 @@ eus_value eus_define_constant(eus_context *ctx, const char *name, eus_value valu
     return define(ctx, name, value, EUS_CONSTANT);
 }
 
-void eus_missing_name(eus_context *ctx, eus_error_cause cause, const char *what, eus_value symbol)
+const char *eus_why_missing(eus_context *ctx, eus_value symbol)
 {
     eus_value package = eus_slot(eus_symbol_cell(ctx, symbol), EUS_SYMBOL_PACKAGE);
     eus_value reason = eus_has_kind(package, EUS_KIND_PACKAGE)
                            ? eus_get_property(ctx, package, EUS_KNOWN(ctx, ":lacks"), EUS_NIL)
                            : EUS_NIL;
-    if (eus_has_kind(reason, EUS_KIND_STRING))
-        eus_error(ctx, cause, "%s %v: %s", what, symbol, eus_bytes(reason));
-    eus_error(ctx, cause, "%s %v", what, symbol);
+    return eus_has_kind(reason, EUS_KIND_STRING) ? eus_bytes(reason) : "";
 }
 
 eus_value eus_variable(eus_context *ctx, eus_value symbol)
@@ -114,7 +112,8 @@ eus_value eus_variable(eus_context *ctx, eus_value symbol)
     /* The condition classes answer to their names without taking those variables. */
     value = eus_slot(eus_symbol_cell(ctx, symbol), EUS_SYMBOL_LIBRARY_CLASS);
     if (value == EUS_NIL)
-        eus_missing_name(ctx, EUS_ERROR_UNBOUND_VARIABLE, "unbound variable", symbol);
+        eus_error(ctx, EUS_ERROR_UNBOUND_VARIABLE, "unbound variable %v%s", symbol,
+                  eus_why_missing(ctx, symbol));
     return value;
 }
 

@@ -176,8 +176,9 @@ EUS_QUICK size_t eus_index_of(eus_value value)
     ({                                                                                             \
         double x_, y_;                                                                             \
         eus_both_fixnums((a).value, (b).value) ? (int64_t)(a).value operator(int64_t)(b).value     \
-                                               : eus_quick_real(a, &x_) && eus_quick_real(b, &y_)  \
-            ? x_ operator y_ : eus_native_numbers(ctx, frame, step, a, b).value != EUS_NIL;        \
+        : eus_quick_real(a, &x_) && eus_quick_real(b, &y_)                                         \
+            ? EUS_COMPARE_DOUBLES(x_, operator, y_)                                                \
+            : eus_native_numbers(ctx, frame, step, a, b).value != EUS_NIL;                         \
     })
 #define PART(step, name, list)                                                                     \
     (likely(eus_is_cons(list))   ? eus_##name(list)                                                \

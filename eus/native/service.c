@@ -47,9 +47,9 @@ eus_value eus_native_step(eus_context *ctx, eus_value *frame, int step, eus_valu
     case EUS_OP_GREATER:
         return compare(ctx, a, b, ">", EUS_GREATER);
     case EUS_OP_AT_MOST:
-        return compare(ctx, a, b, "<=", EUS_LESS | EUS_EQUAL);
+        return compare(ctx, a, b, "<=", EUS_NOT_GREATER);
     case EUS_OP_AT_LEAST:
-        return compare(ctx, a, b, ">=", EUS_GREATER | EUS_EQUAL);
+        return compare(ctx, a, b, ">=", EUS_NOT_LESS);
     case EUS_OP_EQUAL:
         return compare(ctx, a, b, "=", EUS_EQUAL);
     case EUS_OP_NAMED_SLOT: {

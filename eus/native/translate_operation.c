@@ -65,7 +65,8 @@ static eus_term translate_comparison(eus_translation *out, const eus_node *node)
              b = eus_translate_node(out, node->operands[1]);
     const char *operator= c_operator(node->number);
     if (a.shape == EUS_SHAPE_REAL && b.shape == EUS_SHAPE_REAL)
-        return eus_define_term(out, EUS_SHAPE_VALUE, "$ % $", a, operator, b);
+        return eus_define_term(out, EUS_SHAPE_VALUE, "EUS_COMPARE_DOUBLES($, %, $)", a, operator,
+                               b);
     bool floats = has_shape(a, b, EUS_SHAPE_REAL) || has_shape(a, b, EUS_SHAPE_NUMBER);
     bool counts = has_shape(a, b, EUS_SHAPE_COUNTER), hot = eus_is_hot(out);
     eus_shape shape = floats && hot ? EUS_SHAPE_NUMBER : EUS_SHAPE_VALUE;

@@ -45,9 +45,7 @@ static bool parse_exponent(const char *next, const char *end, int64_t *exponent)
         return false;
     bool negative = next < end && *next == '-';
     next += next < end && (*next == '-' || *next == '+');
-    if (next == end)
-        return false;
-    int64_t magnitude = 0;
+    int64_t magnitude = 0; /* as in EusLisp, the digits may be missing: 1000f */
     for (; next < end && eus_ascii_is_digit(*next); next++) {
         if (magnitude < EXPONENT_LIMIT)
             magnitude = magnitude * 10 + (*next - '0');

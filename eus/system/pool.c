@@ -194,3 +194,9 @@ EUS_DEFUN(stop_thread, "sys:stop-thread", "(thread)",
 {
     return interrupt_task(ctx, args, EUS_INTERRUPT_STOP);
 }
+
+EUS_DEFUN(processor_count, "sys:processor-count", "()",
+          "How many processors this process may run on.")
+{
+    return eus_fixnum(thread_processors());
+}

@@ -381,8 +381,8 @@ catch_for_the_first_time:
     OPCODE(UNLESS_EQ_K) { JUMP_IF(R(1) != K(2), 5); }
     COMPARISON(LESS, <, "<", EUS_LESS)
     COMPARISON(GREATER, >, ">", EUS_GREATER)
-    COMPARISON(AT_MOST, <=, "<=", EUS_LESS | EUS_EQUAL)
-    COMPARISON(AT_LEAST, >=, ">=", EUS_GREATER | EUS_EQUAL)
+    COMPARISON(AT_MOST, <=, "<=", EUS_NOT_GREATER)
+    COMPARISON(AT_LEAST, >=, ">=", EUS_NOT_LESS)
     COMPARISON(EQUAL, ==, "=", EUS_EQUAL)
     // clang-format on
 

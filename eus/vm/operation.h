@@ -80,13 +80,20 @@ EUS_QUICK bool eus_quick_modulo(eus_value a, eus_value b, eus_value *result)
     return true;
 }
 
+/* Compares doubles. To Lisp, <= is "not >" and >= is "not <", so both hold for a NaN. */
+#define EUS_COMPARE_DOUBLES(x, relation, y)                                                        \
+    ((0 relation 0) && (0 relation 1)   ? !((x) > (y))                                             \
+     : (0 relation 0) && (1 relation 0) ? !((x) < (y))                                             \
+                                        : (x)relation(y))
+
 /* Sets `truth` for two fixnums or two floats, and for a float with a fixnum that a double holds. */
 #define EUS_QUICK_COMPARE(a, operator, b, truth)                                                   \
     ({                                                                                             \
         double x, y;                                                                               \
         likely(eus_both_fixnums(a, b)) ? (*(truth) = (int64_t)(a) operator(int64_t)(b), true)      \
-        : eus_quick_double(a, &x) && eus_quick_double(b, &y) ? (*(truth) = x operator y, true)     \
-                                                             : false;                              \
+        : eus_quick_double(a, &x) && eus_quick_double(b, &y)                                       \
+            ? (*(truth) = EUS_COMPARE_DOUBLES(x, operator, y), true)                               \
+            : false;                                                                               \
     })
 
 EUS_QUICK bool eus_quick_to_float(eus_value value, eus_value *result)

@@ -95,14 +95,15 @@ static size_t split_off(const bidiagonal *b, size_t last, double norm)
     return first;
 }
 
-/* The eigenvalue of the last 2 x 2 block of B'B that is nearer to its last element. */
-static double wilkinson_shift(const bidiagonal *b, size_t last)
+/* The shift is the eigenvalue of the last 2 x 2 block of B'B that is nearer to its last element.
+ * Gives it less the square of the last of the diagonal, so that close values stay apart. */
+static double wilkinson_offset(const bidiagonal *b, size_t last)
 {
     double y = b->diagonal[last - 1], z = b->diagonal[last];
     double g = b->above[last - 1], h = b->above[last];
     double slope = ((y - z) * (y + z) + (g - h) * (g + h)) / (2 * h * y);
     double root = sqrt(slope * slope + 1);
-    return z * z + h * (h - y / (slope < 0 ? slope - root : slope + root));
+    return h * (h - y / (slope < 0 ? slope - root : slope + root));
 }
 
 /* One QR step: a bulge enters at the top of the block and is chased down it. */
@@ -110,7 +111,8 @@ static void chase(const bidiagonal *b, size_t first, size_t last)
 {
     double *d = b->diagonal, *e = b->above;
     e[first] = 0;
-    double lead = d[first] - wilkinson_shift(b, last) / d[first], bulge = e[first + 1];
+    double spread = (d[first] - d[last]) * (d[first] + d[last]);
+    double lead = (spread - wilkinson_offset(b, last)) / d[first], bulge = e[first + 1];
     for (size_t k = first; k < last; k++) {
         geo_givens turn = geo_make_givens(lead, bulge);
         if (k > first)

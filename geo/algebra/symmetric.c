@@ -60,20 +60,17 @@ static void chase(const tridiagonal *t, size_t first, size_t last)
 {
     double *d = t->diagonal, *e = t->beside;
     double slope = (d[first + 1] - d[first]) / (2 * e[first]), root = sqrt(slope * slope + 1);
-    double shift = d[first] - e[first] / (slope < 0 ? slope - root : slope + root);
-    double lead = d[last] - shift, bulge = e[last - 1];
+    double lead = d[last] - d[first] + e[first] / (slope < 0 ? slope - root : slope + root);
+    double bulge = e[last - 1];
     for (size_t k = last; k > first; k--) {
         geo_givens turn = geo_make_givens(lead, bulge);
         if (k < last)
             e[k] = turn.radius;
-        double low[2] = {d[k], e[k - 1]}, high[2] = {e[k - 1], d[k - 1]};
-        geo_rotate_pair(turn, &low[0], &high[0]);
-        geo_rotate_pair(turn, &low[1], &high[1]);
-        geo_rotate_pair(turn, &low[0], &low[1]);
-        geo_rotate_pair(turn, &high[0], &high[1]);
-        d[k] = low[0];
-        d[k - 1] = high[1];
-        lead = e[k - 1] = low[1];
+        /* In terms of the difference, so that close values stay apart. */
+        double tilt = turn.sine * (d[k - 1] - d[k]) + 2 * turn.cosine * e[k - 1];
+        d[k] += turn.sine * tilt;
+        d[k - 1] -= turn.sine * tilt;
+        lead = e[k - 1] = turn.cosine * tilt - e[k - 1];
         geo_rotate_rows(turn, t->vectors, k, k - 1);
         if (k - 1 > first) {
             bulge = turn.sine * e[k - 2];

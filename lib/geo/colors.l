@@ -33,7 +33,7 @@
            (unpack-color (read-from-string (format nil "#x~a" (subseq color 1)))))
           ((and (or (consp color) (and (vectorp color) (not (stringp color))))
                 (<= 3 (length color) 4)
-                (every #'(lambda (part) (and (numberp part) (<= 0 part 255))) color))
+                (every #'(lambda (part) (and (numberp part) (= part part) (<= 0 part 255))) color))
            (let ((parts (float-vector (elt color 0) (elt color 1) (elt color 2))))
              (if (v< parts (float-vector 1 1 1)) parts (scale (/ 1.0 255) parts))))
           ((answers-p color :diffuse) (color-rgb (vmin (float-vector 1 1 1)

@@ -7,7 +7,7 @@
 
 (defun picture-side (keyword pixels)
   (cond ((null pixels) 0)
-        ((and (numberp pixels) (<= 16 pixels 100000)) (round pixels))
+        ((and (numberp pixels) (< 15.5 pixels 100000.5)) (round pixels))
         (t (error value-error "write-picture wants ~s from 16 to 100000 pixels, got ~s"
                   keyword pixels))))
 

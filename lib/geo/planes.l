@@ -32,7 +32,7 @@
   (:intersect-edge (segment)
     "The list of the parameter and the point at which a segment meets the plane, or nil."
     (let ((parameter (send self :intersection (line-pvert segment) (line-nvert segment))))
-      (when (and (numberp parameter) (<= 0.0 parameter 1.0))
+      (when (and (numberp parameter) (= parameter parameter) (<= 0.0 parameter 1.0))
         (list parameter (send segment :point parameter)))))
   (:separation (mine others)
     "If the plane parts two lists of points, its normal turned towards MINE."

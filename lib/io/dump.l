@@ -24,16 +24,18 @@
                 (with-output-to-string (out)
                   (dolist (form forms)
                     (funcall writer form out))))))
-    (with-open-file (out file :direction :output)
-      (write-string text out))
+    (if (streamp file)
+        (write-string text file)
+      (with-open-file (out file :direction :output)
+        (write-string text out)))
     nil))
 
 (defun dump-object (file &rest objects)
-  "Writes objects to a file for `read`, with their sharing. Instances are written as #J."
+  "Writes objects to a file or a stream for `read`, with their sharing. Instances become #J."
   (write-readably file objects :object #'print))
 
 (defun dump-structure (file &rest objects)
-  "Writes objects to a file for `read`, with their sharing. Instances are written as #s."
+  "Writes objects to a file or a stream for `read`, with their sharing. Instances become #s."
   (write-readably file objects :structure #'print))
 
 (defun dump-variables (file names objects)

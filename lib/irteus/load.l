@@ -16,10 +16,8 @@
   (dolist (group *irteus-files*)
     (dolist (name (cdr group))
       (unless (probe-file (irteus-path name))
-        (error io-error
-               "irteus is not installed: there is no ~a. Install the packages jskeus, jskeus-dev ~
-                and euslisp-dev, or set EUSDIR to a folder that holds irteus/"
-               (irteus-path name))))))
+        (error io-error "irteus is not installed: there is no ~a. Install ~a, or set EUSDIR"
+               (irteus-path name) "the packages jskeus, jskeus-dev and euslisp-dev")))))
 
 (defun load-irteus-files ()
   "Meanwhile defforeign does nothing in package GL, whose C functions are not there."
@@ -33,23 +31,24 @@
       (unintern idle (find-package "GL")))))
 
 (defun offer-to-user (package names)
-  "Imports names into USER. They take the place of any that a program has only mentioned so far."
+  "Imports names into USER. Where a program has already mentioned one, its symbol gets the meaning."
   (dolist (name names)
     (let ((own (find-symbol name "USER"))
           (offered (intern name package)))
-      (unless (and own (or (boundp own) (fboundp own)))
-        (when own (unintern own (find-package "USER")))
-        (import offered (find-package "USER"))))))
+      (cond ((null own) (import offered (find-package "USER")))
+            ((or (boundp own) (fboundp own)))
+            ((fboundp offered) (setf (symbol-function own) (symbol-function offered)))
+            (t (set own (symbol-value offered)))))))
 
 (defun load-irteus ()
   (check-irteus-is-installed)
   (load-module "irteus")
   (require :time "lib/llib/time.l")
-  (load-irteus-files)
-  (offer-to-user "COLLADA" '("EUS2COLLADA" "CONVERT-IRTMODEL-TO-COLLADA"))
   (offer-to-user "GL" '("COLORMATERIAL" "GLVIEWSURFACE"))
   (offer-to-user "X" '("XFLUSH"))
   (offer-to-user "IMAGE" '("READ-IMAGE-FILE" "WRITE-IMAGE-FILE"))
+  (load-irteus-files)
+  (offer-to-user "COLLADA" '("EUS2COLLADA" "CONVERT-IRTMODEL-TO-COLLADA"))
   (setq geo::*scene-look* 'geo::irteus-look
         geo::*color-of-name* 'geo::irteus-color)
   (pushnew :irt *features*))

@@ -5,14 +5,16 @@
 
 (in-package "USER")
 
-(defconstant *collision-algorithm-pqp* nil)
+(defconstant *collision-algorithm-pqp* :pqp)
 (defconstant *collision-algorithm-bullet* :bullet)
+;; irteus would prefer PQP, but Debian's has only Bullet, so that is what programs have seen.
+(defvar *collision-algorithm* :bullet)
 
 (in-package "X")
 
 (export '(*display* *root* font-courb24 xwindow panel window-main-loop window-main-thread xflush))
 
-(setf (get *package* :lacks) "it needs X, and Nereus has no display")
+(setf (get *package* :lacks) ": it needs X, and Nereus has no display")
 
 (defvar *display* nil)
 (defvar *root* nil)
@@ -40,7 +42,7 @@
 (use-package "GEOMETRY")
 (export '(colormaterial glviewsurface *perspective-far* *perspective-near*))
 
-(setf (get *package* :lacks) "it needs GL, and Nereus has no display: draw with write-picture")
+(setf (get *package* :lacks) ": it needs GL, and Nereus has no display: draw with write-picture")
 
 (defvar *perspective-near* 1.0)
 (defvar *perspective-far* 10000.0)
@@ -77,7 +79,7 @@
 
 (export '(read-image-file write-image-file))
 
-(setf (get *package* :lacks) "it needs pixels, and Nereus has no image processing")
+(setf (get *package* :lacks) ": it needs pixels, and Nereus has no image processing")
 
 (defclass image-file :super propertied-object)
 

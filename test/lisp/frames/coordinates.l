@@ -73,7 +73,7 @@
 
 (test "a bad move is an error and moves nothing"
   (let ((coords (hanging)))
-    (check-error (send coords :translate (v 1 2 3) :wrold) type-error ":wrold")
+    (check-error (send coords :translate (v 1 2 3) "world") type-error "a reference is")
     (check-error (send coords :rotate 1 (v 0 0 0)) error "zero")
     (check-error (send coords :rotate 1 :w) type-error "an axis")
     (check-error (send coords :locate (v 1 2) :parent) error "length")

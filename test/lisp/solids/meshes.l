@@ -48,3 +48,20 @@
   (write-mesh (make-cube 1 2 3) "kept.stl")
   (check-error (write-mesh (make-cube 1e40 1 1) "kept.stl") io-error "too large")
   (check-near (send (read-mesh "kept.stl") :volume) 6.0))
+
+(test "colours go into an OBJ's materials and a binary STL's spare bits"
+  (let ((cube (make-cube 1 2 3)))
+    (setf (get cube :color) "#ff8000"
+          (get (car (send cube :faces)) :color) "#0000ff")
+    (check-near (send (read-mesh (write-mesh cube "two colours.obj")) :volume) 6)
+    (check (text-holds (lisp::read-binary-file "two colours.obj")
+                       (format nil "mtllib two_colours.mtl~%"))
+           t)
+    (check (lisp::read-binary-file "two_colours.mtl")
+           (format nil "newmtl color_0000ff~%Kd ~a~%newmtl color_ff8000~%Kd ~a~%"
+                   "0.0000 0.0000 1.0000" "1.0000 0.5020 0.0000"))
+    (let ((bytes (lisp::read-binary-file (write-mesh cube "colours.stl")))
+          attributes)
+      (dotimes (i 12)
+        (push (logand (sys:peek bytes (+ 84 48 (* 50 i)) :short) #xffff) attributes))
+      (check (list (count #x801f attributes) (count #xfe00 attributes)) '(2 10)))))

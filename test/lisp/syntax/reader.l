@@ -23,7 +23,7 @@
   (check (rd "(1f2 1l2 1D2 .5 -.5e1)") '(100.0 100.0 100.0 0.5 -5.0)))
 
 (test "what is almost a number is a symbol"
-  (check (mapcar #'symbolp (rd "(1e 1e+ 1/0 1/-2 -. +- 1.5/2 1s2 \\1)")) '(t t t t t t t t t)))
+  (check (mapcar #'symbolp (rd "(1ee 1e+x 1/0 1/-2 -. +- 1.5/2 1s2 \\1)")) '(t t t t t t t t t)))
 
 (test "characters have all of EusLisp's names"
   (check (rd "(#\\lparen #\\RParen #\\left-paren #\\right-paren #\\esc #\\bell #\\formfeed)")

@@ -1,0 +1,61 @@
+;;; irteus with no display: its viewer, its colours in pictures and meshes, and what is refused.
+
+(load "irteus/demo/sample-robot-model.l")
+(load "models/darwin.l")
+
+(defun file-lines (file)
+  (with-open-file (in file)
+    (let (line lines)
+      (while (setq line (read-line in nil nil))
+        (push line lines))
+      (nreverse lines))))
+
+(defun lines-with (text file)
+  (remove-if-not #'(lambda (line) (text-holds line text)) (file-lines file)))
+
+(test "irteus is loaded once, and announces itself"
+  (check (require :irteus) nil)
+  (check (car (memq :irt *features*)) :irt))
+
+(test "the viewer keeps its objects, and can be drawn"
+  (let ((robot (instance sample-robot :init)))
+    (objects (list robot))
+    (send *irtviewer* :draw-objects)
+    (check (eq (car (objects)) robot) t)
+    (check (file-lines (write-picture *irtviewer* "viewer.svg"))
+           (file-lines (write-picture robot "robot.svg")))))
+
+(test "irteus's colour names reach a mesh"
+  (let ((named (make-cube 1 1 1))
+        (colored (make-cube 1 1 1)))
+    (setf (get named :face-color) :navajowhite)
+    (send colored :set-color :red 0.5)
+    (write-mesh (list named colored) "cubes.obj")
+    (check (lines-with "newmtl" "cubes.mtl") '("newmtl color_ffdead" "newmtl color_ff0000"))))
+
+(test "a robot of glvertices is written as its meshes, in their materials"
+  (write-mesh (darwin) "darwin.obj")
+  (check (> (length (lines-with "f " "darwin.obj")) 5000) t)
+  (check (length (lines-with "newmtl color_4d4d4d" "darwin.mtl")) 1))
+
+(test "Bullet is the default, and PQP can be chosen"
+  (let ((big (make-cube 100 100 100))
+        (inner (make-cube 10 10 10)))
+    (check (collision-check big inner) 1)
+    (select-collision-algorithm :pqp)
+    (check (collision-check big inner) 0)
+    (select-collision-algorithm :bullet)))
+
+(test "windows, GL and pixels are refused with the reason"
+  (check-error (instance x::irtviewer :create) error "no display")
+  (check-error (gl::glbegin 0) error "needs GL")
+  (check-error gl::gl_triangles error "needs GL")
+  (check-error (x::event-x 0) error "needs X")
+  (write-picture (make-cube 1 1 1) "texture.png")
+  (check (send (read-image-file "texture.png") :name) "texture.png")
+  (check-error (send (read-image-file "texture.png") :width) error "needs the pixels"))
+
+(test "defforeign works afterwards, in package GL too"
+  (check (find-symbol "DEFFOREIGN" "GL") nil)
+  (defforeign c-labs (sys::sysmod) "labs" (:integer) :integer)
+  (check (c-labs -3) 3))

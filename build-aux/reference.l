@@ -26,6 +26,8 @@
     ("other" "Other parts" ""))
   "The name and title of each page, and how the paths of its sources start. The first match wins.")
 
+(lisp::load-module "irteus") ; for its primitives and its packages
+
 (defvar *entries* (make-hash-table) "For each page, a list of (name . text).")
 
 (defun starts-with (prefix text)

@@ -66,7 +66,7 @@ own, and takes the next target whenever it is free."
 (defun make-marker (target answer)
   (let ((marker (make-cube 9 9 9)))
     (send marker :locate target)
-    (send marker :set-color (case answer (:too-far :gray) (:collides :red) (t :limegreen)))
+    (send marker :set-color (case answer (:too-far :gray) (:collides :red) (t :blue)))
     marker))
 
 (defun main (&optional (threads (sys:processor-count)) (count 400))
@@ -79,6 +79,6 @@ own, and takes the next target whenever it is free."
             (send timer :stop) threads)
     (send robot :angle-vector (find-if #'vectorp answers))
     (write-picture (list robot (make-shelf) (map cons #'make-marker targets answers))
-                   "reach.svg" :from '(7 -5 3))))
+                   "reach.svg" :from '(7 -3 2))))
 
 (apply #'main (remove-if-not #'integerp (mapcar #'read-from-string (cddr lisp::*eustop-argument*))))

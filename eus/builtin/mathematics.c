@@ -16,14 +16,30 @@ REAL_FUNCTION(exp, "e to a power.")
 REAL_FUNCTION(sin, "The sine of an angle in radians.")
 REAL_FUNCTION(cos, "The cosine of an angle in radians.")
 REAL_FUNCTION(tan, "The tangent of an angle in radians.")
-REAL_FUNCTION(asin, "The arc sine, from -pi/2 to pi/2.")
-REAL_FUNCTION(acos, "The arc cosine, from 0 to pi.")
 REAL_FUNCTION(sinh, "The hyperbolic sine.")
 REAL_FUNCTION(cosh, "The hyperbolic cosine.")
 REAL_FUNCTION(tanh, "The hyperbolic tangent.")
 REAL_FUNCTION(asinh, "The inverse hyperbolic sine.")
 REAL_FUNCTION(acosh, "The inverse hyperbolic cosine.")
 REAL_FUNCTION(atanh, "The inverse hyperbolic tangent.")
+
+/* The inner product of unit vectors can be rounded past 1. EusLisp rounds towards zero, so its
+ * programs do not expect that. */
+static double arg_sine(eus_context *ctx, eus_args args)
+{
+    double sine = eus_arg_double(ctx, args, 0);
+    return fabs(sine) > 1 && fabs(sine) < 1 + 1e-14 ? copysign(1, sine) : sine;
+}
+
+EUS_DEFUN(asin, "asin", "(number)", "The arc sine, from -pi/2 to pi/2.")
+{
+    return eus_float(ctx, asin(arg_sine(ctx, args)));
+}
+
+EUS_DEFUN(acos, "acos", "(number)", "The arc cosine, from 0 to pi.")
+{
+    return eus_float(ctx, acos(arg_sine(ctx, args)));
+}
 
 EUS_DEFUN(atan, "atan", "(y &optional x)",
           "The arc tangent of y, or the angle of the point (x y), from -pi to pi.")

@@ -22,6 +22,7 @@
   "What irteus would show in place of THING, or nil if it shows the thing itself."
   (flet ((meshes-p (object) (derivedp object gl::glvertices)))
     (cond ((meshes-p thing) (list (mesh-facesets thing)))
+          ((memq (class thing) (list coordinates cascaded-coords)) (list nil)) ; a scene's spots
           ((derivedp thing user::irtviewer-dummy) (list (send thing :objects)))
           ((and (derivedp thing faceset) (not (eq (class thing) body)))
            (and (answers-p thing :draw)

@@ -26,17 +26,30 @@
            (file-lines (write-picture robot "robot.svg")))))
 
 (test "irteus's colour names reach a mesh"
+  ;; irteus divides the values of X11, ffdead and ff0000, by 256.
   (let ((named (make-cube 1 1 1))
         (colored (make-cube 1 1 1)))
     (setf (get named :face-color) :navajowhite)
     (send colored :set-color :red 0.5)
     (write-mesh (list named colored) "cubes.obj")
-    (check (lines-with "newmtl" "cubes.mtl") '("newmtl color_ffdead" "newmtl color_ff0000"))))
+    (check (lines-with "newmtl" "cubes.mtl") '("newmtl color_feddac" "newmtl color_fe0000"))))
 
 (test "a robot of glvertices is written as its meshes, in their materials"
-  (write-mesh (darwin) "darwin.obj")
-  (check (> (length (lines-with "f " "darwin.obj")) 5000) t)
+  (let ((robot (darwin)))
+    (write-mesh robot "darwin.obj")
+    (check (* 3 (length (lines-with "f " "darwin.obj")))
+           (reduce #'+ (mapcan #'(lambda (part)
+                                   (mapcar #'length (send (part . glvertices) :get-meshinfo :indices)))
+                               (send robot :bodies)))))
   (check (length (lines-with "newmtl color_4d4d4d" "darwin.mtl")) 1))
+
+(test "a scene is drawn without its spots"
+  (load "irteus/demo/scene.l")
+  (let ((room (sample-room)))
+    (check (file-lines (write-picture (list room (make-cascoords)) "room.svg"))
+           (file-lines (write-picture (remove-if-not #'(lambda (part) (derivedp part faceset))
+                                                     (send room :bodies))
+                                      "bodies.svg")))))
 
 (test "Bullet is the default, and PQP can be chosen"
   (let ((big (make-cube 100 100 100))

@@ -9,6 +9,10 @@
   (defun both (x) (list (>= x 0.0) (<= x 0) (<= 0.0 (* 1.0 x) 1.0) (funcall (identity #'>=) x 1/2)))
   (check (mapcar #'both (list (- *inf* *inf*) -1.0)) '((t t t t) (nil t nil nil))))
 
+(test "a cosine that was rounded past 1 has an angle"
+  (check (list (acos 1.0000000000000002) (asin -1.0000000000000004)) (list 0.0 -pi/2))
+  (check (let ((angle (acos 1.000001))) (= angle angle)) nil))
+
 (test "an exponent needs no digits"
   (check (read-from-string "(1000000f 1e 2d- 1.5f 6dof)") (list 1.0e6 1.0 2.0 1.5 '6dof)))
 

@@ -48,6 +48,11 @@ def draw(bench: Bench, times: Times) -> None:
         label = f"{'back end' if back_end_only else 'collection'}, 1000 FE assignments"
         bench.write(f"figure-{number}.svg",
                     line_plot(f"Figure {number}: {title}", CALLS, label, series, log_y=number == 6))
+    uneven = {name: [(nodes, (whole - front) / 1000)
+                     for nodes, (whole, front) in times["uneven", collector].items()]
+              for name, collector in [("recursion", "recursive"), ("scan", "scan")]}
+    bench.write("figure-7-uneven.svg", line_plot("Trees of any shape", "nodes on each PE",
+                                                 "back end, 1000 FE assignments", uneven))
 
 
 def compare(times: Times) -> Table:

@@ -18,7 +18,16 @@ static void check_count(tuple_machine *m, eus_value name, size_t count, size_t l
 static void apply(tuple_machine *m, const tuple_primitive *primitive, const tuple_operand *operands,
                   size_t count, size_t row)
 {
-    tuple_apply(&(tuple_call){m, primitive, operands, count, tuple_stack_row(m, row)});
+    tuple_call call = {m, primitive, operands, count, NULL};
+    tuple_word value;
+    if (tuple_apply_once(&call, &value)) {
+        uint64_t finished = m->time + TUPLE_COST_STEP;
+        tuple_store_word(m, row, value);
+        m->time = finished;
+        return;
+    }
+    call.out = tuple_stack_row(m, row);
+    tuple_apply(&call);
     tuple_unite(m, tuple_written(m, row), m->active);
 }
 

@@ -17,6 +17,7 @@ enum {
     TUPLE_COST_FE_LIVE_WORD = 5,               /* of marking and sweeping in the FE */
 
     /* What follows from those. */
+    TUPLE_COST_MOVE = 2 * TUPLE_COST_PE_INSTRUCTION,                   /* load, store */
     TUPLE_COST_STEP = 3 * TUPLE_COST_PE_INSTRUCTION,                   /* load, operate, store */
     TUPLE_COST_BRANCH = TUPLE_COST_PE_INSTRUCTION + TUPLE_COST_ACU_PE, /* is any PE active? */
     TUPLE_COST_ACU_STEP = 3 * TUPLE_COST_ACU_INSTRUCTION

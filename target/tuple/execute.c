@@ -7,6 +7,30 @@
 
 /* Variables */
 
+/* Whether the active PEs are all that have written the row. */
+static bool covers(const tuple_machine *m, size_t row)
+{
+    const tuple_lanes *written = tuple_written(m, row);
+    tuple_lanes others = 0;
+    for (size_t block = 0; block < m->blocks; block++)
+        others |= written[block] & ~m->active[block];
+    return !others;
+}
+
+void tuple_store(tuple_machine *m, size_t row, tuple_operand value)
+{
+    if (row == TUPLE_SINK)
+        return;
+    if (tuple_is_uniform(value) && covers(m, row)) {
+        tuple_spread(tuple_short_row(m, row), value.words[0]);
+        m->uniform[row] = true;
+        m->time += TUPLE_COST_MOVE;
+    } else {
+        tuple_move(m, tuple_stack_row(m, row), value);
+    }
+    tuple_unite(m, tuple_written(m, row), m->active);
+}
+
 static size_t outer_row(tuple_machine *m, const tuple_node *node)
 {
     const tuple_frame *frame = m->frame;

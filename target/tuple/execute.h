@@ -13,6 +13,8 @@ void tuple_evaluate(tuple_machine *m, const tuple_node *node, size_t row);
 /* The words of a node's value. They are pushed unless they lie in a row already and stay so. */
 tuple_operand tuple_fetch(tuple_machine *m, const tuple_node *node, bool may_change);
 
+void tuple_store(tuple_machine *m, size_t row, tuple_operand value);
+
 /* call.c */
 
 void tuple_apply_to_nodes(tuple_machine *m, const tuple_primitive *primitive,
@@ -38,19 +40,6 @@ static inline size_t tuple_push_value(tuple_machine *m, const tuple_node *node)
     size_t row = tuple_push(m);
     tuple_evaluate_if_any(m, node, row);
     return row;
-}
-
-static inline tuple_operand tuple_operand_at(const tuple_machine *m, size_t row)
-{
-    return tuple_row_operand(tuple_stack_row(m, row));
-}
-
-static inline void tuple_store(tuple_machine *m, size_t row, tuple_operand value)
-{
-    if (row == TUPLE_SINK)
-        return;
-    tuple_move(m, tuple_stack_row(m, row), value);
-    tuple_unite(m, tuple_written(m, row), m->active);
 }
 
 static inline void tuple_store_word(tuple_machine *m, size_t row, tuple_word word)

@@ -129,11 +129,22 @@ LOOP tuple_word to_nearest(double number)
 LOOP outcome divide(tuple_word x, tuple_word y, tuple_word sign, bool wants_remainder)
 {
     tuple_word size = ((x ^ sign) - sign) >> 2, divisor = y >> 2;
-    tuple_word quotient = to_nearest(to_double(size) / to_double(divisor));
+    tuple_word quotient = to_nearest(to_double(size) * (1 / to_double(divisor)));
     tuple_word remainder = size - to_nearest(to_double(quotient) * to_double(divisor));
     tuple_word too_high = -(remainder >> 63);
     tuple_word result = wants_remainder ? remainder + (divisor & too_high) : quotient + too_high;
     return of_fixnums(x, y, ((result << 2) ^ sign) - sign, (size | (divisor - 1)) >> 50);
+}
+
+/* A divisor that all PEs share has its reciprocal taken once. */
+LOOP void run_division(tuple_task t, bool wants_remainder)
+{
+    tuple_word shared = t.b.words[0];
+    if (tuple_is_uniform(t.b)) {
+        RUN_TWO_WAYS(divide(x, shared, 0, wants_remainder),
+                     divide(x, shared, -(x >> 63), wants_remainder));
+    }
+    RUN(divide(x, y, -(x >> 63), wants_remainder));
 }
 
 LOOP outcome shift(tuple_word x, tuple_word y)
@@ -160,9 +171,11 @@ LOOP void on_fixnums(tuple_task t)
     case TUPLE_MULTIPLY:
         RUN_TWO_WAYS(multiply_small(x, y), multiply(x, y));
     case TUPLE_DIVIDE:
-        RUN_TWO_WAYS(divide(x, y, 0, false), divide(x, y, -(x >> 63), false));
+        run_division(t, false);
+        return;
     case TUPLE_MODULO:
-        RUN_TWO_WAYS(divide(x, y, 0, true), divide(x, y, -(x >> 63), true));
+        run_division(t, true);
+        return;
     case TUPLE_MINIMUM:
         RUN(of_fixnums(x, y, (int64_t)x < (int64_t)y ? x : y, 0));
     case TUPLE_MAXIMUM:

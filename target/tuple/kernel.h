@@ -41,7 +41,7 @@ typedef enum {
     TUPLE_ROOT
 } tuple_operator;
 
-/* A word for each PE: a row, or one block that stands for all blocks. */
+/* A word for each PE: a row, or one block of equal words that stands for all blocks. */
 typedef struct tuple_operand {
     const tuple_word *words;
     size_t mask; /* of a PE's number, to give its position */
@@ -55,6 +55,11 @@ static inline tuple_operand tuple_row_operand(const tuple_word *row)
 static inline tuple_operand tuple_block_operand(const tuple_word *block)
 {
     return (tuple_operand){block, TUPLE_BLOCK - 1};
+}
+
+static inline bool tuple_is_uniform(tuple_operand operand)
+{
+    return operand.mask != SIZE_MAX;
 }
 
 static inline tuple_word tuple_word_at(tuple_operand operand, size_t pe)

@@ -33,6 +33,8 @@ static void lay_out(tuple_machine *m)
     m->frontiers = carve(m, 1, half_row);
     m->free_counts = carve(m, 1, half_row);
     m->pushed = carve(m, stack_rows, sizeof *m->pushed);
+    m->uniform = carve(m, stack_rows, sizeof *m->uniform);
+    m->short_rows = carve(m, stack_rows, TUPLE_BLOCK * sizeof *m->short_rows);
     m->written = carve(m, stack_rows, set);
     m->globals = carve(m, TUPLE_GLOBAL_WORDS, row);
     m->stack = carve(m, stack_rows, row);
@@ -123,12 +125,23 @@ static size_t spokesman(const tuple_machine *m)
     return tuple_is_empty(m, m->active) ? 0 : tuple_first_active(m);
 }
 
+tuple_word *tuple_stack_row(tuple_machine *m, size_t row)
+{
+    tuple_word *words = m->stack + row * m->stride;
+    if (m->uniform[row])
+        m->kernels->move(&(tuple_task){m->blocks, tuple_written(m, row),
+                                       .a = tuple_operand_at(m, row), .out = words});
+    m->uniform[row] = false;
+    return words;
+}
+
 size_t tuple_push(tuple_machine *m)
 {
     if (m->stack_bottom + m->top > m->shape.stack_words)
         TUPLE_ERROR(m, spokesman(m), EUS_ERROR_STACK, "stack overflow: all %zu words are in use",
                     m->top - 1);
     tuple_clear_set(m, tuple_written(m, m->top));
+    m->uniform[m->top] = false;
     m->pushed[m->top] = ++m->clock;
     return m->top++;
 }

@@ -75,6 +75,8 @@ typedef struct tuple_machine {
     tuple_word *stack;
     size_t stack_bottom, top; /* the words below the stack, and the rows in use */
     tuple_lanes *written;     /* for each row */
+    bool *uniform;            /* for each row: all PEs have the same word, so it is only kept ... */
+    tuple_word *short_rows;   /* ... as one block here, which spares the host work */
     uint64_t *pushed, clock;  /* a stamp for each row, and the latest stamp */
     struct tuple_frame *frame;
     int64_t place; /* of the form that runs, as the reader notes it, or 0 */
@@ -165,10 +167,19 @@ static inline void tuple_unite(const tuple_machine *m, tuple_lanes *set, const t
 
 enum { TUPLE_SINK = 0 };
 
-static inline tuple_word *tuple_stack_row(const tuple_machine *m, size_t row)
+static inline tuple_word *tuple_short_row(const tuple_machine *m, size_t row)
 {
-    return m->stack + row * m->stride;
+    return m->short_rows + row * TUPLE_BLOCK;
 }
+
+static inline tuple_operand tuple_operand_at(const tuple_machine *m, size_t row)
+{
+    return m->uniform[row] ? tuple_block_operand(tuple_short_row(m, row))
+                           : tuple_row_operand(m->stack + row * m->stride);
+}
+
+/* The row with a word for each PE, to read or to write. */
+tuple_word *tuple_stack_row(tuple_machine *m, size_t row);
 
 static inline tuple_lanes *tuple_written(const tuple_machine *m, size_t row)
 {

@@ -68,12 +68,17 @@ static void move(const tuple_machine *m, tuple_word *row, tuple_operand from)
 void tuple_move(tuple_machine *m, tuple_word *row, tuple_operand from)
 {
     move(m, row, from);
-    m->time += 2 * TUPLE_COST_PE_INSTRUCTION;
+    m->time += TUPLE_COST_MOVE;
 }
 
 void tuple_find_true(const tuple_machine *m, tuple_operand words, tuple_lanes *found)
 {
-    m->kernels->truth(&(tuple_task){m->blocks, m->active, .a = words, .found = found});
+    if (tuple_is_uniform(words) && words.words[0] == EUS_NIL)
+        tuple_clear_set(m, found);
+    else if (tuple_is_uniform(words))
+        tuple_copy_set(m, found, m->active);
+    else
+        m->kernels->truth(&(tuple_task){m->blocks, m->active, .a = words, .found = found});
 }
 
 void tuple_return_word(const tuple_call *call, tuple_word word)
@@ -107,6 +112,21 @@ static void apply_by_kernel(const tuple_call *call)
     move(m, call->out, tuple_row_operand(task.out));
 }
 
+static bool has_kernel(const tuple_call *call)
+{
+    tuple_operator operation = call->primitive->operation;
+    return call->primitive->on_one && operation && call->count == (operation < TUPLE_NOT ? 2 : 1);
+}
+
+bool tuple_apply_once(const tuple_call *call, tuple_word *value)
+{
+    if (!has_kernel(call) || !tuple_is_uniform(call->operands[0]) ||
+        !tuple_is_uniform(call->operands[call->count - 1]))
+        return false;
+    *value = call->primitive->on_one(call, tuple_first_active(call->m));
+    return true;
+}
+
 void tuple_apply(const tuple_call *call)
 {
     tuple_machine *m = call->m;
@@ -114,7 +134,7 @@ void tuple_apply(const tuple_call *call)
     const tuple_primitive *primitive = call->primitive;
     if (primitive->on_all) {
         primitive->on_all(call);
-    } else if (primitive->operation && call->count == (primitive->operation < TUPLE_NOT ? 2 : 1)) {
+    } else if (has_kernel(call)) {
         apply_by_kernel(call);
     } else {
         TUPLE_EACH_PE (pe, m, m->active)

@@ -44,6 +44,8 @@ const tuple_primitive *tuple_operation(eus_operation operation);
 void tuple_install_primitives(tuple_machine *m);
 
 void tuple_apply(const tuple_call *call);
+/* Gives false, unless all PEs are sure to get the same value. Charges nothing. */
+bool tuple_apply_once(const tuple_call *call, tuple_word *value);
 /* Copies the words of the active PEs. */
 void tuple_move(tuple_machine *m, tuple_word *row, tuple_operand from);
 /* Finds the active PEs whose word is not nil. */

@@ -110,6 +110,9 @@
     (dolist (operator '(+ - / mod min < = logxor floor round))
       (check-agreement `(,operator (* (- (mod pnumber 3) 1) (- ,(ash 1 size) pnumber))
                                    (1+ (ash pnumber (mod (* pnumber 7) 50))))))
+    (dolist (divisor '(1 3 49 65536 1000000007 -7))
+      (check-agreement `(let ((x (* (- (mod pnumber 3) 1) (- ,(ash 1 size) pnumber))))
+                          (list (/ x ,divisor) (mod x ,divisor) (/ (abs x) ,divisor)))))
     (check-agreement `(* (- ,(ash 1 size) pnumber) (ash (- pnumber 35) ,(- 54 size))))
     (check-agreement `(ash (- pnumber ,(ash 1 size)) (- ,(- 60 size) pnumber)))))
 

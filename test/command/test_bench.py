@@ -14,7 +14,7 @@ from harness import NEREUS, PATIENCE, ROOT, main
 sys.path.insert(0, str(ROOT / "bench"))
 
 from kit import Bench, Failure, Goal, Table, bar_plot, figure, line_plot
-from targets.page import PLACE, fill
+from targets.page import fill
 from targets.suite import suites_with_goals
 from workloads.systems import BYTECODE, VALUES
 from workloads.timing import Case, Timings
@@ -52,9 +52,10 @@ class Reports(unittest.TestCase):
         self.assertEqual(fill(page.format("old", "old"), {"x": r"\1 new"}),
                          page.format(r"\1 new", "Not measured."))
 
-    def test_the_page_has_a_place_for_each_suite_with_goals(self):
-        places = {place[2] for place in PLACE.finditer((ROOT / "docs/performance.md").read_text())}
-        self.assertLessEqual({"machine", "goals", *suites_with_goals()}, places)
+    def test_the_page_has_room_for_each_suite_with_goals(self):
+        parts = {name: f"<{name}>" for name in ("machine", "goals", "new", *suites_with_goals())}
+        page = fill((ROOT / "docs/performance.md").read_text(), parts)
+        self.assertEqual([text for text in parts.values() if page.count(text) != 1], [])
 
 
 class Runs(unittest.TestCase):

@@ -10,8 +10,8 @@ CELLS = 8192
 MILLISECONDS = 0.0006  # in a cycle of the paper's bus
 ALONE, PAPER, FEWER = "one processor", "three", "three, fewer pushes"
 MACHINES = {ALONE: ":mode :alone", PAPER: ":mode :clocked", FEWER: ":mode :clocked :few-pushes t"}
-SHARES = (10, 30, 50, 60, 70, 75, 80, 85, 90, 93, 95, 97, 98)
-WORKS = {"a cons at each call": 0, "a cons in 9 calls": 8}
+SHARES = (10, 30, 50, 60, 70, 75, 80, 85, 88, 90, 93, 95, 97, 98, 99)
+WORKS = {"heavy consing": 0, "light consing": 8}  # 8 cells in 10 calls, and in 76
 
 Figures = dict[str, dict[str, int]]
 
@@ -36,7 +36,7 @@ def compare_programs(bench: Bench) -> None:
     programs = {
         "Ackermann (3, 5)": (examples / "ackermann.l", "nil", "(ackermann 3 5)"),
         "Hanoi, 9 discs, 5 times": (examples / "hanoi.l", "nil", "(dotimes (i 5) (hanoi 9 1 2 3))"),
-        "garbage, 90 % live": (HERE / "churn.l", f"(keep {CELLS * 9 // 10})", "(churn 5000 0)")}
+        "heavy consing, 80 % live": (HERE / "churn.l", f"(keep {CELLS * 8 // 10})", "(churn 5000 0)")}
     table = Table(f"Emulated time with {CELLS:,} cells",
                   ["program", "processors", "total (ms)", "ratio", "longest pause (ms)", "messages"])
     for program, job in programs.items():
@@ -48,19 +48,19 @@ def compare_programs(bench: Bench) -> None:
     bench.report(table)
 
 
-def break_even(points: list[tuple[float, float]]) -> float | str:
-    """Where the ratio first falls to 1, by interpolation."""
-    for (x0, y0), (x1, y1) in zip(points, points[1:]):
-        if y0 > 1 >= y1:
-            return x0 + (x1 - x0) * (y0 - 1) / (y0 - y1)
-    return "always" if points[0][1] <= 1 else f"not up to {points[-1][0]}"
+def gainful_shares(points: list[tuple[float, float]]) -> str:
+    """Between which shares the ratio is below 1, by interpolation."""
+    ends = [x0 + (x1 - x0) * (y0 - 1) / (y0 - y1)
+            for (x0, y0), (x1, y1) in zip(points, points[1:]) if (y0 < 1) != (y1 < 1)]
+    ends = [points[0][0]] * (points[0][1] < 1) + ends + [points[-1][0]] * (points[-1][1] < 1)
+    return ", ".join(f"{low:.0f} to {high:.0f}" for low, high in zip(ends[::2], ends[1::2])) or "none"
 
 
 def vary_live_share(bench: Bench) -> None:
     totals: dict[str, list[tuple[float, float]]] = {}
     pauses: dict[str, list[tuple[float, float]]] = {}
     table = Table("Where the messages pay off",
-                  ["program", "processors", "faster from this live share (%)", "least ratio"])
+                  ["program", "processors", "faster at live shares of (%)", "least ratio"])
     for program, work in WORKS.items():
         for share in SHARES:
             bench.progress(f"{program}, {share} % live")
@@ -73,7 +73,7 @@ def vary_live_share(bench: Bench) -> None:
                     (share, results[name]["longest pause"] * MILLISECONDS))
         for name in PAPER, FEWER:
             points = totals[f"{name}: {program}"]
-            table.add(program, name, break_even(points), min(ratio for _, ratio in points))
+            table.add(program, name, gainful_shares(points), min(ratio for _, ratio in points))
     bench.report(table)
     bench.data["total time"], bench.data["longest pause"] = dict(totals), pauses
     totals[ALONE] = [(SHARES[0], 1), (SHARES[-1], 1)]

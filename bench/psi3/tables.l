@@ -20,7 +20,7 @@
 
 (defun hang-records (words thousandths holders)
   "The same, but the live records hang from so many old ones, each of which is then trailed."
-  (let ((holder *kept*))
-    (dotimes (i holders)
-      (rplaca holder (make-records (/ words holders) thousandths))
-      (setq holder (cdr holder)))))
+  (do ((holder *kept* (cdr holder)) (left holders (1- left))) ((zerop left))
+    (let ((share (* 8 (/ words 8 left))))
+      (rplaca holder (make-records share thousandths))
+      (decf words share))))

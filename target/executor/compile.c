@@ -371,7 +371,8 @@ static void compile_node(compiler *c, const eus_node *node)
 {
     eus_check_stack(c->machine->ctx);
     eus_value outer = c->located;
-    c->located = node->located;
+    if (node->located != EUS_NIL)
+        c->located = node->located;
     switch (node->kind) {
     case EUS_NODE_CONSTANT:
         compile_constant(c, node->value);
@@ -464,7 +465,9 @@ void exec_compile(exec_machine *machine, exec_function *function)
     exec_drop_code(machine, function); /* An earlier attempt may have been cut short. */
     eus_unit unit;
     const eus_lambda *lambda = eus_resolve(machine->ctx, &unit, function->template, true);
-    compiler c = {machine, function, &unit, .located = lambda->body->located, .last_kept = EUS_NIL};
+    compiler c = {machine, function, &unit,
+                  .located = function->once ? exec_top_level_form(machine) : lambda->body->located,
+                  .last_kept = EUS_NIL};
     compile_prologue(&c, lambda);
     compile_node(&c, lambda->body);
     emit(&c, EXEC_RETURN, 0, 0);

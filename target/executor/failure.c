@@ -51,7 +51,9 @@ void exec_fail(exec_machine *machine, eus_error_cause cause, const char *format,
     eus_value place = EUS_NIL;
     eus_set_slot(ctx, condition, EUS_CONDITION_BACKTRACE, backtrace_of(machine, &place));
     if (place == EUS_NIL)
-        place = machine->origin != EUS_NIL ? machine->origin : eus_form_place(ctx, ctx->loading);
+        place = eus_form_place(ctx, exec_top_level_form(machine));
+    if (place == EUS_NIL)
+        place = eus_form_place(ctx, ctx->loading);
     eus_set_slot(ctx, condition, EUS_CONDITION_PLACE, place);
     eus_raise(ctx, condition);
 }
@@ -63,6 +65,8 @@ const char *exec_show_value(exec_machine *machine, eus_value value)
 
 const char *exec_show(exec_machine *machine, exec_word word)
 {
+    if (exec_tag_of(word) == EXEC_FUNCTION || exec_tag_of(word) == EXEC_CLOSURE)
+        return "a function";
     return exec_show_value(machine, exec_export(machine, word));
 }
 
@@ -89,9 +93,15 @@ eus_value exec_refusal(exec_machine *machine, const char *kind, eus_value culpri
 void exec_undefined(exec_machine *machine, exec_word atom)
 {
     eus_value name = exec_atom_of(machine, atom)->symbol;
-    if (eus_is_callable(eus_definition(machine->ctx, name, false)))
-        exec_fail(machine, EUS_ERROR_SYNTAX, "%s",
-                  eus_bytes(exec_refusal(machine, "function", name)));
+    if (eus_is_callable(eus_definition(machine->ctx, name, false))) {
+        /* An internal name comes from a macro, and the program knows only the macro's call. */
+        eus_value form = machine->function && !eus_symbol_is(machine->ctx, name, EUS_EXTERNAL)
+                             ? machine->function->code[machine->position - 1].located
+                             : EUS_NIL;
+        eus_value message = form != EUS_NIL ? exec_refusal(machine, "form", form)
+                                            : exec_refusal(machine, "function", name);
+        exec_fail(machine, EUS_ERROR_SYNTAX, "%s", eus_bytes(message));
+    }
     exec_fail(machine, EUS_ERROR_UNDEFINED_FUNCTION, "undefined function %s",
               exec_show_value(machine, name));
 }

@@ -39,11 +39,10 @@ eus_value exec_open(eus_context *ctx, exec_store *store, const exec_personality 
     machine->store = store;
     machine->personality = personality;
     machine->library = library;
-    machine->origin = EUS_NIL;
     machine->root_count = 1;
     eus_value handle = eus_make_handle(ctx, &machine_type, machine);
     eus_value input = machine->input = eus_cons(ctx, EUS_NIL, EUS_NIL);
-    machine->anchor = eus_cons(ctx, handle, EUS_LIST(ctx, library, input));
+    eus_value anchor = machine->anchor = eus_cons(ctx, handle, EUS_LIST(ctx, library, input));
     /* In the order of their numbers in store.h. */
     const eus_value first[] = {EUS_NIL, EUS_T, EUS_KNOWN(ctx, "quote"), EUS_KNOWN(ctx, "function")};
     machine->ctx = ctx;
@@ -51,7 +50,7 @@ eus_value exec_open(eus_context *ctx, exec_store *store, const exec_personality 
         exec_intern(machine, first[i]);
     machine->ctx = NULL;
     return eus_annotated_cons(ctx, EUS_KNOWN(ctx, ":machine"),
-                              EUS_LIST(ctx, eus_c_string(ctx, store->type->name)), machine->anchor);
+                              EUS_LIST(ctx, eus_c_string(ctx, store->type->name)), anchor);
 }
 
 size_t exec_arg_words(eus_context *ctx, eus_args args, size_t index)
@@ -84,7 +83,7 @@ static void end_job(eus_context *ctx, void *data)
     exec_machine *machine = ((use *)data)->machine;
     if (machine->store)
         exec_reset(machine);
-    machine->origin = EUS_NIL;
+    exec_set_top_level_form(machine, EUS_NIL);
     __atomic_store_n(&machine->ctx, NULL, __ATOMIC_RELEASE);
 }
 
@@ -124,6 +123,7 @@ static void evaluate(exec_machine *machine, eus_value form)
 
 static eus_value evaluate_argument(exec_machine *machine, eus_args args)
 {
+    exec_set_top_level_form(machine, args.values[1]);
     evaluate(machine, args.values[1]);
     return exec_export(machine, *exec_operand(machine->store, 0));
 }

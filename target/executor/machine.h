@@ -31,9 +31,8 @@ struct exec_machine {
     eus_context *ctx;  /* of the thread that uses it, or NULL */
     eus_value anchor;  /* a cons whose cdr keeps alive all values of the core that are held here */
     eus_value library; /* a list of defuns */
-    /* A list (file line) for errors in code that has no place, which its setter keeps; or nil. */
-    eus_value origin;
-    eus_value input; /* a cons whose car is for the personality's `read` */
+    /* A cons. Its car is for the personality's `read`, and its cdr is the top-level form. */
+    eus_value input;
     exec_printer printer;
 
     exec_atom *atoms;
@@ -53,6 +52,17 @@ struct exec_machine {
     size_t record;           /* where the innermost one starts, or 0 */
     uint64_t tokens;
 };
+
+/* It gives a place to the errors of code that has none. */
+static inline eus_value exec_top_level_form(const exec_machine *machine)
+{
+    return eus_cdr(machine->input);
+}
+
+static inline void exec_set_top_level_form(exec_machine *machine, eus_value form)
+{
+    eus_set_cdr(machine->ctx, machine->input, form);
+}
 
 /* machine.c */
 

@@ -43,7 +43,7 @@ static eus_value run_doublets(exec_machine *machine, eus_args args)
     eus_context *ctx = machine->ctx;
     if (machine->personality != &personality)
         eus_wrong_arg(ctx, args, 0, "a Keio machine");
-    keio_evalquote_loop(machine, eus_input_stream(ctx, EUS_NIL), eus_arg_string(ctx, args, 1));
+    keio_evalquote_loop(machine, eus_input_stream(ctx, EUS_NIL), eus_arg_c_string(ctx, args, 1));
     return EUS_NIL;
 }
 

@@ -1,5 +1,6 @@
 #include "target/keio/reader.h"
 
+#include "eus/core/source.h"
 #include "eus/syntax/stream.h"
 #include "eus/syntax/syntax.h"
 #include "target/keio/system.h"
@@ -13,6 +14,7 @@ typedef struct reader {
     size_t taken;
     bool outstanding; /* the other buffer has been asked for */
     bool found;
+    const char *file; /* if not NULL, the datum begins a doublet, whose place is noted */
 } reader;
 
 /* What is left of a line waits for the next datum of the same stream, as (stream line . number). */
@@ -142,8 +144,12 @@ static void read_datum(eus_context *ctx, void *data)
     self->system->io.depth = 0;
     keio_token token = next_token(self);
     self->found = token.kind != KEIO_END_OF_LINE;
-    if (self->found && machine->origin != EUS_NIL && !machine->store->top)
-        eus_set_car(ctx, eus_cdr(machine->origin), eus_cdr(input_of(machine, self->stream)));
+    if (self->file) {
+        eus_value line = eus_cdr(input_of(machine, self->stream));
+        eus_value place = eus_place(eus_register_file(ctx, self->file), eus_fixnum_value(line));
+        exec_set_top_level_form(
+            machine, eus_annotated_cons(ctx, EUS_KNOWN(ctx, "user::evalquote"), EUS_NIL, place));
+    }
     if (self->found)
         push_datum(self, token);
 }
@@ -157,19 +163,24 @@ static void end_reading(eus_context *ctx, void *data)
         keio_await(self->system, KEIO_IO);
 }
 
-bool keio_read(exec_machine *machine, eus_value stream)
+static bool read_noting_place(exec_machine *machine, eus_value stream, const char *file)
 {
     reader self = {machine, keio_system_of(machine->store), stream,
-                   .line = eus_car(input_of(machine, stream))};
+                   .line = eus_car(input_of(machine, stream)), .file = file};
     eus_protect(machine->ctx, read_datum, end_reading, &self);
     return self.found;
 }
 
-void keio_evalquote_loop(exec_machine *machine, eus_value stream, eus_value name)
+bool keio_read(exec_machine *machine, eus_value stream)
+{
+    return read_noting_place(machine, stream, NULL);
+}
+
+void keio_evalquote_loop(exec_machine *machine, eus_value stream, const char *file)
 {
     eus_context *ctx = machine->ctx;
-    eus_value origin = machine->origin = EUS_LIST(ctx, name, eus_fixnum(1));
-    for (exec_store *store = machine->store; keio_read(machine, stream); store->top = 0) {
+    for (exec_store *store = machine->store; read_noting_place(machine, stream, file);
+         store->top = 0) {
         if (!keio_read(machine, stream))
             exec_fail(machine, EUS_ERROR_END_OF_FILE, "the input ends before the arguments of %s",
                       exec_show(machine, store->stack[0]));
@@ -181,5 +192,4 @@ void keio_evalquote_loop(exec_machine *machine, eus_value stream, eus_value name
         exec_print(machine, output, true, "\n");
         eus_flush(ctx, output);
     }
-    eus_keep_alive(origin);
 }

@@ -8,6 +8,6 @@
 bool keio_read(exec_machine *machine, eus_value stream);
 
 /* Reads a function and its arguments, and prints what evalquote gives, until the input ends. */
-void keio_evalquote_loop(exec_machine *machine, eus_value stream, eus_value name);
+void keio_evalquote_loop(exec_machine *machine, eus_value stream, const char *file);
 
 #endif

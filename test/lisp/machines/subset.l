@@ -102,6 +102,7 @@
   (refused (car '(a "text")) program-error "the value \"text\" is outside the subset")
   (refused (format t "~a" 1) program-error "the function format is outside the subset")
   (refused (send 1 :x) program-error "the form (send 1 :x) is outside the subset")
+  (refused (defclass thing) program-error "the form (defclass thing) is outside the subset")
   (refused (unwind-protect 1 2) program-error "is outside the subset")
   (refused *package* program-error "the variable *package* is outside the subset")
   (refused (* 2305843009213693951 2) value-error "is no fixnum")

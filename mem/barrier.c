@@ -34,12 +34,12 @@ __attribute__((noinline)) static void shade_overwritten(mem_mutator *mutator, co
         mem_hand_in(mutator->heap, &mutator->recorded);
 }
 
-void mem_record_store(mem_mutator *mutator, mem_cell *cell, mem_word *slot, mem_word value)
+void mem_record_store(mem_mutator *mutator, mem_word *slot, mem_word value)
 {
     const mem_space *space = &mutator->heap->buddy.space;
     if (mutator->barrier == MEM_BARRIER_SNAPSHOT)
         shade_overwritten(mutator, slot);
-    else if (mem_has_colour(space, cell, MEM_OLD_COLOURS) && mem_is_reference(value) &&
+    else if (mem_is_reference(value) &&
              !mem_has_colour(space, mem_referent(value), MEM_OLD_COLOURS))
         trail_slot(mutator, slot);
 }

@@ -22,6 +22,9 @@ typedef struct mem_cell {
     mem_word words[];
 } mem_cell;
 
+/* What the inline barrier knows of the mark table; see mem/marks.h. */
+enum { MEM_MARK_SHIFT = 4, MEM_OLD_COLOURS = 0x03 };
+
 /* A reader depends on the address that it loaded, which orders it after the writer's release on
  * every supported processor. ThreadSanitizer does not model that, so it is told "acquire". */
 #ifdef __SANITIZE_THREAD__

@@ -54,6 +54,7 @@ typedef struct mem_mutator {
     thread_reader reader;
     mem_barrier_mode barrier;
     bool exclusive;
+    uintptr_t marks; /* where the mark of address 0 would be */
     mem_heap *heap;
     mem_run runs[MEM_LOCAL_SIZES];
     mem_span_list taken;   /* the blocks that it has used since the last collection */
@@ -121,7 +122,7 @@ void mem_safepoint(mem_mutator *mutator);
 
 /* The slow paths of what follows. */
 mem_cell *mem_refill_and_allocate(mem_mutator *mutator, size_t words);
-void mem_record_store(mem_mutator *mutator, mem_cell *cell, mem_word *slot, mem_word value);
+void mem_record_store(mem_mutator *mutator, mem_word *slot, mem_word value);
 
 static inline unsigned mem_inline_size(size_t words)
 {
@@ -164,12 +165,16 @@ static inline mem_cell *mem_allocate(mem_mutator *mutator, size_t words)
 }
 
 /* The barrier alone, to be followed by an atomic exchange. The trail cares only for odd values,
- * as references are, and the snapshot for all: one test tells both. */
+ * as references are, and the snapshot for all: one test tells both. It skips new cells too. */
 static inline void mem_before_store(mem_mutator *mutator, mem_cell *cell, mem_word *slot,
                                     mem_word value)
 {
-    if (unlikely(mutator->barrier & (value | MEM_BARRIER_SNAPSHOT)))
-        mem_record_store(mutator, cell, slot, value);
+    if (!(mutator->barrier & (value | MEM_BARRIER_SNAPSHOT)))
+        return;
+    const uint8_t *mark = (const uint8_t *)(mutator->marks + ((uintptr_t)cell >> MEM_MARK_SHIFT));
+    if (unlikely(mutator->barrier == MEM_BARRIER_SNAPSHOT ||
+                 (__atomic_load_n(mark, __ATOMIC_RELAXED) & MEM_OLD_COLOURS)))
+        mem_record_store(mutator, slot, value);
 }
 
 /* The store barrier: every later store into a traced word of a cell goes through here. */

@@ -12,7 +12,6 @@
 #include "mem/space.h"
 
 enum {
-    MEM_OLD_COLOURS = 0x03,
     MEM_KEPT_COLOURS = 0x0c,
     MEM_COLOURS = MEM_OLD_COLOURS | MEM_KEPT_COLOURS,
     MEM_TRAILED_EVEN = 0x10,

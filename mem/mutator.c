@@ -18,7 +18,11 @@ typedef struct call {
 void mem_attach(mem_heap *heap, mem_mutator *mutator)
 {
     thread_fence_lock_registry(&heap->fence);
-    *mutator = (mem_mutator){.heap = heap, .barrier = heap->barrier};
+    const mem_space *space = &heap->buddy.space;
+    *mutator = (mem_mutator){.heap = heap,
+                             .barrier = heap->barrier,
+                             .marks = (uintptr_t)space->marks -
+                                      ((uintptr_t)space->base >> MEM_MARK_SHIFT)};
     thread_fence_add(&heap->fence, &mutator->reader);
     thread_fence_unlock_registry(&heap->fence);
 }

@@ -4,12 +4,14 @@
 #ifndef MEM_SPACE_H
 #define MEM_SPACE_H
 
+#include "mem/cell.h"
+
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
 /* No two cells start within 16 bytes, and no two buddy blocks within 128. */
-enum { MEM_MARK_SHIFT = 4, MEM_TAG_SHIFT = 7 };
+enum { MEM_TAG_SHIFT = 7 };
 
 typedef struct mem_tag {
     uint8_t order;

@@ -9,5 +9,9 @@ const eus_module eus_modules[] = {
     {.name = "psi3", .target = true, .source = "target/psi3/psi3.l"},
     {.name = "keio", .target = true, .source = "target/keio/keio.l"},
     {.name = "tuple", .target = true, .source = "target/tuple/tuple.l", .packages = {"TUPLE"}},
+    {.name = "multipsi",
+     .target = true,
+     .source = "target/multipsi/multipsi.l",
+     .packages = {"PSI"}},
     {.name = NULL},
 };

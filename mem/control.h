@@ -108,5 +108,12 @@ const char *mem_verify(mem_mutator *mutator);
 /* Collects, then shows every cell to `visit`, which must not allocate, with the fence closed. */
 void mem_visit_cells(mem_mutator *mutator, void (*visit)(mem_cell *cell, size_t words, void *data),
                      void *data);
+/* The same for the cells that the roots refer to, some of them more than once. */
+void mem_visit_roots(mem_mutator *mutator, void (*visit)(mem_cell *cell, void *data), void *data);
+/* Tells a trace function that it is called for that visit, and not for a collection. */
+bool mem_is_visiting(const mem_tracer *tracer);
+
+/* What the heap was opened with. */
+mem_options mem_options_of(const mem_heap *heap);
 
 #endif

@@ -64,3 +64,8 @@ void mem_close(mem_heap *heap)
     mem_buddy_destroy(&heap->buddy);
     free(heap);
 }
+
+mem_options mem_options_of(const mem_heap *heap)
+{
+    return heap->options;
+}

@@ -132,7 +132,12 @@ void mem_shade(mem_heap *heap, mem_worklist *list, mem_word word)
 
 void mem_trace_word(mem_tracer *tracer, mem_word word)
 {
-    mem_shade(tracer->heap, &tracer->stack, word);
+    if (likely(!tracer->look))
+        mem_shade(tracer->heap, &tracer->stack, word);
+    else if (mem_is_reference(word) &&
+             mem_has_colour(&tracer->heap->buddy.space, mem_referent(word),
+                            tracer->heap->live_colours))
+        tracer->look(mem_referent(word), tracer->look_data);
 }
 
 static inline mem_range *push_slots(mem_range *top, const mem_cell *cell)

@@ -33,6 +33,9 @@ struct mem_tracer {
     mem_worklist stack;
     size_t ambiguous_bytes; /* scanned since it was last reset */
     bool claimed;
+    /* If not NULL, this is shown the roots and nothing is marked. */
+    void (*look)(mem_cell *cell, void *data);
+    void *look_data;
     _Alignas(MEM_CACHE_LINE) mem_shelf shelf;
 };
 

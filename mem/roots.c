@@ -33,7 +33,7 @@ void mem_trace_ambiguous(mem_tracer *tracer, const void *begin, const void *end)
 {
     const mem_heap *heap = tracer->heap;
     const mem_space space = heap->buddy.space;
-    const uint8_t live_colours = heap->live_colours;
+    const uint8_t live_colours = tracer->look ? 0 : heap->live_colours;
     mem_word recent[RECENT_WORDS] = {0};
     mem_span *span = NULL;
 
@@ -94,4 +94,21 @@ void mem_trace_all_roots(mem_tracer *tracer)
         }
     }
     mem_trace_actions(tracer);
+}
+
+static void look_at_roots(mem_heap *heap, void *tracer)
+{
+    (void)heap;
+    mem_trace_all_roots(tracer);
+}
+
+void mem_visit_roots(mem_mutator *mutator, void (*visit)(mem_cell *cell, void *data), void *data)
+{
+    mem_tracer tracer = {.heap = mutator->heap, .look = visit, .look_data = data};
+    mem_collect_and_inspect(mutator, look_at_roots, &tracer);
+}
+
+bool mem_is_visiting(const mem_tracer *tracer)
+{
+    return tracer->look;
 }

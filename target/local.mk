@@ -3,3 +3,4 @@ include target/executor/local.mk
 include target/psi3/local.mk
 include target/keio/local.mk
 include target/tuple/local.mk
+include target/multipsi/local.mk

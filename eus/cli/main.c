@@ -161,9 +161,7 @@ int main(int argc, char **argv)
     int status = EXIT_FAILURE;
     if (!ctx) {
         fprintf(stderr, "nereus: cannot start: %s\n", strerror(errno));
-    } else if (options.target && !cli_start_target(ctx, &options)) {
-        status = CLI_USAGE_ERROR;
-    } else {
+    } else if (!options.target || cli_start_target(ctx, &options, &status)) {
         status = run(ctx, &options, &editor, &report);
         if (options.target && !cli_finish_target(ctx, &options) && status == EXIT_SUCCESS)
             status = EXIT_FAILURE;

@@ -24,7 +24,7 @@ static const char *flag_word(bool given)
     return given ? "" : NULL;
 }
 
-bool cli_start_target(eus_context *ctx, const cli_options *options)
+bool cli_start_target(eus_context *ctx, const cli_options *options, int *exit_status)
 {
     const char *words[] = {options->target,
                            flag_word(options->stats),
@@ -36,7 +36,11 @@ bool cli_start_target(eus_context *ctx, const cli_options *options)
     eus_value refusal;
     const char *text;
     size_t length;
-    if (call_with_words(ctx, "lisp::start-target", words, MOST_WORDS, &refusal))
+    eus_status status = call_with_words(ctx, "lisp::start-target", words, MOST_WORDS, &refusal);
+    *exit_status = status == EUS_EXIT ? eus_exit_status(ctx) : CLI_USAGE_ERROR;
+    if (status == EUS_EXIT)
+        return false;
+    if (status)
         text = eus_error_message(ctx);
     else if (refusal == EUS_NIL || eus_get_string(ctx, refusal, &text, &length))
         return true;

@@ -4,8 +4,9 @@
 
 #include "eus/cli/options.h"
 
-/* These two say on standard error what went wrong, if they give false. */
-bool cli_start_target(eus_context *ctx, const cli_options *options);
+/* These two say on standard error what went wrong. The first gives false, and the command's exit
+ * status, if the target refuses to start or has done all that this process was for. */
+bool cli_start_target(eus_context *ctx, const cli_options *options, int *exit_status);
 bool cli_finish_target(eus_context *ctx, const cli_options *options);
 
 eus_status cli_load_on_target(eus_context *ctx, const char *file);

@@ -35,7 +35,8 @@ typedef enum {
     EUS_SHELL_LIBRARY_FUNCTION,
     EUS_SHELL_ACCESSOR,
     EUS_SHELL_LOST_FUNCTION,
-    EUS_SHELL_KNOWN
+    EUS_SHELL_KNOWN,
+    EUS_SHELL_EXTERNAL = 127 /* only in a message with external objects, never in an image */
 } eus_shell;
 
 /* What a class's instances hold. */

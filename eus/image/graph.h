@@ -30,6 +30,15 @@ eus_buffer eus_write_graph(eus_context *ctx, eus_value root, eus_graph_mode mode
 eus_value eus_read_graph(eus_context *ctx, const uint8_t *bytes, size_t length, eus_graph_mode mode,
                          const char *what);
 
+/* A message in which the instances of `external_class` are not copied but numbered. They are put
+ * into `externals` as values, in that order; free its bytes too. */
+eus_buffer eus_write_message(eus_context *ctx, eus_value root, uint32_t external_class,
+                             eus_buffer *externals);
+
+/* `externals` is a vector of the objects that take their places. */
+eus_value eus_read_message(eus_context *ctx, const uint8_t *bytes, size_t length,
+                           eus_value externals, const char *what);
+
 /* An association list from names, which are strings, to the objects that each runtime has its own
  * of, such as *world-coords* and the standard streams. These go by name. */
 eus_value eus_known_objects(eus_context *ctx);

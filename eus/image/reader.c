@@ -17,6 +17,7 @@ typedef struct reader {
     uint8_t *shells;
     size_t count;        /* of the objects made so far */
     eus_value positions; /* for each class, (class . where each saved slot is now, or nil) */
+    eus_value externals; /* a vector, or nil */
     eus_value known, changes, last_file;
     uint32_t last_file_number;
 } reader;
@@ -274,6 +275,14 @@ static eus_value read_known(reader *r)
     return EUS_NIL;
 }
 
+static eus_value read_external(reader *r)
+{
+    uint64_t number = take_number(r);
+    if (r->externals == EUS_NIL || number >= eus_vector_length(r->externals))
+        refuse(r, "it refers to an external object that did not come with it");
+    return eus_element(r->externals, number);
+}
+
 static eus_value read_shell(reader *r, uint64_t shell)
 {
     eus_context *ctx = r->ctx;
@@ -314,6 +323,8 @@ static eus_value read_shell(reader *r, uint64_t shell)
         return lost_function(r, take_such(r, eus_is_symbol));
     case EUS_SHELL_KNOWN:
         return read_known(r);
+    case EUS_SHELL_EXTERNAL:
+        return read_external(r);
     default:
         refuse(r, "an object is of an unknown kind");
     }
@@ -459,8 +470,8 @@ static void wake_instances(reader *r)
     }
 }
 
-eus_value eus_read_graph(eus_context *ctx, const uint8_t *bytes, size_t length, eus_graph_mode mode,
-                         const char *what)
+static eus_value read_in(eus_context *ctx, const uint8_t *bytes, size_t length, eus_graph_mode mode,
+                         eus_value externals, const char *what)
 {
     reader r = {.ctx = ctx,
                 .mode = mode,
@@ -469,6 +480,7 @@ eus_value eus_read_graph(eus_context *ctx, const uint8_t *bytes, size_t length, 
                 .next = bytes,
                 .end = bytes + length,
                 .positions = EUS_NIL,
+                .externals = externals,
                 .known = eus_known_objects(ctx),
                 .changes = EUS_NIL};
     uint64_t count;
@@ -495,4 +507,16 @@ eus_value eus_read_graph(eus_context *ctx, const uint8_t *bytes, size_t length, 
     apply_changes(&r);
     wake_instances(&r);
     return root;
+}
+
+eus_value eus_read_graph(eus_context *ctx, const uint8_t *bytes, size_t length, eus_graph_mode mode,
+                         const char *what)
+{
+    return read_in(ctx, bytes, length, mode, EUS_NIL, what);
+}
+
+eus_value eus_read_message(eus_context *ctx, const uint8_t *bytes, size_t length,
+                           eus_value externals, const char *what)
+{
+    return read_in(ctx, bytes, length, EUS_GRAPH_MESSAGE, externals, what);
 }

@@ -21,8 +21,10 @@ typedef struct writer {
     eus_graph_mode mode;
     eus_value root, known, transient;
     eus_buffer shells, contents;
-    eus_buffer objects; /* of entries: each object in its order, with its kind of shell */
-    entry *numbers;     /* by address */
+    eus_buffer objects;    /* of entries: each object in its order, with its kind of shell */
+    eus_buffer *externals; /* or NULL */
+    uint32_t external_class;
+    entry *numbers; /* by address */
     size_t count, capacity;
     jmp_buf out_of_memory;
     bool failed;
@@ -326,6 +328,10 @@ static void write_shell(writer *w, eus_value object)
         write_function(w, object);
     } else if (kind == EUS_KIND_INTERNAL) {
         write_internal(w, object);
+    } else if (w->externals && eus_is_instance(w->ctx, object, w->external_class)) {
+        open_shell(w, object, EUS_SHELL_EXTERNAL);
+        put_number(w, &w->shells, w->externals->length / sizeof object);
+        put_bytes(w, w->externals, &object, sizeof object);
     } else if (!write_known(w, object)) {
         write_shell_of(w, object, EUS_SHELL_INSTANCE, eus_class_of(w->ctx, object));
     }
@@ -442,24 +448,37 @@ eus_value eus_known_objects(eus_context *ctx)
     return eus_apply(ctx, eus_library_function(ctx, EUS_KNOWN(ctx, "known-objects")), NULL, 0);
 }
 
+static eus_buffer write_out(eus_context *ctx, writer *w)
+{
+    w->ctx = ctx;
+    w->known = eus_known_objects(ctx);
+    w->transient = eus_symbol_value(ctx, EUS_KNOWN(ctx, "*transient-variables*"));
+    if (w->mode == EUS_GRAPH_WORLD)
+        mem_exclusive(&ctx->mutator, write_all, w);
+    else
+        write_all(w);
+    free(w->contents.bytes);
+    free(w->objects.bytes);
+    free(w->numbers);
+    if (w->failed) {
+        free(w->shells.bytes);
+        free(w->externals ? w->externals->bytes : NULL);
+        eus_error(ctx, EUS_ERROR_HEAP, "there is no memory to write out %zu objects", w->count);
+    }
+    return w->shells;
+}
+
 eus_buffer eus_write_graph(eus_context *ctx, eus_value root, eus_graph_mode mode, size_t margin)
 {
-    writer w = {.ctx = ctx,
-                .mode = mode,
-                .root = root,
-                .known = eus_known_objects(ctx),
-                .shells.length = margin};
-    w.transient = eus_symbol_value(ctx, EUS_KNOWN(ctx, "*transient-variables*"));
-    if (mode == EUS_GRAPH_WORLD)
-        mem_exclusive(&ctx->mutator, write_all, &w);
-    else
-        write_all(&w);
-    free(w.contents.bytes);
-    free(w.objects.bytes);
-    free(w.numbers);
-    if (w.failed) {
-        free(w.shells.bytes);
-        eus_error(ctx, EUS_ERROR_HEAP, "there is no memory to write out %zu objects", w.count);
-    }
-    return w.shells;
+    return write_out(ctx, &(writer){.mode = mode, .root = root, .shells.length = margin});
+}
+
+eus_buffer eus_write_message(eus_context *ctx, eus_value root, uint32_t external_class,
+                             eus_buffer *externals)
+{
+    *externals = (eus_buffer){0};
+    return write_out(ctx, &(writer){.mode = EUS_GRAPH_MESSAGE,
+                                    .root = root,
+                                    .externals = externals,
+                                    .external_class = external_class});
 }

@@ -1,0 +1,21 @@
+;;; Multi-PSI: package PSI, and the machine as the command sees it. See docs/multipsi.md.
+
+(shadow '("EXPORT" "VALUE" "VARIABLE" "REFERENCE" "COLLECT") "PSI")
+(export (mapcar #'(lambda (name) (intern name "PSI"))
+                '("SPAWN" "VALUE" "UNIFY" "EXPORT" "PMAP" "EVERYWHERE" "STATS" "COLLECT" "CONFIGURE"
+                  "REFERENCE" "VARIABLE" "REMOTE-ERROR"))
+        "PSI")
+
+(load-embedded "target/multipsi/failure.l")
+(load-embedded "target/multipsi/language.l")
+(load-embedded "target/multipsi/pmap.l")
+(load-embedded "target/multipsi/control.l")
+
+(pushnew :multipsi *features*)
+
+(define-target "multipsi"
+  :options '(:pes :transport)
+  :start #'psi::start
+  :evaluate #'psi::evaluate
+  :report #'psi::report
+  :finish #'psi::finish)

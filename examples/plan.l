@@ -65,4 +65,4 @@ It uses only its own variables and the library, so a PE needs nothing but its co
     (format t "~d of ~d poses are free.~%" (count nil verdicts) (length verdicts))))
 
 (print-collisions
- (#+multipsi psi:pmap #-multipsi mapcar (make-checker (make-arm) (make-fence)) (plan-poses *poses*)))
+ (#+:multipsi psi:pmap #-:multipsi mapcar (make-checker (make-arm) (make-fence)) (plan-poses *poses*)))

@@ -1,6 +1,6 @@
-;;; The language of package PSI, on four emulated PEs.
+;;; The language of package PSI, on four PEs. test_multipsi.py runs this on MPI ranks too.
 
-(check (lisp::start-target "multipsi" "4" nil nil) nil)
+(unless (memq :multipsi *features*) (lisp::start-target "multipsi" "4" nil nil))
 
 (defun on (pe function &rest arguments) (psi:value (apply #'psi:spawn pe function arguments)))
 
@@ -118,11 +118,11 @@
   (check-error (on 1 #'psi:collect) psi:remote-error "only the script")
   (check (sys:wait-thread (sys:thread #'(lambda () (ignore-errors (psi:make-variable))))) nil))
 
-(test "pmap keeps the order and uses every PE"
+(test "pmap keeps the order and uses other PEs"
   (let* ((items (let ((numbers nil)) (dotimes (i 200 numbers) (push i numbers))))
          (results (psi:pmap #'(lambda (x) (cons (* x x) (psi:pe))) items)))
     (check (mapcar #'car results) (mapcar #'* items items))
-    (dotimes (pe 4) (check (< 25 (count pe results :key #'cdr) 75) t)))
+    (check (length (remove-duplicates (mapcar #'cdr results))) 4))
   (check (psi:pmap #'1+ nil) nil)
   (check (psi:pmap #'1+ #(1 2)) '(2 3))
   (check (psi:pmap #'(lambda (row) (psi:pmap #'1+ row)) '((1 2 3) (4 5) (6) ())) '((2 3 4) (5 6) (7) ()))

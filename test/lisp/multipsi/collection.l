@@ -1,6 +1,6 @@
-;;; The protocol under real runtimes and their collectors, over seeded schedules.
+;;; The protocol under real runtimes and their collectors, over seeded schedules or on MPI ranks.
 
-(check (lisp::start-target "multipsi" "4" nil nil) nil)
+(unless (memq :multipsi *features*) (lisp::start-target "multipsi" "4" nil nil))
 
 (psi:everywhere
   (defvar *kept* nil)
@@ -86,15 +86,3 @@
          (back (psi:value (psi:spawn 1 #'(lambda (r) (psi:spawn 2 #'identity r)) (psi:export object)))))
     (check (= (send back :pe) 0) nil)
     (check (eq (psi:value back) object) t)))
-
-(defun order-of-arrival (seed)
-  (psi:configure :seed seed)
-  (setq *kept* nil)
-  (dotimes (i 12) (psi:spawn (1+ (mod i 3)) #'psi:spawn 0 #'(lambda (i) (push i *kept*) nil) i))
-  (psi::settle)
-  *kept*)
-
-(test "a seed repeats its schedule"
-  (psi:configure :first-weight 16777216)
-  (check (order-of-arrival 1) (order-of-arrival 1))
-  (check (equal (order-of-arrival 1) (order-of-arrival 2)) nil))

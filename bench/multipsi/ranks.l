@@ -1,0 +1,5 @@
+;;; Prints the processor time that each rank has used.
+
+(defun processor-seconds () (/ (float (get-internal-run-time)) internal-time-units-per-second))
+
+(format t "@@ ~f ~f~%" (processor-seconds) (psi:value (psi:spawn 1 #'processor-seconds)))

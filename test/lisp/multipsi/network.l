@@ -1,0 +1,36 @@
+;;; What only the emulated network promises.
+
+(lisp::start-target "multipsi" "4" nil nil)
+
+(defvar *arrived* nil)
+
+(defun order-of-arrival (seed)
+  (psi:configure :seed seed)
+  (setq *arrived* nil)
+  (dotimes (i 12) (psi:spawn (1+ (mod i 3)) #'psi:spawn 0 #'(lambda (i) (push i *arrived*) nil) i))
+  (psi::settle)
+  *arrived*)
+
+(test "a seed repeats its schedule"
+  (check (order-of-arrival 1) (order-of-arrival 1))
+  (check (equal (order-of-arrival 1) (order-of-arrival 2)) nil))
+
+(test "pmap gives each PE about as much"
+  (let ((pes (psi:pmap #'(lambda (item) (psi:pe)) (make-list 400))))
+    (dotimes (pe 4) (check (< 70 (count pe pes) 130) t))))
+
+(defun messages-of-a-relay (counting)
+  (psi:collect)
+  (psi:configure :counting counting)
+  (let ((before (getf (psi:stats) :messages)))
+    (psi:spawn 0 #'(lambda ()
+                     (psi:spawn 1 #'(lambda (reference) (psi:spawn 2 #'null reference) nil)
+                                (psi:export (list 1)))
+                     nil))
+    (psi:collect :global nil)
+    (- (getf (psi:stats) :messages) before)))
+
+(test "passing a reference on costs no message by weight, and two by acknowledgement"
+  ;; Two goals and their results, then a return from each of the two importers.
+  (check (mapcar #'messages-of-a-relay '(:weighted :acknowledged :none)) '(6 8 4))
+  (check-error (psi:configure :counting :weighted) value-error "cannot change"))

@@ -17,9 +17,12 @@
     (error type-error "spawn wants a function as argument 2, got ~s" function))
   (throw-goal pe (cons function arguments)))
 
+(defvar *inside* nil "True within a task or a top-level form of the script.")
+
 (defun run-task (call)
-  (unwind-protect (if (derivedp call failure) (send call :raise) (apply (car call) (cdr call)))
-    (lisp::flush-all-streams)))
+  (let ((*inside* t))
+    (unwind-protect (if (derivedp call failure) (send call :raise) (apply (car call) (cdr call)))
+      (lisp::flush-all-streams))))
 
 (defun export (object)
   "A reference to OBJECT, which stays on this PE wherever the reference is sent."

@@ -14,7 +14,7 @@
 (pushnew :multipsi *features*)
 
 (define-target "multipsi"
-  :options '(:pes :transport)
+  :options '(:pes :transport :seed)
   :start #'psi::start
   :evaluate #'psi::evaluate
   :report #'psi::report

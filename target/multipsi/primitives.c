@@ -216,10 +216,8 @@ static eus_value after_wait(eus_context *ctx, psi_strand *self)
     psi_machine *machine = self->pe->machine;
     if (self != &machine->main)
         return EUS_NIL;
-    bool quiet = machine->quiet;
-    machine->quiet = false;
     if (!machine->courier || !psi_has_ended(machine->courier))
-        return quiet ? EUS_KNOWN(ctx, ":quiet") : EUS_NIL;
+        return machine->quiet ? EUS_KNOWN(ctx, ":quiet") : EUS_NIL;
     if (psi_courier_problem(machine->courier))
         eus_error(ctx, EUS_ERROR_IO, "%s", psi_courier_problem(machine->courier));
     return EUS_KNOWN(ctx, ":halted");

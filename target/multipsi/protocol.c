@@ -34,13 +34,12 @@ psi_cell *psi_read(psi_node *node, psi_cell *import)
     if (reply->awaited || reply->bound)
         return reply;
     reply->awaited = true;
-    psi_post(node, &(psi_letter){PSI_READ, import->owner, import, .ticket = reply->number,
-                                 .direct = true});
+    psi_post(node, &(psi_letter){PSI_READ, import->owner, import, .ticket = reply->number});
     return reply;
 }
 
-/* An entry that only leads to another PE is answered with a direct reference, so the reader never
- * goes down the same chain of entries twice for a variable, and finds its own object at home. */
+/* An entry that only leads to another PE is answered with a direct reference. So an object that has
+ * come home by way of an indirect export is found there, and is not copied. */
 static void answer(psi_node *node, psi_cell *entry, unsigned to, uint32_t ticket)
 {
     psi_term value = entry->variable || psi_is_import(entry) ? psi_resolve(node, entry->object)

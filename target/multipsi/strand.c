@@ -241,6 +241,8 @@ void psi_wait(psi_strand *self, psi_cell *variable)
         self->pe->tasks_waiting++;
     }
     self->waiting = true;
+    if (is_main(self))
+        self->pe->machine->quiet = false;
     eus_protect(self->ctx, schedule, stop_waiting, self);
 }
 

@@ -34,6 +34,7 @@ static bool grant(psi_node *node, psi_outgoing *outgoing, psi_cell *cell)
 {
     psi_message *message = psi_message_of(outgoing->packet);
     psi_reference *reference = &message->references[outgoing->granted];
+    bool homeward = outgoing->packet->to == cell->owner;
     *reference = psi_name_of(cell);
     if (!psi_is_import(cell)) {
         *reference = export_cell(node, cell);
@@ -42,10 +43,11 @@ static bool grant(psi_node *node, psi_outgoing *outgoing, psi_cell *cell)
     } else if (node->counting == PSI_ACKNOWLEDGED && message->kind == PSI_READ) {
         reference->weight = 0; /* the import outlives the read, and the answer acknowledges it */
     } else if (cell->weight > 1) {
-        reference->weight = outgoing->packet->to == cell->owner ? 1 : cell->weight / 2;
+        reference->weight = homeward ? 1 : cell->weight / 2;
         cell->weight -= reference->weight;
         node->counts.splits++;
-    } else if (node->counting == PSI_WEIGHTED && !cell->variable && !outgoing->direct) {
+    } else if (node->counting == PSI_WEIGHTED && !cell->variable && !outgoing->direct &&
+               !homeward) {
         *reference = export_cell(node, cell);
         node->counts.indirect_exports++;
     } else {

@@ -9,6 +9,9 @@ from pathlib import Path
 NEREUS = os.environ["NEREUS"]
 ROOT = Path(__file__).resolve().parents[2]
 PATIENCE = 60  # seconds; reached only by a test that fails
+# Ranks on this machine, over shared memory and loopback only.
+MPIRUN = ["mpirun", "--oversubscribe", "--mca", "pml", "ob1", "--mca", "btl", "self,vader",
+          "--mca", "oob_tcp_if_include", "lo", *(["--allow-run-as-root"] * (os.geteuid() == 0))]
 
 
 def nereus(*arguments, text=""):

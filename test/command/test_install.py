@@ -2,11 +2,12 @@
 
 import os
 import re
+import shutil
 import subprocess
 import unittest
 from pathlib import Path
 
-from harness import NEREUS, ROOT, main
+from harness import MPIRUN, NEREUS, ROOT, main
 
 PREFIX = Path.cwd() / "prefix"
 EXAMPLES = PREFIX / "share/doc/nereus/examples/embedding"
@@ -61,6 +62,14 @@ class Installed(unittest.TestCase):
                          r"error, [1-9]\d* after a timeout")
         self.assertIn("a mended law", output)
         self.assertEqual(sum(map(int, re.findall(r"(?m)^ +[<>]=? +\d+ us +(\d+)", output))), 2000)
+
+    @unittest.skipUnless(shutil.which("mpirun"), "Open MPI is not installed")
+    def test_the_command_runs_on_mpi_ranks(self):
+        self.assertEqual(shell(f'{" ".join(MPIRUN)} -n 2 "$PREFIX/bin/nereus" --target=multipsi '
+                               '--transport=mpi "(print (psi:value (psi:spawn 1 \'psi:pe)))"'), "1\n")
+
+    def test_mpi_is_not_linked(self):
+        self.assertNotIn("libmpi", shell('readelf -d "$PREFIX/lib/libnereus.so" "$PREFIX/bin/nereus"'))
 
     def test_the_man_page_is_there(self):
         self.assertIn(".TH NEREUS 1", (PREFIX / "share/man/man1/nereus.1").read_text())

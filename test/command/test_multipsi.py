@@ -7,11 +7,9 @@ import subprocess
 import unittest
 from pathlib import Path
 
-from harness import NEREUS, PATIENCE, ROOT, main, nereus
+from harness import MPIRUN, NEREUS, PATIENCE, ROOT, main, nereus
 
 PLAN = ["(setq *poses* 120)", str(ROOT / "examples" / "plan.l")]
-MPIRUN = ["mpirun", "--oversubscribe", "--mca", "pml", "ob1", "--mca", "btl", "self,vader",
-          "--mca", "oob_tcp_if_include", "lo", *(["--allow-run-as-root"] * (os.geteuid() == 0))]
 ENDLESS = "(psi:spawn 1 #'(lambda (v) (psi:unify v t) (loop)) (setq started (psi:make-variable)))"
 
 
@@ -55,6 +53,13 @@ class Emulated(OnBothTransports, unittest.TestCase):
         self.assertEqual(done.stdout, "63\n")
         self.assertRegex(done.stderr, r"messages +2\n")
 
+    def test_the_seed_decides_the_order_of_events(self):
+        race = "(dotimes (i 24) (psi:spawn (mod i 4) #'print i))"
+        first, again, other = (self.run_on(4, f"--seed={seed}", race).stdout for seed in (7, 7, 8))
+        self.assertEqual(sorted(map(int, first.split())), list(range(24)))
+        self.assertEqual(first, again)
+        self.assertNotEqual(first, other)
+
     def test_bad_options_are_refused(self):
         for options, text in [(["--pes=65"], "from 1 to 64 PEs"),
                               (["--transport=pigeon"], "wants emulated or mpi"),
@@ -81,10 +86,9 @@ class Emulated(OnBothTransports, unittest.TestCase):
 
     def test_the_machine_goes_on_after_an_interrupt_that_is_handled(self):
         done = self.run_on(
-            2, "(setq task (psi:spawn 1 #'(lambda () (unix:system \"touch running\") (loop))))",
-            "(sys:thread #'(lambda () (until (probe-file \"running\") (unix:usleep 1000))"
-            "                         (sys:interrupt-thread 0)))",
-            "(handler-case (psi:value task) (interrupt () (print :interrupted)))",
+            2, "(unix:signal 10 #'(lambda (number code) (throw :out :interrupted)))",
+            "(setq task (psi:spawn 1 #'(lambda () (unix:kill (unix:getpid) 10) (loop))))",
+            "(print (catch :out (psi:value task)))",
             "(handler-case (psi:value task) (psi:remote-error (e) (print (send e :pe))))",
             "(print (psi:value (psi:spawn 1 #'+ 1 2)))")
         self.assertEqual(done.stdout, ":interrupted\n1\n3\n", done.stderr)

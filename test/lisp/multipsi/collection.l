@@ -1,6 +1,6 @@
 ;;; The protocol under real runtimes and their collectors, over seeded schedules or on MPI ranks.
 
-(unless (memq :multipsi *features*) (lisp::start-target "multipsi" "4" nil nil))
+(unless (memq :multipsi *features*) (lisp::start-target "multipsi" nil "4"))
 
 (psi:everywhere
   (defvar *kept* nil)
@@ -82,7 +82,9 @@
 
 (test "an object that comes home by an indirect export is still itself"
   (psi:configure :first-weight 1)
-  (let* ((object (list 1))
-         (back (psi:value (psi:spawn 1 #'(lambda (r) (psi:spawn 2 #'identity r)) (psi:export object)))))
-    (check (= (send back :pe) 0) nil)
-    (check (eq (psi:value back) object) t)))
+  (let ((object (list 1)))
+    (psi:spawn 1 #'(lambda (r) (psi:spawn 2 #'psi:spawn 0 #'(lambda (r) (setq *kept* r) nil) r))
+               (psi:export object))
+    (psi::settle)
+    (check (send *kept* :pe) 2)
+    (check (eq (psi:value *kept*) object) t)))

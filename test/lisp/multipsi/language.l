@@ -1,6 +1,6 @@
 ;;; The language of package PSI, on four PEs. test_multipsi.py runs this on MPI ranks too.
 
-(unless (memq :multipsi *features*) (lisp::start-target "multipsi" "4" nil nil))
+(unless (memq :multipsi *features*) (lisp::start-target "multipsi" nil "4"))
 
 (defun on (pe function &rest arguments) (psi:value (apply #'psi:spawn pe function arguments)))
 

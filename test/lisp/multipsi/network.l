@@ -1,6 +1,6 @@
 ;;; What only the emulated network promises.
 
-(lisp::start-target "multipsi" "4" nil nil)
+(lisp::start-target "multipsi" nil "4")
 
 (defvar *arrived* nil)
 

@@ -6,7 +6,9 @@
 (defun measure (heap calls collectors)
   (pe-gc) ; so that all the collectors meet the same heap
   (dolist (collector collectors)
-    (let ((figures (if (eq collector :unbuffered) (pe-gc :buffering nil) (pe-gc :marking collector))))
+    (let ((figures (if (eq collector :unbuffered)
+                       (pe-gc :buffering nil)
+                     (pe-gc :marking collector))))
       (format t "~a ~(~a~) ~d ~d ~d~%" heap (symbol-name collector) calls
               (getf figures :time) (getf figures :front-end-time)))))
 

@@ -1,5 +1,5 @@
 ;;; Arithmetic functions on all PEs, and in a loop of bytecode that fills a vector with the same
-;;; values. Each line of output is a name and the nanoseconds of processor time of one run, each way.
+;;; values. Each line of output has a name and the processor's nanoseconds for one run each way.
 
 (defun processor-seconds ()
   (let ((usage (unix:getrusage 0)))

@@ -17,7 +17,8 @@
   "How deep ITEM would go into the tree, or nil if it is there."
   (cond ((null node) 0)
         ((= item (item-of node)) nil)
-        (t (let ((depth (depth-for item (if (< item (item-of node)) (left-of node) (right-of node)))))
+        (t (let ((depth (depth-for item
+                                   (if (< item (item-of node)) (left-of node) (right-of node)))))
              (and depth (1+ depth))))))
 
 (defpefun insert (item node)

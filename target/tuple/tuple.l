@@ -65,7 +65,8 @@
 (defun fetch-by-mesh (pe value) (refuse-on-front-end 'mesh-get))
 
 (defmacro describe-pe-primitive (name parameters help)
-  `(defun ,name ,parameters ,(concatenate string "In a PE form: " help) (refuse-on-front-end ',name)))
+  `(defun ,name ,parameters ,(concatenate string "In a PE form: " help)
+     (refuse-on-front-end ',name)))
 
 (describe-pe-primitive reduce-+ (number) "the sum over the active PEs.")
 (describe-pe-primitive reduce-* (number) "the product over the active PEs.")

@@ -8,6 +8,8 @@
     (cond ((classp object) (metaclass-name object))
           ((packagep object) `(find-package ,(package-name object)))
           ((and name (symbolp name) (not (eq name 'lambda)) (fboundp name)) `(function ,name))
+          ;; Such as a link's collision model, which irteus makes again when it is missing.
+          ((and *dumping* (derivedp object native-handle)) ''nil)
           (*dumping* (error value-error "~a cannot be written so that it reads back"
                             (let (*print-structure* *print-object*) (prin1-to-string object)))))))
 

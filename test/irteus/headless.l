@@ -59,6 +59,14 @@
     (check (collision-check big inner) 0)
     (select-collision-algorithm :bullet)))
 
+(test "a robot that has collision models is dumped, and makes them again"
+  (setq *dumped* (instance sample-robot :init))
+  (let ((pairs (length (send *dumped* :self-collision-check))))
+    (dump-loadable-structure "robot.l" *dumped*)
+    (setq *dumped* nil)
+    (load "robot.l")
+    (check (length (send *dumped* :self-collision-check)) pairs)))
+
 (test "windows, GL and pixels are refused with the reason"
   (check-error (instance x::irtviewer :create) error "no display")
   (check-error (gl::glbegin 0) error "needs GL")

@@ -335,6 +335,20 @@ static void compile_operands(compiler *c, const eus_node *node, exec_opcode opco
     emit(c, opcode, operand, 1 - more - (ptrdiff_t)node->count);
 }
 
+/* The core's rule for elements leaves all but vectors to a function, and here there are no vectors.
+ */
+static void compile_operation(compiler *c, const eus_node *node)
+{
+    if (exec_has_operation(node->number)) {
+        compile_operands(c, node, EXEC_OPERATE, node->number, 0);
+    } else if (eus_is_callable(node->value)) {
+        compile_constant(c, node->value);
+        compile_operands(c, node, EXEC_CALL, node->count, 1);
+    } else {
+        refuse(c, "form", node->form);
+    }
+}
+
 /* The last operand of these two is a variable's documentation, which the machine has no use for. */
 static void compile_named_call(compiler *c, const eus_node *node)
 {
@@ -393,10 +407,7 @@ static void compile_node(compiler *c, const eus_node *node)
         compile_function_name(c, node->value);
         break;
     case EUS_NODE_OPERATION:
-        if (exec_has_operation(node->number))
-            compile_operands(c, node, EXEC_OPERATE, node->number, 0);
-        else
-            refuse(c, "form", node->form);
+        compile_operation(c, node);
         break;
     case EUS_NODE_IF:
         compile_if(c, node);

@@ -41,7 +41,7 @@ EXEC_PRIMITIVE(gensym)
     return exec_intern(machine, eus_apply(ctx, maker, NULL, 0));
 }
 
-EXEC_PRIMITIVE(fboundp)
+EXEC_PRIMITIVE(has_function)
 {
     atom_argument(machine, arguments);
     return exec_definition(machine, arguments[0]) == EXEC_UNBOUND ? EXEC_NIL : EXEC_T;
@@ -51,6 +51,22 @@ EXEC_PRIMITIVE(has_value)
 {
     exec_word value = exec_root(machine, atom_argument(machine, arguments)->value, EXEC_UNBOUND);
     return value == EXEC_UNBOUND ? EXEC_NIL : EXEC_T;
+}
+
+EXEC_PRIMITIVE(fboundp)
+{
+    eus_context *ctx = machine->ctx;
+    eus_value on_core = eus_definition(ctx, atom_argument(machine, arguments)->symbol, false);
+    bool is_syntax = eus_is_fixnum(on_core) || eus_is_macro(ctx, on_core);
+    return is_syntax ? EXEC_T : has_function(machine, arguments, count);
+}
+
+EXEC_PRIMITIVE(boundp)
+{
+    eus_value symbol = atom_argument(machine, arguments)->symbol;
+    bool constant =
+        eus_symbol_is(machine->ctx, symbol, EUS_CONSTANT) || eus_is_keyword(machine->ctx, symbol);
+    return constant ? EXEC_T : has_value(machine, arguments, count);
 }
 
 EXEC_PRIMITIVE(assign_variable)
@@ -167,15 +183,16 @@ EXEC_PRIMITIVE(apply)
     return EXEC_CALL_AGAIN;
 }
 
-/* (fail 'what 'went 'wrong datum) makes a message of its arguments. */
+/* The message is a symbol's name, in which each ~ stands for one of the other arguments. */
 EXEC_PRIMITIVE(fail)
 {
     eus_context *ctx = machine->ctx;
     eus_value message = eus_make_string_output(ctx, 80);
-    for (size_t i = 0; i < count; i++) {
-        const char *word = exec_show(machine, arguments[i]);
-        eus_write(ctx, message, " ", i > 0);
-        eus_write(ctx, message, word, strlen(word));
+    const char *text = eus_bytes(eus_symbol_name(ctx, atom_argument(machine, arguments)->symbol));
+    for (size_t next = 1; *text; text++) {
+        const char *part =
+            *text == '~' && next < count ? exec_show(machine, arguments[next++]) : text;
+        eus_write(ctx, message, part, part == text ? 1 : strlen(part));
     }
     exec_fail(machine, EUS_ERROR_VALUE, "%s", eus_bytes(eus_stream_contents(ctx, message)));
 }
@@ -263,7 +280,9 @@ const exec_primitive exec_primitives[] = {
     {"symbolp", 1, 1, symbolp},
     {"logand", 0, UINT32_MAX, logand},
     {"gensym", 0, 0, gensym},
+    {"boundp", 1, 1, boundp},
     {"fboundp", 1, 1, fboundp},
+    {"lisp::has-function", 1, 1, has_function},
     {"lisp::has-value", 1, 1, has_value},
     {"lisp::assign-variable", 2, 2, assign_variable},
     {"lisp::properties", 1, 1, properties},

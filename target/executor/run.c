@@ -251,7 +251,9 @@ static exec_function *function_at(exec_machine *machine, size_t base)
 {
     exec_store *store = machine->store;
     exec_word *callee = &store->stack[base];
-    if (exec_tag_of(*callee) == EXEC_CONS) {
+    if (exec_tag_of(*callee) == EXEC_CONS &&
+        exec_read(store, *callee, EXEC_CAR) ==
+            exec_intern(machine, EUS_KNOWN(machine->ctx, "lambda"))) {
         /* A lambda list becomes the first argument of the library's function for those. */
         exec_word name = exec_intern(machine, EUS_KNOWN(machine->ctx, "lisp::call-list"));
         exec_push(machine, EXEC_NIL);

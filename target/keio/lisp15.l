@@ -31,7 +31,7 @@
       (let ((rest-names names) (rest-values values))
         (while (and rest-names rest-values)
           (setq bindings (cons (cons (pop rest-names) (pop rest-values)) bindings)))
-        (if (or rest-names rest-values) (lisp::fail 'cannot 'pair names 'with values))
+        (if (or rest-names rest-values) (lisp::fail '|cannot pair ~ with ~| names values))
         bindings))
     (defun sassoc (key pairs otherwise) (or (assq key pairs) (lisp::apply15 otherwise nil nil)))
 
@@ -42,7 +42,7 @@
     (defun evlis (forms bindings)
       (if forms (cons (lisp::eval15 (car forms) bindings) (evlis (cdr forms) bindings))))
     (defun evcon (clauses bindings)
-      (dolist (clause clauses (lisp::fail 'no 'clause 'is 'true 'in (cons 'cond clauses)))
+      (dolist (clause clauses (lisp::fail '|no clause is true in ~| (cons 'cond clauses)))
         (if (lisp::eval15 (car clause) bindings) (return (lisp::eval15 (cadr clause) bindings)))))
 
     (defun lisp::value15 (name bindings)
@@ -50,7 +50,7 @@
         (cond (binding (cdr binding))
               ((get name 'apval) (car (get name 'apval)))
               ((eq name 'f) nil)
-              (t (lisp::fail 'unbound 'variable name)))))
+              (t (lisp::fail '|unbound variable ~| name)))))
     (defun lisp::eval15 (form bindings)
       (if (atom form)
           (if (or (null form) (eq form t) (numberp form)) form (lisp::value15 form bindings))
@@ -62,7 +62,7 @@
             (and (dolist (test operands t) (unless (lisp::eval15 test bindings) (return nil))))
             (or (dolist (test operands) (if (lisp::eval15 test bindings) (return t))))
             (setq (lisp::rplacd2 (or (assq (car operands) bindings)
-                                     (lisp::fail 'unbound 'variable (car operands)))
+                                     (lisp::fail '|unbound variable ~| (car operands)))
                                  (lisp::eval15 (cadr operands) bindings)))
             (t (lisp::apply15 (car form) (evlis operands bindings) bindings))))))
 
@@ -82,6 +82,6 @@
         (prog2 (cadr arguments))
         (maplist (maplist #'(lambda (tail) (lisp::apply15 (cadr arguments) (list tail) bindings))
                           (car arguments)))
-        (t (let ((binding (and (symbolp name) (not (fboundp name)) (assq name bindings))))
+        (t (let ((binding (and (symbolp name) (not (lisp::has-function name)) (assq name bindings))))
              (if binding (lisp::apply15 (cdr binding) arguments bindings) (apply name arguments)))))))
   "A list of defuns.")

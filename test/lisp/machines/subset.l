@@ -44,6 +44,19 @@
      (setf (caadr x) 'a (nth 2 x) 'b) (incf (car x)) (push 0 (cdr x)) (rotatef (first x) (fourth x))
      (list (pop x) x))))
 
+(test "searching and sorting"
+  (as-on-the-core
+   (list (assoc 'b '((1 . a) (2 . b)) :key #'cdr) (assoc 'a '((a) (b)) :test-not #'eq)
+         (member-if #'evenp '(1 2 3)) (find 2 '((1) (2)) :key #'car) (find-if #'consp '(1)))
+   (list (position 'c '(a b c)) (position 'd '(a)) (count 1 '(1 2 1)) (remove 1 '(1 2 1) :count 1))
+   (list (some #'> '(1 5) '(2 3)) (every #'< '(1 2) '(3 2)) (every #'oddp nil) (some #'cdr '((1) (2 3))))
+   (list (elt '(a b) 1) (subseq '(a b c d) 1 3) (subseq '(a b) 2) (multiple-value-bind (a b) (values 1 2) b))
+   (let ((x (list 3 1 4 1 5))) (sort x #'<) (list x (sort (list '(1) '(2)) #'> #'car) (sort nil #'<)))
+   (mapcar #'(lambda (test) (sort (list '(1 a) '(0 b) '(1 c) '(0 d)) test #'car)) '(< <=))
+   (list (expt 3 5) (expt -2 61) (expt 0 0) (logior 1 -8) (ash 3 4) (ash -5 -1) (ash -5 -70))
+   (list (mapcar #'boundp '(t nil :key never-set)) (mapcar #'fboundp '(car when if never-defined))
+         (get 'car :nothing 'default))))
+
 (test "lambda lists"
   (as-on-the-core
    (defun sorted (a &optional (b (1+ a) given) &rest more &key (c b) d &allow-other-keys &aux (e 5))
@@ -116,6 +129,8 @@
   (refused (no-such-function) name-error "undefined function no-such-function")
   (refused no-such-variable name-error "unbound variable no-such-variable")
   (refused (funcall 5) type-error "5 is not a function")
+  (refused (funcall '(1 2)) type-error "(1 2) is not a function")
+  (refused (elt '(a) 1) value-error "no element 1 in (a)")
   (refused (sorted) argument-error "sorted wants at least 1 argument, got 0")
   (refused (member 1 nil :colour 2) argument-error "does not take the keyword :colour")
   (refused (throw 'nowhere 1) program-error "there is no catch for the tag nowhere")

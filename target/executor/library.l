@@ -180,12 +180,9 @@
      (defun count (item list &rest options)
        (- (length list) (length (apply #'remove item list options))))
      (defun merge-sorted (a b before)
-       "Ties keep their order, whether or not the test is strict."
+       "As on the core, ties keep their order under a test that is not strict."
        (let (merged)
-         (while (and a b)
-           (if (and (funcall before (car b) (car a)) (not (funcall before (car a) (car b))))
-               (push (pop b) merged)
-             (push (pop a) merged)))
+         (while (and a b) (push (if (funcall before (car a) (car b)) (pop a) (pop b)) merged))
          (nreconc merged (or a b))))
      (defun sorted-copy (list count before)
        "Of the first COUNT elements, which are at least one."

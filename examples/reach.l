@@ -77,8 +77,13 @@ own, and takes the next target whenever it is free."
     (format t "~d reached, ~d collide, ~d too far; ~0,3f s on ~d threads~%"
             (count-if #'vectorp answers) (count :collides answers) (count :too-far answers)
             (send timer :stop) threads)
-    (send robot :angle-vector (find-if #'vectorp answers))
+    (when (some #'vectorp answers)
+      (send robot :angle-vector (find-if #'vectorp answers)))
     (write-picture (list robot (make-shelf) (map cons #'make-marker targets answers))
                    "reach.svg" :from '(7 -3 2))))
 
-(apply #'main (remove-if-not #'integerp (mapcar #'read-from-string (cddr lisp::*eustop-argument*))))
+(defun count-argument (word)
+  (let ((count (parse-integer word)))
+    (if (> count 0) count (error "reach.l wants counts from 1 up, got ~a" word))))
+
+(apply #'main (mapcar #'count-argument (cddr lisp::*eustop-argument*)))

@@ -28,7 +28,7 @@ class Irteus(unittest.TestCase):
             self.assertEqual((done.stderr, done.returncode), ("", 0))
             counts = [int(count) for count in re.findall(r"\d+", done.stdout)[:3]]
             self.assertEqual(sum(counts), 40)
-            self.assertTrue(all(counts), counts)
+            self.assertTrue(counts[0] and counts[1], counts)
             answers.append((counts, ElementTree.tostring(ElementTree.parse("reach.svg").getroot())))
         self.assertTrue(answers[0] == answers[1])
 

@@ -2,4 +2,4 @@
 
 (defun processor-seconds () (/ (float (get-internal-run-time)) internal-time-units-per-second))
 
-(format t "@@ ~f ~f~%" (processor-seconds) (psi:value (psi:spawn 1 #'processor-seconds)))
+(format t "@@ ~,3f ~,3f~%" (processor-seconds) (psi:value (psi:spawn 1 #'processor-seconds)))

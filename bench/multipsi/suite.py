@@ -15,7 +15,7 @@ PROGRAMS = {"tree": "A tree of tasks that share one reference",
             "sieve": "A sieve of streams",
             "farm": "pmap over 1,024 items"}
 COUNTINGS = {"weighted": "weighted", "acknowledged": "acknowledged", "none": "no collection"}
-POSES = 30000
+POSES = 60000
 RUNS = 3
 MPIRUN = ["mpirun", "--oversubscribe", "--mca", "pml", "ob1", "--mca", "btl", "self,vader",
           "--mca", "oob_tcp_if_include", "lo", *(["--allow-run-as-root"] * (os.geteuid() == 0))]

@@ -28,11 +28,18 @@
   (mapcar #'(lambda (step) (let ((link (psi:value reference))) (setq reference (cadr link)) (car link)))
           '(1 2 3 4 5)))
 
+(defun all-weights ()
+  "The PEs answer one after another, so this tries again if a collection sends anything meanwhile."
+  (loop
+    (let ((messages (getf (psi:stats) :messages)))
+      (psi::settle)
+      (let ((rows (apply #'append (psi::ask-all #'psi::own-weights))))
+        (when (= messages (getf (psi:stats) :messages)) (return rows))))))
+
 (defun unbalanced-entries ()
   "Once nothing is under way, each entry's weight is to be the sum over the import tables."
-  (psi::settle)
   (let ((sums (make-hash-table :test #'equal)) (wrong nil))
-    (dolist (row (apply #'append (psi::ask-all #'psi::own-weights)))
+    (dolist (row (all-weights))
       (incf (gethash (subseq row 0 2) sums 0) (third row)))
     (maphash #'(lambda (entry sum) (unless (= sum 0) (push entry wrong))) sums)
     wrong))

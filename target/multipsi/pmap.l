@@ -37,6 +37,8 @@
 of the earliest item is raised."
   (unless (or (functionp function) (and function (symbolp function)))
     (error type-error "pmap wants a function as argument 1, got ~s" function))
+  (unless (or (listp items) (vectorp items))
+    (error type-error "pmap wants a list or a vector as argument 2, got ~s" items))
   (let* ((items (coerce items cons)) (left (length items)) (outcomes nil) (sound t)
          (hands (mapcar #'(lambda (pe) (make-instance hand :pe pe :function function))
                         (remove (pe) (all-pes)))))

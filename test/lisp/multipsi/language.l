@@ -20,6 +20,7 @@
   (check-error (psi:spawn :one #'list) type-error "no PE :one")
   (check-error (psi:spawn 1 5) type-error "wants a function")
   (check-error (psi:pmap 5 '(1)) type-error "wants a function")
+  (check-error (psi:pmap #'1+ 5) type-error "pmap wants a list")
   (check-error (psi:configure :first-weight 0) value-error ":first-weight")
   (check-error (psi:value (copy-object (psi:make-variable))) value-error "only a copy")
   (check-error (psi:spawn 1 #'list (copy-object (psi:export 1))) value-error "only a copy"))
@@ -142,6 +143,11 @@
   (psi::send-bytes 1 "no message")
   (check-error (psi:collect) psi:remote-error "a message from PE 0 was refused: it is too short")
   (check (getf (psi:stats) :refused) 1)
+  (let ((goal (make-string 39)))
+    ;; Version 1, one reference, and three bytes of payload, which are no object.
+    (setf (elt goal 0) 1 (elt goal 16) 1 (elt goal 20) 3)
+    (psi::send-bytes 1 goal)
+    (check-error (psi:collect) psi:remote-error "a message from PE 0 is malformed at byte 0"))
   (check (on 1 #'+ 1 2) 3))
 
 (test "a task and its result are two messages, and asking for counts is none"

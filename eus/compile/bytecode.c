@@ -606,7 +606,10 @@ static void generate_call(generator *g, const eus_node *node, int destination)
         eus_prepare_call(ctx, node->value);
         EMIT(g, node, CALL_NAMED, eus_symbol_cell(ctx, node->value), frame, count, home);
     } else if (node->kind == EUS_NODE_SEND) {
-        EMIT(g, node, SEND, receiver, node->value, frame, count, home);
+        int entry =
+            (int)(((node->value ^ g->lambda->source) * 0x9e3779b97f4a7c15 >> 40) + g->out.length) %
+            EUS_METHOD_CACHE_SIZE;
+        EMIT(g, node, SEND, receiver, node->value, entry, frame, count, home);
     } else {
         EMIT(g, node, SEND_SUPER, receiver, node->value, node->number, frame, count, home);
     }

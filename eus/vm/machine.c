@@ -23,6 +23,9 @@ static inline eus_value constant_at(const int32_t *word)
 
 #define R(operand) frame[pc[operand]]
 #define K(operand) constant_at(pc + (operand))
+/* A store that the compiler does not merge with its neighbour's, which would delay the next load.
+ */
+#define PUT(word, value) (*(volatile eus_value *)&(word) = (value))
 #define OPCODE(name) do_##name:
 #define DISPATCH() goto *labels[*pc]
 #define NEXT(length)                                                                               \
@@ -111,8 +114,8 @@ static inline eus_value constant_at(const int32_t *word)
     do {                                                                                           \
         eus_value *callee = frame + pc[(length)-3];                                                \
         count = (uint32_t)pc[(length)-2];                                                          \
-        callee[EUS_FRAME_RETURN] = (eus_value)(pc + (length));                                     \
-        callee[EUS_FRAME_CALLER] = (eus_value)frame;                                               \
+        PUT(callee[EUS_FRAME_RETURN], (eus_value)(pc + (length)));                                 \
+        PUT(callee[EUS_FRAME_CALLER], (eus_value)frame);                                           \
         frame = callee;                                                                            \
     } while (0)
 
@@ -459,11 +462,19 @@ catch_for_the_first_time:
     {
         eus_value receiver = R(1), selector = K(2);
         uint32_t class_index = eus_class_index_of(receiver);
-        if (unlikely(!eus_cached_method_for(ctx, class_index, selector, &function)))
-            function = SLOWLY(eus_method_slowly(ctx, receiver, class_index, selector));
-        PUSH_FRAME(7);
-        frame[0] = receiver;
-        frame[1] = selector;
+        /* The method last found here comes first. Where that is does not depend on the receiver,
+         * so the processor can start on the method while it still checks the class. */
+        eus_cached_method *last = &ctx->methods[pc[4]];
+        uint64_t stamp = eus_cache_stamp(ctx, class_index);
+        function = last->function;
+        if (unlikely(last->selector != selector || last->stamp != stamp)) {
+            if (unlikely(!eus_cached_method_for(ctx, class_index, selector, &function)))
+                function = SLOWLY(eus_method_slowly(ctx, receiver, class_index, selector));
+            *last = (eus_cached_method){selector, stamp, function};
+        }
+        PUSH_FRAME(8);
+        PUT(frame[0], receiver);
+        PUT(frame[1], selector);
         ENTER();
     }
     OPCODE(SEND_SUPER)
@@ -472,8 +483,8 @@ catch_for_the_first_time:
         if (unlikely(!eus_cached_method_for(ctx, (uint32_t)pc[4], selector, &function)))
             function = SLOWLY(eus_method_slowly(ctx, receiver, (uint32_t)pc[4], selector));
         PUSH_FRAME(8);
-        frame[0] = receiver;
-        frame[1] = selector;
+        PUT(frame[0], receiver);
+        PUT(frame[1], selector);
         ENTER();
     }
     OPCODE(RETURN)

@@ -71,7 +71,7 @@
     X(CALL, "rnd")                /* frame, count; the function is in the frame */                 \
     X(CALL_K, "krnd")                                                                              \
     X(CALL_NAMED, "krnd")                                                                          \
-    X(SEND, "rkrnd")              /* from where the receiver is */                                 \
+    X(SEND, "rknrnd")             /* the receiver, the selector, its own cache entry */            \
     X(SEND_SUPER, "rknrnd")                                                                        \
     X(RETURN, "r")                                                                                 \
     X(RETURN_K, "k")                                                                               \

@@ -579,6 +579,15 @@ static void generate_closure(generator *g, const eus_node *node, int destination
     deliver(g, result, destination);
 }
 
+EUS_STATE(send_count, .size = sizeof(unsigned));
+
+/* Sends that were compiled about the same time tend to run together, and get different entries. */
+static int next_cache_entry(eus_context *ctx)
+{
+    unsigned *count = EUS_RUNTIME_STATE(ctx->runtime, send_count);
+    return (int)(__atomic_fetch_add(count, 1, __ATOMIC_RELAXED) % EUS_METHOD_CACHE_SIZE);
+}
+
 static void generate_call(generator *g, const eus_node *node, int destination)
 {
     int lowest = take_registers(g, EUS_FRAME_HEADER - 1), frame = g->next + 1;
@@ -606,10 +615,8 @@ static void generate_call(generator *g, const eus_node *node, int destination)
         eus_prepare_call(ctx, node->value);
         EMIT(g, node, CALL_NAMED, eus_symbol_cell(ctx, node->value), frame, count, home);
     } else if (node->kind == EUS_NODE_SEND) {
-        int entry =
-            (int)(((node->value ^ g->lambda->source) * 0x9e3779b97f4a7c15 >> 40) + g->out.length) %
-            EUS_METHOD_CACHE_SIZE;
-        EMIT(g, node, SEND, receiver, node->value, entry, frame, count, home);
+        EMIT(g, node, SEND, receiver, node->value, next_cache_entry(g->out.unit->ctx), frame, count,
+             home);
     } else {
         EMIT(g, node, SEND_SUPER, receiver, node->value, node->number, frame, count, home);
     }

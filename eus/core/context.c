@@ -78,7 +78,7 @@ void eus_trace_context(mem_mutator *mutator, mem_tracer *tracer)
         mem_trace_word(tracer, ctx->lambdas[i][1]);
     }
     /* An entry of an older epoch can never be hit again, so it keeps nothing alive. */
-    for (size_t i = 0; i < EUS_METHOD_CACHE_SIZE; i++) {
+    for (size_t i = 0; i < sizeof ctx->methods / sizeof *ctx->methods; i++) {
         if (ctx->methods[i].stamp < ctx->runtime->method_epoch)
             continue;
         eus_value key = ctx->methods[i].selector;

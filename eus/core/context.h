@@ -81,7 +81,8 @@ struct eus_context {
     eus_context *next;
     uint64_t method_misses;
     eus_value lambdas[EUS_LAMBDA_CACHE_SIZE][2]; /* lists that were called, and their functions */
-    eus_cached_method methods[EUS_METHOD_CACHE_SIZE];
+    /* By class and name, and then by the place of a send. */
+    eus_cached_method methods[2 * EUS_METHOD_CACHE_SIZE];
 };
 
 /* Both are called outside the heap. A context belongs to the thread that opened it. Opening gives

@@ -464,7 +464,7 @@ catch_for_the_first_time:
         uint32_t class_index = eus_class_index_of(receiver);
         /* The method last found here comes first. Where that is does not depend on the receiver,
          * so the processor can start on the method while it still checks the class. */
-        eus_cached_method *last = &ctx->methods[pc[4]];
+        eus_cached_method *last = &ctx->methods[EUS_METHOD_CACHE_SIZE + pc[4]];
         uint64_t stamp = eus_cache_stamp(ctx, class_index);
         function = last->function;
         if (unlikely(last->selector != selector || last->stamp != stamp)) {

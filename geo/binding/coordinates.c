@@ -17,7 +17,8 @@ static _Noreturn void refuse_frame(eus_context *ctx, eus_value rot, eus_value po
               rot, pos);
 }
 
-static inline frame frame_of_parts(eus_context *ctx, eus_value rot, eus_value pos)
+static inline __attribute__((always_inline)) frame frame_of_parts(eus_context *ctx, eus_value rot,
+                                                                  eus_value pos)
 {
     geo_matrix matrix;
     if (unlikely(!eus_as_matrix(rot, &matrix) || matrix.rows != matrix.columns ||

@@ -31,8 +31,8 @@ static inline geo_turn arg_turn(eus_context *ctx, eus_args args, size_t index, d
 }
 
 /* A turn of something that has `size` dimensions. */
-static inline geo_turn arg_turn_within(eus_context *ctx, eus_args args, size_t index, double angle,
-                                       size_t size)
+static inline __attribute__((always_inline)) geo_turn
+arg_turn_within(eus_context *ctx, eus_args args, size_t index, double angle, size_t size)
 {
     geo_turn turn = arg_turn(ctx, args, index, angle);
     if (turn.from >= size || turn.to >= size)
@@ -130,7 +130,11 @@ EUS_DEFUN(rotate_matrix, "rotate-matrix", "(matrix angle axis &optional world-p 
         result = eus_result_matrix(ctx, args, 4, matrix.rows, matrix.rows, &turned);
         memmove(turned.at, matrix.at, matrix.rows * matrix.rows * sizeof(double));
     }
-    geo_turn_matrix(turn, turned, from_left);
+    /* With the size known, the usual case needs no loop. */
+    if (likely(turned.rows == 3))
+        geo_turn_matrix(turn, (geo_matrix){turned.at, 3, 3}, from_left);
+    else
+        geo_turn_matrix(turn, turned, from_left);
     return result;
 }
 

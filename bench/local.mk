@@ -6,4 +6,4 @@ bench_call_call_LDFLAGS = -Wl,-rpath,'$$ORIGIN/../..'
 bench_call_call_DEPENDENCIES = libnereus.so.0
 
 # Every folder here is a suite or the kit that they share.
-EXTRA_DIST += bench/run $(wildcard $(srcdir)/bench/*/)
+EXTRA_DIST += bench/run $(patsubst $(srcdir)/%/,%,$(wildcard $(srcdir)/bench/*/))

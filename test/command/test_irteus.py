@@ -20,6 +20,15 @@ class Irteus(unittest.TestCase):
             self.assertEqual((done.stdout, done.returncode), ("", 1))
             self.assertIn("jskeus, jskeus-dev and euslisp-dev", done.stderr)
 
+    def test_only_large_matrices_need_lapacke_and_the_message_names_it(self):
+        Path("liblapacke.so.3").write_text("no library")
+        with mock.patch.dict(os.environ, LD_LIBRARY_PATH=os.getcwd()):
+            done = nereus('(lisp::load-module "irteus")',
+                          "(print (length (cadr (sv-decompose (unit-matrix 63)))))",
+                          "(sv-decompose (unit-matrix 64))")
+        self.assertEqual((done.stdout, done.returncode), ("63\n", 1))
+        self.assertIn("install the package liblapacke", done.stderr)
+
     @unittest.skipUnless(INSTALLED, "irteus is not installed")
     def test_the_example_finds_the_same_on_any_number_of_threads(self):
         answers = []

@@ -22,7 +22,7 @@ bin_PROGRAMS =
 EXTRA_PROGRAMS =
 check_PROGRAMS =
 LISP_FILES =
-EXTRA_DIST = $(LISP_FILES) CONTRIBUTING.md dev docs $(wildcard $(srcdir)/README.md)
+EXTRA_DIST = $(LISP_FILES) CONTRIBUTING.md dev docs README.md
 CLEANFILES =
 
 include thread/local.mk

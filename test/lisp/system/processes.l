@@ -26,6 +26,8 @@
          '(0 "abcde")))
 
 (test "the child of a busy process collects, starts threads and ends"
+  ;; In a child, a sanitizer's leak check would complain of the threads that stayed behind.
+  (unix:putenv "LSAN_OPTIONS=detect_leaks=0")
   (check (run-script '(dotimes (i 3) (sys:thread #'(lambda () (loop (make-list 100)))))
                      '(dotimes (i 5)
                         (when (zerop (unix:fork))

@@ -233,8 +233,10 @@ static bool bind_optional(eus_unit *unit, eus_bindings *bindings, eus_value name
         EUS_NODE(unit, EUS_NODE_DEFAULT, eus_resolve_form(unit, eus_second(specification)));
     value->local = parameter;
     eus_local *variable = eus_make_variable(unit, bindings, name), *supplied = NULL;
-    if (eus_third(specification) != EUS_NIL) {
-        supplied = eus_make_variable(unit, bindings, eus_third(specification));
+    /* EusLisp ignores a third element, so one that cannot be a variable is ignored here too. */
+    eus_value third = eus_third(specification);
+    if (eus_has_kind(third, EUS_KIND_SYMBOL) && !eus_symbol_is(unit->ctx, third, EUS_CONSTANT)) {
+        supplied = eus_make_variable(unit, bindings, third);
         if (!supplied)
             return false;
         eus_add_binding(unit, bindings, supplied,

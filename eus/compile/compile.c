@@ -137,6 +137,15 @@ static eus_value eval_when(eus_context *ctx, eus_value situations, eus_value for
     return value;
 }
 
+/* An expansion that has no file and line of its own gets those of the macro call. */
+static eus_value placed_like(eus_context *ctx, eus_value expansion, eus_value form)
+{
+    if (!eus_is_cons(expansion) || eus_is_fixnum(eus_annotation(expansion)) ||
+        !eus_is_fixnum(eus_annotation(form)))
+        return expansion;
+    return eus_annotated_cons(ctx, eus_car(expansion), eus_cdr(expansion), eus_annotation(form));
+}
+
 /* The forms of a progn are compiled one after another, so that each sees what the earlier ones
  * defined. A definition has nothing to compile yet. */
 eus_value eus_eval(eus_context *ctx, eus_value form)
@@ -148,8 +157,8 @@ eus_value eus_eval(eus_context *ctx, eus_value form)
     eus_value definition = operator_of(ctx, form), arguments = eus_rest(form);
     ptrdiff_t count = eus_form_length(arguments);
     if (eus_is_macro(ctx, definition)) {
-        eus_value value =
-            eus_eval(ctx, eus_call_expander(ctx, eus_macro_expander(ctx, definition), form));
+        eus_value expansion = eus_call_expander(ctx, eus_macro_expander(ctx, definition), form);
+        eus_value value = eus_eval(ctx, placed_like(ctx, expansion, form));
         eus_keep_alive(form); /* A real call, so that a macro which never ends overflows. */
         return value;
     }

@@ -141,11 +141,7 @@ static eus_node *eval(eus_unit *unit, const inline_rule *rule, eus_value name, e
     (void)rule, (void)name;
     if (unit->library)
         return NULL;
-    eus_node *form = eus_resolve_form(unit, eus_first(arguments));
-    eus_lambda *scope = eus_defer(unit, EUS_NIL, EUS_NIL, EUS_TEMPLATE_FORM, EUS_DEFER_ALL);
-    return EUS_NODE(unit, EUS_NODE_CALL,
-                    eus_library_node(unit, EUS_KNOWN(unit->ctx, "eval-within")), form,
-                    eus_lambda_node(unit, scope));
+    return eus_eval_here(unit, eus_resolve_form(unit, eus_first(arguments)));
 }
 
 /* The rest of the form has to bind dynamically what this call is about to declare. */

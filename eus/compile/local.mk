@@ -6,6 +6,7 @@ libinternal_a_SOURCES += \
 	eus/compile/compile.c \
 	eus/compile/compile.h \
 	eus/compile/inline.c \
+	eus/compile/late.c \
 	eus/compile/operations.h \
 	eus/compile/resolve.c \
 	eus/compile/resolve.h \

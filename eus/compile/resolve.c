@@ -304,16 +304,19 @@ static eus_node *resolve_macro_call(eus_unit *unit, eus_value expander, eus_valu
     if (form != unit->overdue && unit->expansions > EUS_EXPANSION_LIMIT)
         return resolve_later(unit, form, EUS_DEFER_ALL);
     expansion call = {expander, form, local_macros(unit)};
+    eus_value inputs = eus_macro_inputs(unit, expander, form);
     if (form == unit->overdue) {
         expand(ctx, &call);
     } else if (eus_try_aside(ctx, expand, &call) != EUS_RETURNED) {
         return resolve_later(unit, form, EUS_DEFER_ALL);
     }
     unit->overdue = EUS_ABSENT;
+    /* A variable that the expander itself advances, such as a counter for labels, is no input. */
+    inputs = eus_unchanged_inputs(ctx, inputs);
     unit->expansions++;
     eus_node *node = eus_resolve_form(unit, call.form);
     unit->expansions--;
-    return node;
+    return eus_guard_expansion(unit, node, form, inputs);
 }
 
 static eus_node *call_node(eus_unit *unit, eus_node *function, eus_value arguments)
@@ -398,6 +401,7 @@ static eus_node *resolve_named_call(eus_unit *unit, eus_value name, eus_value fo
 
     if (!is_library_definition(unit, name, definition))
         return named_call(unit, name, arguments);
+    arguments = eus_scope_function_arguments(unit, name, arguments);
     eus_node *node = eus_resolve_inline(unit, name, arguments);
     return node ? node : eus_resolve_library_call(unit, name, arguments);
 }

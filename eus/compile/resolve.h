@@ -75,4 +75,16 @@ eus_node *eus_resolve_special_form(eus_unit *unit, eus_value number, eus_value f
 /* NULL if this call of the library's function is to stay a call. */
 eus_node *eus_resolve_inline(eus_unit *unit, eus_value name, eus_value arguments);
 
+/* Evaluates the value of `form` in the present scope. */
+eus_node *eus_eval_here(eus_unit *unit, eus_node *form);
+/* The global variables that a program's macro reads to expand `form`, as (name . value). */
+eus_value eus_macro_inputs(eus_unit *unit, eus_value expander, eus_value form);
+eus_value eus_unchanged_inputs(eus_context *ctx, eus_value inputs);
+/* Runs `expansion` while the inputs keep their values, and otherwise expands `form` anew. */
+eus_node *eus_guard_expansion(eus_unit *unit, eus_node *expansion, eus_value form,
+                              eus_value inputs);
+/* The arguments of a call of the library, changed so that a function which is passed as 'name
+ * means the local one, and so that eval sees the present scope. */
+eus_value eus_scope_function_arguments(eus_unit *unit, eus_value callee, eus_value arguments);
+
 #endif

@@ -1,4 +1,6 @@
 libinternal_a_SOURCES += \
+	eus/core/additions.c \
+	eus/core/additions.h \
 	eus/core/boot.h \
 	eus/core/cell.c \
 	eus/core/cell.h \

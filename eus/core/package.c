@@ -1,5 +1,6 @@
 #include "eus/core/package.h"
 
+#include "eus/core/additions.h"
 #include "eus/core/control.h"
 #include "eus/core/error.h"
 #include "eus/core/registry.h"
@@ -244,7 +245,7 @@ eus_value eus_intern(eus_context *ctx, eus_value package, const char *name, size
     name_key key = key_of(name, length);
     eus_value symbol = find_accessible(ctx, package, &key);
     if (symbol != EUS_ABSENT)
-        return symbol;
+        return eus_inherit(ctx, package, symbol);
     symbol = eus_make_symbol(ctx, eus_make_string(ctx, name, length));
     if (package != state_of(ctx)->keyword)
         return enter(ctx, package, &key, symbol, PRESENT);

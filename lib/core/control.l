@@ -50,12 +50,16 @@
   "Evaluates the body under its declarations."
   (list* 'let nil body))
 
+(defun need-list (part shape)
+  "Gives a part of a macro call, which has to be a list of that shape."
+  (if (consp part) part (error program-error "expected ~a, got ~s" shape part)))
+
 (defun expand-selection (form clauses test-for)
   "A cond over the value of FORM. TEST-FOR makes the test from its variable and a label."
   (let ((key (temporary)))
     `(let ((,key ,form))
        (cond ,@(mapcar #'(lambda (clause)
-                           (let ((labels (car clause)))
+                           (let ((labels (if clause (car (need-list clause "a clause (label form...)")))))
                              (cons (cond ((memq labels '(t otherwise)) t)
                                          ((atom labels) (funcall test-for key labels))
                                          (t (cons 'or (mapcar #'(lambda (label) (funcall test-for key label))
@@ -84,7 +88,7 @@
 
 (defmacro dotimes (specification &rest body)
   "(dotimes (variable count [result]) ...) counts from 0 to below the count."
-  (let* ((counter (car specification))
+  (let* ((counter (car (need-list specification "(variable count [result])")))
          (count (cadr specification))
          (limit (if (numberp count) count (temporary))))
     `(block nil
@@ -95,7 +99,7 @@
 
 (defmacro dolist (specification &rest body)
   "(dolist (variable list [result]) ...) binds the variable to each element in turn."
-  (let ((item (car specification))
+  (let ((item (car (need-list specification "(variable list [result])")))
         (rest (temporary)))
     ;; A result form sees the last element. Otherwise each round has a binding of its own.
     (if (cddr specification)

@@ -17,6 +17,14 @@
          (every #'(lambda (letter) (or (= letter #\A) (= letter #\D))) (subseq text 1 end))
          (subseq text 1 end))))
 
+(defun library-name (name)
+  "LISP's symbol if NAME is a package's own symbol for one of its functions, or else NAME."
+  (let ((original (find-symbol (symbol-name name) *lisp-package*)))
+    (if (and original (not (eq original name)) (fboundp name) (fboundp original)
+             (eq (symbol-function name) (symbol-function original)))
+        original
+      name)))
+
 (defun built-in-store (name args value)
   "The form that stores into a place of the library, or nil."
   (let ((setter (assq name '((aref . aset) (elt . setelt) (svref . svset) (char . setchar)
@@ -76,7 +84,7 @@
   (cond ((or (symbolp place) (slot-form-p place)) (list 'setq place value))
         ((and (consp place) (symbolp (car place))
               (let ((method (get (car place) 'setf-method)))
-                (cond ((null method) (built-in-store (car place) (cdr place) value))
+                (cond ((null method) (built-in-store (library-name (car place)) (cdr place) value))
                       ((symbolp method) `(,method ,@(cdr place) ,value))
                       (t (apply method value (cdr place)))))))
         (t (error program-error "~s is not a place that setf knows" place))))

@@ -44,6 +44,13 @@ class Images(unittest.TestCase):
         self.check_world(self.file)
         self.assertEqual(list(self.folder.iterdir()), [self.file])
 
+    def test_a_package_keeps_its_own_symbols_for_added_functions(self):
+        source = self.folder / "maze.l"
+        source.write_text('(make-package "MAZE") (in-package "MAZE") (defun search (x) (gcd x 6))')
+        self.output(source, self.save())
+        self.assertEqual(self.output("--image", self.file,
+                                     '(print (list (maze::search 4) (search "b" "ab")))'), "(2 1)")
+
     def test_an_image_of_format_1_opens(self):
         self.check_world(SAMPLES / "version-1.img")
 

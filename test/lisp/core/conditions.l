@@ -61,3 +61,13 @@
     (check-error (plunge 1) storage-error "stack overflow")
     (check-error (plunge-through-c 1) storage-error "stack overflow")
     (check-error (plunge-guarded 1) storage-error "stack overflow")))
+
+(test "a malformed loop or clause says what shape it should have"
+  (check-error (dotimes i (print i)) program-error "(variable count [result]), got i")
+  (check-error (dolist x (print x)) program-error "(variable list [result]), got x")
+  (check-error (case 1 2) program-error "a clause (label form...), got 2"))
+
+(test "the frame of a top-level macro call has that call's line"
+  (with-open-file (out "looping.l" :direction :output)
+    (format out "~%(dotimes (i nil))~%"))
+  (check (handler-case (load "looping.l") (error (c) (third (assq nil (send c :backtrace))))) 2))

@@ -330,6 +330,37 @@ static eus_value bind_parameters(eus_unit *unit, eus_bindings *bindings, eus_val
     return EUS_ABSENT;
 }
 
+/* Looks at no more than `*budget` conses, as the form may be circular. */
+static bool assigns_to(eus_context *ctx, eus_value form, eus_value name, int *budget)
+{
+    eus_value head = eus_first(form);
+    bool assignment = head == EUS_KNOWN(ctx, "setq") || head == EUS_KNOWN(ctx, "setf");
+    if (head == EUS_KNOWN(ctx, "quote"))
+        return false;
+    eus_check_stack(ctx);
+    for (size_t i = 0; eus_is_cons(form) && (*budget)-- > 0; i++, form = eus_cdr(form)) {
+        eus_value part = eus_car(form);
+        if (eus_is_cons(part) ? assigns_to(ctx, part, name, budget)
+                              : assignment && i % 2 && part == name)
+            return true;
+    }
+    return false;
+}
+
+/* `class` is a constant, unless a slot has that name or the method uses it as its own variable. */
+static void bind_class(eus_unit *unit, eus_bindings *bindings)
+{
+    eus_context *ctx = unit->ctx;
+    eus_value name = EUS_KNOWN(ctx, "class"), class_object = unit->lambda->class_object;
+    int budget = 5000;
+    if (unit->library || !assigns_to(ctx, unit->lambda->source, name, &budget) ||
+        eus_find_slot(ctx, eus_class_index(class_object), name) >= 0)
+        return;
+    eus_local *local = eus_make_local(unit, name);
+    eus_add_binding(unit, bindings, local, eus_constant_node(unit, class_object));
+    eus_reveal_variable(unit, bindings, local);
+}
+
 static void bind_receiver(eus_unit *unit, eus_bindings *bindings)
 {
     eus_lambda *lambda = unit->lambda;
@@ -341,6 +372,7 @@ static void bind_receiver(eus_unit *unit, eus_bindings *bindings)
     eus_local *self = eus_make_local(unit, EUS_KNOWN(unit->ctx, "self"));
     eus_add_binding(unit, bindings, self, eus_local_node(unit, receiver));
     eus_reveal_variable(unit, bindings, self);
+    bind_class(unit, bindings);
 }
 
 /* Any call is admitted, and then told what is wrong with the definition. */

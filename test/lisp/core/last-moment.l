@@ -37,3 +37,13 @@
 
 (test "a stray constant after a default is ignored"
   (check (funcall #'(lambda (&optional (a 1 2) &key (b 3 t)) (list a b))) '(1 3)))
+
+(defclass pupil :super propertied-object)
+(defmethod pupil
+  (:enrol (year) (let ((before class)) (setq class year) (list (send before :name) class (send-super :name)))))
+(defclass ticket :slots (class))
+(defmethod ticket (:upgrade () (setq class 1)))
+
+(test "a method may use class as its own variable, and a slot of that name comes first"
+  (check (send (instance pupil) :enrol 3) '(pupil 3 nil))
+  (check (ticket-class (instance ticket :upgrade)) 1))

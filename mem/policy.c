@@ -6,6 +6,7 @@
 
 enum {
     NURSERY_BYTES = 4 << 20, /* for each allocating processor; meant to stay in the cache */
+    NAPPER_BYTES = 1 << 20,
     WIDEST_NURSERY = 32 << 20,
     LARGEST_RESERVE = 4 << 20,
     RESERVE_FRACTION = 16,
@@ -32,7 +33,9 @@ static size_t closed_ceiling(const mem_policy *policy)
 static size_t nursery_bytes(const mem_heap *heap)
 {
     size_t threads = smaller(larger(heap->cycle.allocators, 1), heap->fence.processors);
-    size_t bytes = threads * NURSERY_BYTES;
+    /* A thread that waits for its turn makes each collection dearer, so it makes them rarer too. */
+    size_t bytes = threads * NURSERY_BYTES +
+                   smaller((size_t)MEM_PEEK(heap->nappers) * NAPPER_BYTES, WIDEST_NURSERY);
     return smaller(larger(bytes, BYTES_PER_ROOT_BYTE * heap->cycle.root_bytes),
                    heap->policy.limit / 4);
 }
@@ -47,7 +50,8 @@ void mem_init_policy(mem_heap *heap, size_t limit)
 }
 
 /* Keeping the boundary lets survivors die young but marks them again each time. It is advanced
- * once that has cost a fair part of a nursery. */
+ * once that has cost a fair part of a nursery. If it has cost more than marking everything does,
+ * a full collection advances it, and frees the spans that dead old cells were holding. */
 mem_mode mem_choose_mode(const mem_heap *heap)
 {
     const mem_policy *policy = &heap->policy;
@@ -55,8 +59,9 @@ mem_mode mem_choose_mode(const mem_heap *heap)
         return MEM_MODE_FULL;
     if (policy->mode != MEM_MODE_AUTOMATIC)
         return policy->mode;
-    return policy->kept_bytes > policy->budget / 8 ? MEM_MODE_ADVANCE_BOUNDARY
-                                                   : MEM_MODE_KEEP_BOUNDARY;
+    if (policy->kept_bytes <= policy->budget / 8)
+        return MEM_MODE_KEEP_BOUNDARY;
+    return mem_live_bytes(heap) < policy->kept_bytes ? MEM_MODE_FULL : MEM_MODE_ADVANCE_BOUNDARY;
 }
 
 static void follow_boundary(mem_heap *heap, size_t live)

@@ -75,9 +75,18 @@ def run(bench: Bench, options: argparse.Namespace) -> None:
 def goals(bench: Bench) -> list[Goal]:
     draw(bench, PAPER_NAMES, [1, 2, 4], runs=2)
     names = [name for name, value in VALUES.items() if value and name != "float-loop"]
-    pairs = Timings(bench, [Case(name, BYTECODE, threads) for name in names for threads in (1, 2)], 5)
-    crowds = Timings(bench, [Case(name, BYTECODE, CROWD) for name in names], 1)
+    pairs = Timings(bench, [Case(name, BYTECODE, threads, processes) for name in names
+                            for threads, processes in ((1, 1), (2, 1), (1, 2))], 15)
+    crowds = Timings(bench, [Case(name, BYTECODE, CROWD) for name in names], 2)
     bench.data["gains"] = pairs.records() + crowds.records()
+
+    def gain_apart(name: str) -> float | None:
+        apart = pairs.best(Case(name, BYTECODE, processes=2))
+        return ratio(pairs.seconds(name, BYTECODE), apart and apart.seconds / 2)
+
+    bench.report(Table("Gain of two threads, beside that of two processes",
+                       ["workload", "threads", "processes"],
+                       [[name, pairs.gain(name, BYTECODE, 2), gain_apart(name)] for name in names]))
 
     def kept(name: str) -> float | None:
         share = ratio(pairs.seconds(name, BYTECODE, 2), crowds.seconds(name, BYTECODE, CROWD))

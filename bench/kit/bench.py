@@ -71,9 +71,9 @@ class Bench:
     def execute_weighed(self, command: Command, folder: Path | None = None) -> tuple[Outcome, float]:
         """Also gives the peak of resident memory in MB. Linux would count Python's own memory into
         that of its child, so the small GNU time stands between them."""
-        record = self.scratch / "peak"
-        outcome = self.execute(["time", "--format=%M", f"--output={record}", *command], folder)
-        return outcome, int(record.read_text()) * 1024 / 1e6
+        with tempfile.NamedTemporaryFile(dir=self.scratch) as record:
+            outcome = self.execute(["time", "--format=%M", f"--output={record.name}", *command], folder)
+            return outcome, int(record.read()) * 1024 / 1e6
 
     def report(self, table: Table) -> None:
         self.clear_progress()

@@ -14,13 +14,15 @@
   #-:nereus (list 0 0))
 
 (defun control-loop (depth trees cycles)
-  "Beside TREES trees of DEPTH: the worst cycle, the collections, the time for all, and the pauses."
+  "Beside TREES trees of DEPTH: the worst cycle, the collections, the time for all, the longest
+pause since the start, and the pauses."
   (dotimes (i trees) (push (tree depth) *world*))
   (let* ((before (car (sys:gctime)))
          (paused (pauses))
          (start (micros))
          (worst (worst-cycle cycles #'control-step)))
     (apply #'result worst (- (car (sys:gctime)) before) (- (micros) start)
+           #+:nereus (round (* 1e6 (sys::gc-stats :longest-pause))) #-:nereus 0
            (mapcar #'- (pauses) paused))))
 
 (defun jitter (duration)

@@ -25,17 +25,18 @@ def measure(bench: Bench, collector: str, form: str) -> list[int]:
 
 def pauses(bench: Bench) -> list[Goal]:
     table = Table("A control loop, in microseconds", [
-        "collector", "live MB", "collections", "worst cycle", "mean pause", "machine's own jitter"])
+        "collector", "live MB", "collections", "worst cycle", "mean pause", "longest pause",
+        "machine's own jitter"])
     cases = [("concurrent", 1), ("concurrent", 10), ("new-area", 1), ("stop", 1)]
     worst, mean = {}, {}
     for case in cases + [(EUSLISP, 1)] * bool(shutil.which("eusg")):
         collector, trees = case
-        worst[case], collections, duration, stops, stopped = measure(
+        worst[case], collections, duration, longest, stops, stopped = measure(
             bench, collector, f"(control-loop {TREE_DEPTH} {trees} {trees * CYCLES})")
         mean[case] = ratio(stopped, stops)
         jitter = (measure(bench, collector, f"(jitter {duration})")[0]
                   if collector == "concurrent" else None)
-        table.add(collector, 100 * trees, collections, worst[case], mean[case], jitter)
+        table.add(collector, 100 * trees, collections, worst[case], mean[case], longest or None, jitter)
     bench.report(table)
     return [Goal("control loop, concurrent: EusLisp's worst cycle over ours",
                  ratio(worst.get((EUSLISP, 1)), worst["concurrent", 1]), at_least=50),

@@ -120,7 +120,7 @@ def run(bench: Bench, options: argparse.Namespace) -> None:
 def goals(bench: Bench) -> list[Goal]:
     # EusLisp's interpreter would take half a minute over the later workloads.
     timings = measure(bench, [Case(name, system) for name in VALUES for system in SYSTEMS
-                              if system != INTERPRETED or name in PAPER], runs=3)
+                              if system != INTERPRETED or name in PAPER], runs=7)
     return [
         *(Goal(f"{name}: {ours.title} is so many times as fast as {peer.title}",
                ratio(timings.seconds(name, peer), timings.seconds(name, ours)), at_least=least)

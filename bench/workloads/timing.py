@@ -2,7 +2,9 @@
 
 import sys
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass
+from pathlib import Path
 
 from kit import Bench, Failure, ratio
 
@@ -16,9 +18,12 @@ class Case:
     workload: str
     system: System
     threads: int = 1
+    processes: int = 1  # that run side by side; the slowest counts
 
     def __str__(self) -> str:
-        return f"{self.workload}, {self.system.title}, {self.threads} thread{'s' * (self.threads > 1)}"
+        how = (f"{self.processes} processes" if self.processes > 1
+               else f"{self.threads} thread{'s' * (self.threads > 1)}")
+        return f"{self.workload}, {self.system.title}, {how}"
 
 
 @dataclass(frozen=True)
@@ -29,10 +34,7 @@ class Run:
     value: int
 
 
-def run_once(bench: Bench, case: Case) -> Run:
-    folder = bench.scratch / case.system.key
-    folder.mkdir(exist_ok=True)
-    command = case.system.prepare(bench, folder, case.workload, case.threads)
+def run_process(bench: Bench, case: Case, command: Sequence[str | Path], folder: Path) -> Run:
     outcome, peak = bench.execute_weighed(command, folder)
     elapsed, paused, *values = outcome.result()
     wanted = VALUES[case.workload]
@@ -40,6 +42,17 @@ def run_once(bench: Bench, case: Case) -> Run:
             value.isdecimal() and wanted in (None, int(value)) for value in values):
         raise Failure(f"the value should be {wanted or 'a count'}, got {' '.join(values)[:200]}")
     return Run(int(elapsed) / 1e6, int(paused) / 1e6, peak, int(values[0]))
+
+
+def run_once(bench: Bench, case: Case) -> Run:
+    folder = bench.scratch / case.system.key
+    folder.mkdir(exist_ok=True)
+    command = case.system.prepare(bench, folder, case.workload, case.threads)
+    with ThreadPoolExecutor() as pool:
+        others = [pool.submit(run_process, bench, case, command, folder)
+                  for _ in range(case.processes - 1)]
+        runs = [run_process(bench, case, command, folder), *(other.result() for other in others)]
+    return max(runs, key=lambda run: run.seconds)
 
 
 class Timings:
@@ -87,5 +100,6 @@ class Timings:
 
     def records(self) -> list[dict[str, object]]:
         return [{"workload": case.workload, "system": case.system.title, "threads": case.threads,
-                 "failed": case in self.failed, "runs": [asdict(run) for run in runs]}
+                 "processes": case.processes, "failed": case in self.failed,
+                 "runs": [asdict(run) for run in runs]}
                 for case, runs in self.runs.items()]

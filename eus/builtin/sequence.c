@@ -136,7 +136,8 @@ static eus_cursor arg_place(eus_context *ctx, eus_args args)
     if (eus_is_list(sequence)) {
         eus_value cons = eus_list_tail(ctx, sequence, (size_t)eus_arg_fixnum(ctx, args, 1));
         if (!eus_is_cons(cons) || eus_fixnum_value(args.values[1]) < 0)
-            eus_bad_index(ctx, args.values[1], eus_list_length(ctx, sequence));
+            eus_error(ctx, EUS_ERROR_LIST_INDEX, "%N: index %v is out of range for a length of %zu",
+                      args.values[1], eus_list_length(ctx, sequence));
         return (eus_cursor){.span.vector = EUS_NIL, .current = cons};
     }
     eus_span span = eus_span_of(ctx, sequence);

@@ -53,6 +53,7 @@ static const struct cause {
     [EUS_ERROR_IO] = {IO_ERROR, 76, "", false},
     [EUS_ERROR_END_OF_FILE] = {IO_ERROR, 31, "EOF hit", false},
     [EUS_ERROR_READ] = {IO_ERROR, 76, "", false},
+    [EUS_ERROR_LIST_INDEX] = {INDEX_ERROR, 72, "sequence index out of range", false},
     [EUS_ERROR_STACK] = {STORAGE_ERROR, 76, "", false},
     [EUS_ERROR_HEAP] = {STORAGE_ERROR, 76, "", false},
     [EUS_ERROR_INTERRUPT] = {INTERRUPT, 76, "", false},

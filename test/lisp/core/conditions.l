@@ -44,6 +44,11 @@
     (check (catch :old (let ((*error-handler* #'old)) (handler-case (car 5) (error () :new)))) :new)
     (check (catch :old (handler-case (let ((*error-handler* #'old)) (car 5)) (error () :new))) :old)))
 
+(test "an old handler tells an index past a list from one past a vector"
+  (let ((*error-handler* #'(lambda (code &rest details) (throw :old code))))
+    (check (catch :old (elt '(1 2) 5)) 72)
+    (check (catch :old (elt #(1 2) 5)) 39)))
+
 (test "an error knows its file, its line and its callers"
   (with-open-file (out "arm.l" :direction :output)
     (format out "(defun reach (x)~%  (car x))~%(defun main ()~%  (list~%    (reach 5)))~%"))

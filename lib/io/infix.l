@@ -7,6 +7,11 @@
 (defun infix-error (parser problem)
   (error program-error "the formula %~s ~a" (car parser) problem))
 
+(defun infix-parser (terms)
+  (when (and (consp terms) (not (list-length terms)))
+    (error program-error "a formula in infix notation is circular"))
+  (cons terms terms))
+
 (defun take-operator (parser operators)
   "The operator that comes next, taken, if it is one of these; its package does not matter."
   (let* ((next (cadr parser))
@@ -17,7 +22,7 @@
     operator))
 
 (defun infix-arguments (items)
-  (let ((parser (cons items items)) arguments)
+  (let ((parser (infix-parser items)) arguments)
     (while (cdr parser)
       (push (infix-assignment parser) arguments))
     (nreverse arguments)))
@@ -73,7 +78,7 @@
 
 (defun infix2prefix (formula)
   "The Lisp form of a formula that is written in infix notation."
-  (let ((parser (cons formula formula)))
+  (let ((parser (infix-parser formula)))
     (unless (consp formula)
       (infix-error parser "is not a list of terms"))
     (prog1 (infix-assignment parser)

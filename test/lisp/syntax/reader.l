@@ -94,7 +94,9 @@
   (check (rd "%(m[i + 1 j] = f(x y) / 2)") '(setf (aref m (+ i 1) j) (/ (f x y) 2)))
   (check (list %(2 * - 3) %(2 ** 3 ** 2) %(- 2 ** 2) %(8 / 2 * 2)) '(-6 512 -4 8))
   (check-error (rd "%(a +)") error "lacks an operand")
-  (check-error (rd "%(a b)") error "wants an operator"))
+  (check-error (rd "%(a b)") error "wants an operator")
+  (check-error (rd "%(f #1=(a b . #1#))") error "is circular")
+  (check-error (rd "%#1=(a + . #1#)") error "is circular"))
 
 (test "errors name the cause and the line"
   (check-error (rd (lines "" "(a" "b")) error "unclosed parenthesis opened on line 2")

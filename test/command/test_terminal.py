@@ -92,7 +92,8 @@ class Completion(TerminalTest):
 
 class Running(TerminalTest):
     def test_ctrl_c_stops_a_loop_that_handles_everything(self):
-        self.terminal.type("(progn (print 'go) (loop (handler-case (loop) (condition (c)))))\r", "go")
+        self.terminal.type("(progn (print 'go) (loop (handler-case (loop) (condition (c)))))\r",
+                           r"\ngo")
         self.terminal.type(CTRL_C, r"(?s:interrupt.*)\nnereus\$")
         self.enter("4", "4")
 

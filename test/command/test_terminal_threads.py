@@ -28,7 +28,7 @@ class Threads(TerminalTest):
 
     def test_ctrl_c_ends_a_wait_for_a_lock(self):
         self.hold_the_gate()
-        self.terminal.type("(progn (print 'go) (queue-up))\r", "go")
+        self.terminal.type("(progn (print 'go) (queue-up))\r", r"\ngo")
         self.terminal.type("\003", r"(?s:interrupt.*)\nnereus\$")
         self.enter("4", "4")
 

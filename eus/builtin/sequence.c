@@ -136,8 +136,8 @@ static eus_cursor arg_place(eus_context *ctx, eus_args args)
     if (eus_is_list(sequence)) {
         eus_value cons = eus_list_tail(ctx, sequence, (size_t)eus_arg_fixnum(ctx, args, 1));
         if (!eus_is_cons(cons) || eus_fixnum_value(args.values[1]) < 0)
-            eus_error(ctx, EUS_ERROR_LIST_INDEX, "%N: index %v is out of range for a length of %zu",
-                      args.values[1], eus_list_length(ctx, sequence));
+            eus_bad_index(ctx, EUS_ERROR_LIST_INDEX, args.values[1],
+                          eus_list_length(ctx, sequence));
         return (eus_cursor){.span.vector = EUS_NIL, .current = cons};
     }
     eus_span span = eus_span_of(ctx, sequence);
@@ -180,7 +180,7 @@ EUS_DEFUN(subseq, "subseq", "(sequence start &optional end)",
     if (eus_is_cons(sequence)
             ? bounds.start && !eus_is_cons(eus_list_tail(ctx, sequence, bounds.start - 1))
             : eus_arg_size(ctx, args, 1) > eus_span_of(ctx, sequence).length)
-        eus_bad_index(ctx, args.values[1], eus_sequence_length(ctx, sequence));
+        eus_bad_index(ctx, EUS_ERROR_INDEX, args.values[1], eus_sequence_length(ctx, sequence));
     return eus_subsequence(ctx, sequence, bounds);
 }
 

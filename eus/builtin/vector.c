@@ -125,10 +125,9 @@ void eus_fill_span(eus_context *ctx, eus_span span, eus_value value)
     }
 }
 
-void eus_bad_index(eus_context *ctx, eus_value index, size_t limit)
+void eus_bad_index(eus_context *ctx, eus_error_cause cause, eus_value index, size_t limit)
 {
-    eus_error(ctx, EUS_ERROR_INDEX, "%N: index %v is out of range for a length of %zu", index,
-              limit);
+    eus_error(ctx, cause, "%N: index %v is out of range for a length of %zu", index, limit);
 }
 
 static eus_value vector_of(eus_context *ctx, uint32_t class_index, eus_args args)

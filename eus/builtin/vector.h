@@ -58,14 +58,15 @@ eus_span eus_active_elements(eus_context *ctx, eus_value array);
 eus_value eus_make_array(eus_context *ctx, uint32_t entity_class, const size_t *dimensions,
                          size_t rank);
 
-_Noreturn void eus_bad_index(eus_context *ctx, eus_value index, size_t limit);
+_Noreturn void eus_bad_index(eus_context *ctx, eus_error_cause cause, eus_value index,
+                             size_t limit);
 
 /* An argument from 0 to below `limit`. */
 static inline size_t eus_arg_index(eus_context *ctx, eus_args args, size_t index, size_t limit)
 {
     size_t position = (size_t)eus_arg_fixnum(ctx, args, index);
     if (unlikely(position >= limit))
-        eus_bad_index(ctx, args.values[index], limit);
+        eus_bad_index(ctx, EUS_ERROR_INDEX, args.values[index], limit);
     return position;
 }
 

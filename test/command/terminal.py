@@ -31,7 +31,6 @@ class Terminal:
         self.pid, self.descriptor = pty.fork()
         if not self.pid:
             fcntl.ioctl(0, termios.TIOCSWINSZ, struct.pack("4H", ROWS, COLUMNS, 0, 0))
-            signal.signal(signal.SIGINT, signal.SIG_DFL)
             os.execve(NEREUS, [NEREUS, *arguments], environment)
 
     def text(self):

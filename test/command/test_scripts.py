@@ -56,7 +56,6 @@ class Jobs(unittest.TestCase):
     def test_ctrl_c_runs_cleanups_and_ends_a_script_by_its_signal(self):
         form = "(unwind-protect (progn (print 1) (finish-output t) (loop)) (print 2))"
         with subprocess.Popen([NEREUS, form], stdout=subprocess.PIPE, stderr=subprocess.PIPE,
-                              preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
                               text=True) as process:
             process.stdout.readline()
             process.send_signal(signal.SIGINT)

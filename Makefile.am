@@ -22,33 +22,20 @@ bin_PROGRAMS =
 EXTRA_PROGRAMS =
 check_PROGRAMS =
 LISP_FILES =
+# Generated C is compiled against these, so they are built into the library as well.
+NATIVE_INCLUDES =
 EXTRA_DIST = $(LISP_FILES) CONTRIBUTING.md dev docs README.md
 CLEANFILES =
 
 include thread/local.mk
 include mem/local.mk
+include eus/local.mk
 include geo/local.mk
-include eus/core/local.mk
-include eus/syntax/local.mk
-include eus/compile/local.mk
-include eus/vm/local.mk
-include eus/native/local.mk
-include eus/image/local.mk
-include eus/builtin/local.mk
-include eus/profile/local.mk
-include eus/system/local.mk
-include eus/toplevel/local.mk
-include eus/embed/local.mk
-include eus/cli/local.mk
-include lib/core/local.mk
-include lib/data/local.mk
-include lib/io/local.mk
-include lib/system/local.mk
-include lib/geo/local.mk
-include lib/irteus/local.mk
+include lib/local.mk
+include targets/local.mk
+include test/unit/local.mk
 include test/fuzz/local.mk
-include lib/toplevel/local.mk
-include target/local.mk
+include build-aux/local.mk
 include examples/local.mk
 include bench/local.mk
 include packaging/local.mk
@@ -56,14 +43,14 @@ include packaging/local.mk
 libinternal_a_SOURCES += modules.c
 nodist_libinternal_a_SOURCES = embedded.c
 CLEANFILES += embedded.c
-EXTRA_DIST += build-aux/embed
 
-embedded.c: $(LISP_FILES) build-aux/embed Makefile
-	$(AM_V_GEN)$(SHELL) $(srcdir)/build-aux/embed $(srcdir) $(LISP_FILES) >$@.new && mv $@.new $@
+EMBEDDED_FILES = $(LISP_FILES) $(NATIVE_INCLUDES)
+embedded.c: $(EMBEDDED_FILES) build-aux/embed Makefile
+	$(AM_V_GEN)$(SHELL) $(srcdir)/build-aux/embed $(srcdir) $(EMBEDDED_FILES) >$@.new && mv $@.new $@
 
 # Every check program is a unit test. test/run runs them and the other suites.
 # CHECKS chooses among them, as in: make check CHECKS="lisp reader"
-EXTRA_DIST += test/run test/command test/conformance test/irteus test/lisp test/unit/suite.h test/unit/random.h
+EXTRA_DIST += test/run test/command test/conformance test/irteus test/lisp
 
 check-local: all $(check_PROGRAMS)
 	$(srcdir)/test/run --build . --units "$(check_PROGRAMS)" $(CHECKS)

@@ -1,5 +1,7 @@
 include geo/algebra/local.mk
-include geo/solid/local.mk
+include geo/polyhedron/local.mk
+include geo/boolean/local.mk
+include geo/meshes/local.mk
 include geo/body/local.mk
 include geo/collision/local.mk
 include geo/picture/local.mk

@@ -1,6 +1,6 @@
 /* Sums, products, comparisons and rounding. */
-#include "eus/builtin/bignum.h"
 #include "eus/core/primitive.h"
+#include "eus/data/bignum.h"
 
 #include <math.h>
 

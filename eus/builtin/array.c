@@ -1,100 +1,6 @@
-/* Arrays: a rank, dimensions and a fill pointer laid over a vector, the entity. */
+/* Making arrays, and reaching their elements. */
+#include "eus/data/array.h"
 #include "eus/builtin/sequence.h"
-
-static bool is_array(eus_value value)
-{
-    return eus_has_kind(value, EUS_KIND_ARRAY);
-}
-
-static _Noreturn void malformed(eus_context *ctx)
-{
-    eus_error(ctx, EUS_ERROR_VALUE, "%N got an array whose slots do not fit its entity");
-}
-
-static size_t size_slot(eus_context *ctx, eus_value array, size_t slot, size_t limit)
-{
-    eus_value value = eus_slot(array, slot);
-    if (unlikely(!eus_is_fixnum(value) || (size_t)eus_fixnum_value(value) > limit))
-        malformed(ctx);
-    return (size_t)eus_fixnum_value(value);
-}
-
-eus_shape eus_array_shape(eus_context *ctx, eus_value array)
-{
-    if (eus_is_vector(array))
-        return (eus_shape){eus_whole_vector(array), 1, {eus_vector_length(array)}};
-    if (!is_array(array))
-        eus_error(ctx, EUS_ERROR_TYPE, "%N wants a vector or an array, got %v", array);
-    eus_value entity = eus_slot(array, EUS_ARRAY_ENTITY);
-    if (!eus_is_vector(entity))
-        malformed(ctx);
-    size_t room = eus_vector_length(entity), total = 1;
-    eus_shape shape;
-    shape.rank = size_slot(ctx, array, EUS_ARRAY_RANK, EUS_ARRAY_RANK_LIMIT);
-    for (size_t axis = 0; axis < shape.rank; axis++) {
-        shape.dimensions[axis] =
-            size_slot(ctx, array, EUS_ARRAY_DIMENSIONS + axis, EUS_VECTOR_LIMIT);
-        if (__builtin_mul_overflow(total, shape.dimensions[axis], &total))
-            malformed(ctx);
-    }
-    if (total > room)
-        malformed(ctx);
-    size_t offset = eus_slot(array, EUS_ARRAY_OFFSET) == EUS_NIL
-                        ? 0
-                        : size_slot(ctx, array, EUS_ARRAY_OFFSET, room - total);
-    shape.elements = (eus_span){entity, offset, total};
-    return shape;
-}
-
-eus_span eus_active_elements(eus_context *ctx, eus_value array)
-{
-    eus_shape shape = eus_array_shape(ctx, array);
-    if (shape.rank != 1)
-        eus_error(ctx, EUS_ERROR_TYPE, "%N wants a sequence, got the array %v of rank %zu", array,
-                  shape.rank);
-    if (is_array(array) && eus_slot(array, EUS_ARRAY_FILL_POINTER) != EUS_NIL)
-        shape.elements.length =
-            size_slot(ctx, array, EUS_ARRAY_FILL_POINTER, shape.elements.length);
-    return shape.elements;
-}
-
-static void set_size(eus_context *ctx, eus_value array, size_t slot, size_t size)
-{
-    eus_set_slot(ctx, array, slot, eus_fixnum((int64_t)size));
-}
-
-static size_t total_size(eus_context *ctx, const size_t *dimensions, size_t rank)
-{
-    if (rank > EUS_ARRAY_RANK_LIMIT)
-        eus_error(ctx, EUS_ERROR_DIMENSION, "an array has at most %d dimensions",
-                  EUS_ARRAY_RANK_LIMIT);
-    size_t total = 1;
-    for (size_t axis = 0; axis < rank; axis++) {
-        if (dimensions[axis] > EUS_VECTOR_LIMIT || (total *= dimensions[axis]) > EUS_VECTOR_LIMIT)
-            eus_error(ctx, EUS_ERROR_DIMENSION, "an array has at most %zu elements",
-                      EUS_VECTOR_LIMIT);
-    }
-    return total;
-}
-
-static eus_value array_over(eus_context *ctx, eus_span elements, const size_t *dimensions,
-                            size_t rank)
-{
-    eus_value array = eus_make_instance(ctx, EUS_CLASS_ARRAY);
-    eus_set_slot(ctx, array, EUS_ARRAY_ENTITY, elements.vector);
-    set_size(ctx, array, EUS_ARRAY_RANK, rank);
-    set_size(ctx, array, EUS_ARRAY_OFFSET, elements.start);
-    for (size_t axis = 0; axis < rank; axis++)
-        set_size(ctx, array, EUS_ARRAY_DIMENSIONS + axis, dimensions[axis]);
-    return array;
-}
-
-eus_value eus_make_array(eus_context *ctx, uint32_t entity_class, const size_t *dimensions,
-                         size_t rank)
-{
-    eus_value entity = eus_make_vector(ctx, entity_class, total_size(ctx, dimensions, rank));
-    return array_over(ctx, eus_whole_vector(entity), dimensions, rank);
-}
 
 enum { DIMENSIONS, ELEMENT_TYPE, CONTENTS, ELEMENT, FILL_POINTER, DISPLACED_TO, OFFSET };
 
@@ -174,7 +80,7 @@ EUS_DEFUN(make_array, "make-array",
          eus_is_cons(rest) && rank <= EUS_ARRAY_RANK_LIMIT; rest = eus_cdr(rest))
         dimensions[rank++] = dimension_of(ctx, args, eus_car(rest));
 
-    eus_span elements = arg_storage(ctx, args, total_size(ctx, dimensions, rank));
+    eus_span elements = arg_storage(ctx, args, eus_array_total_size(ctx, dimensions, rank));
     if (eus_arg_is_true(args, ELEMENT))
         eus_fill_span(ctx, elements, args.values[ELEMENT]);
     if (eus_arg_is_true(args, CONTENTS))
@@ -182,12 +88,12 @@ EUS_DEFUN(make_array, "make-array",
     if (simple && !eus_arg_is_true(args, DISPLACED_TO))
         return elements.vector;
 
-    eus_value array = array_over(ctx, elements, dimensions, rank);
+    eus_value array = eus_array_over(ctx, elements, dimensions, rank);
     if (eus_arg_is_true(args, FILL_POINTER))
-        set_size(ctx, array, EUS_ARRAY_FILL_POINTER,
-                 args.values[FILL_POINTER] == EUS_T
-                     ? elements.length
-                     : eus_arg_index(ctx, args, FILL_POINTER, elements.length + 1));
+        eus_set_array_size_slot(ctx, array, EUS_ARRAY_FILL_POINTER,
+                                args.values[FILL_POINTER] == EUS_T
+                                    ? elements.length
+                                    : eus_arg_index(ctx, args, FILL_POINTER, elements.length + 1));
     return array;
 }
 
@@ -238,7 +144,7 @@ EUS_DEFUN(row_major_aset, "lisp::row-major-aset", "(array index value)",
 
 EUS_DEFUN(arrayp, "arrayp", "(object)", "Whether the object is an array or a vector.")
 {
-    return eus_boolean(is_array(args.values[0]) || eus_is_vector(args.values[0]));
+    return eus_boolean(eus_is_array(args.values[0]) || eus_is_vector(args.values[0]));
 }
 
 EUS_DEFUN(array_rank, "array-rank", "(array)", "The number of dimensions; 1 for a vector.")
@@ -279,13 +185,14 @@ EUS_DEFUN(array_vector, "array-vector", "(array)",
 EUS_DEFUN(fill_pointer, "fill-pointer", "(array)", "The fill pointer of an array, or nil.")
 {
     eus_array_shape(ctx, args.values[0]);
-    return is_array(args.values[0]) ? eus_slot(args.values[0], EUS_ARRAY_FILL_POINTER) : EUS_NIL;
+    return eus_is_array(args.values[0]) ? eus_slot(args.values[0], EUS_ARRAY_FILL_POINTER)
+                                        : EUS_NIL;
 }
 
 static eus_span arg_stack(eus_context *ctx, eus_args args, size_t index)
 {
     eus_value array = args.values[index];
-    if (!is_array(array) || eus_slot(array, EUS_ARRAY_FILL_POINTER) == EUS_NIL)
+    if (!eus_is_array(array) || eus_slot(array, EUS_ARRAY_FILL_POINTER) == EUS_NIL)
         eus_wrong_arg(ctx, args, index, "an array with a fill pointer");
     return eus_active_elements(ctx, array);
 }
@@ -294,7 +201,7 @@ static eus_value push(eus_context *ctx, eus_args args, bool extend)
 {
     eus_value array = args.values[1];
     eus_span active = arg_stack(ctx, args, 1);
-    if (active.length >= size_slot(ctx, array, EUS_ARRAY_DIMENSIONS, EUS_VECTOR_LIMIT) ||
+    if (active.length >= eus_array_size_slot(ctx, array, EUS_ARRAY_DIMENSIONS, EUS_VECTOR_LIMIT) ||
         active.start + active.length >= eus_vector_length(active.vector)) {
         if (!extend)
             eus_error(ctx, EUS_ERROR_INDEX, "%N: the array is full at %zu elements", active.length);
@@ -303,11 +210,11 @@ static eus_value push(eus_context *ctx, eus_args args, bool extend)
         eus_copy_span(ctx, entity, 0, active);
         active = (eus_span){entity, 0, active.length};
         eus_set_slot(ctx, array, EUS_ARRAY_ENTITY, entity);
-        set_size(ctx, array, EUS_ARRAY_OFFSET, 0);
-        set_size(ctx, array, EUS_ARRAY_DIMENSIONS, room);
+        eus_set_array_size_slot(ctx, array, EUS_ARRAY_OFFSET, 0);
+        eus_set_array_size_slot(ctx, array, EUS_ARRAY_DIMENSIONS, room);
     }
     eus_vector_set(ctx, active.vector, active.start + active.length, args.values[0]);
-    set_size(ctx, array, EUS_ARRAY_FILL_POINTER, active.length + 1);
+    eus_set_array_size_slot(ctx, array, EUS_ARRAY_FILL_POINTER, active.length + 1);
     return args.values[0];
 }
 
@@ -329,7 +236,7 @@ EUS_DEFUN(vector_pop, "vector-pop", "(array)",
     eus_span active = arg_stack(ctx, args, 0);
     if (active.length == 0)
         eus_error(ctx, EUS_ERROR_INDEX, "%N: the array is empty");
-    set_size(ctx, args.values[0], EUS_ARRAY_FILL_POINTER, active.length - 1);
+    eus_set_array_size_slot(ctx, args.values[0], EUS_ARRAY_FILL_POINTER, active.length - 1);
     return eus_vector_ref(ctx, active.vector, active.start + active.length - 1);
 }
 

@@ -1,6 +1,6 @@
 /* Looking things up in lists and association lists. */
-#include "eus/builtin/list.h"
 #include "eus/builtin/match.h"
+#include "eus/data/list.h"
 
 EUS_DEFUN(memq, "memq", "(item list)", "The tail of a list that starts with the item, by eq.")
 {

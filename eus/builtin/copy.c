@@ -1,8 +1,8 @@
 #include "eus/builtin/copy.h"
 
-#include "eus/builtin/equal.h"
 #include "eus/builtin/sequence.h"
-#include "eus/builtin/table.h"
+#include "eus/data/equal.h"
+#include "eus/data/table.h"
 
 static bool is_copied(eus_value value)
 {

@@ -1,9 +1,9 @@
 /* Evaluating, applying and defining functions, and leaving. */
-#include "eus/builtin/list.h"
-#include "eus/builtin/number.h"
 #include "eus/compile/compile.h"
+#include "eus/core/frame.h"
 #include "eus/core/unwind.h"
-#include "eus/vm/frame.h"
+#include "eus/data/list.h"
+#include "eus/data/number.h"
 
 EUS_DEFUN(eq, "eq", "(a b)", "True if both are the same object, or equal fixnums or floats.")
 {

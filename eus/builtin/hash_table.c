@@ -7,7 +7,7 @@
 #include "eus/builtin/hash_table.h"
 
 #include "eus/builtin/match.h"
-#include "eus/builtin/number.h"
+#include "eus/data/number.h"
 
 /* The slots of the class in lib/data/hash-table.l. */
 enum {

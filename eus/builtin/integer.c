@@ -1,6 +1,6 @@
 /* What only integers have: parity, divisors and bits, in two's complement of any width. */
-#include "eus/builtin/bignum.h"
 #include "eus/core/primitive.h"
+#include "eus/data/bignum.h"
 
 static eus_value arg_integer(eus_context *ctx, eus_args args, size_t index)
 {

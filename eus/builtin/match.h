@@ -2,8 +2,8 @@
 #ifndef EUS_BUILTIN_MATCH_H
 #define EUS_BUILTIN_MATCH_H
 
-#include "eus/builtin/equal.h"
 #include "eus/core/primitive.h"
+#include "eus/data/equal.h"
 
 /* The first three are done without calling Lisp. A predicate takes only the element. */
 typedef enum {

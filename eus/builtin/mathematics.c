@@ -1,6 +1,6 @@
 /* Powers, logarithms, trigonometry and the numeric constants. */
-#include "eus/builtin/bignum.h"
 #include "eus/core/primitive.h"
+#include "eus/data/bignum.h"
 
 #include <float.h>
 #include <math.h>

@@ -1,7 +1,7 @@
 /* Finding and measuring objects, for debugging. */
-#include "eus/builtin/equal.h"
 #include "eus/builtin/memory.h"
-#include "eus/builtin/table.h"
+#include "eus/data/equal.h"
+#include "eus/data/table.h"
 
 /* The value that Lisp knows a cell by, or EUS_ABSENT if it is not for Lisp to see. */
 static eus_value value_of(const eus_context *ctx, mem_cell *cell)

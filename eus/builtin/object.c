@@ -1,7 +1,7 @@
 /* Classes, instances and messages. */
-#include "eus/builtin/list.h"
+#include "eus/core/frame.h"
 #include "eus/core/layout.h"
-#include "eus/vm/frame.h"
+#include "eus/data/list.h"
 
 static eus_kind kind_for_element_type(eus_context *ctx, eus_value type)
 {

@@ -1,6 +1,6 @@
 /* Packages as Lisp sees them. */
-#include "eus/builtin/list.h"
 #include "eus/core/package.h"
+#include "eus/data/list.h"
 
 static eus_value name_of(eus_context *ctx, eus_value designator)
 {

@@ -1,7 +1,7 @@
 /* Random numbers. The generator is POSIX's rand48, with its 48 bits in the first element of an
  * integer-vector, so a seeded program draws the numbers that it draws in EusLisp. */
-#include "eus/builtin/bignum.h"
 #include "eus/core/primitive.h"
+#include "eus/data/bignum.h"
 
 #include <sys/random.h>
 #include <time.h>

@@ -2,8 +2,8 @@
 #ifndef EUS_BUILTIN_SEQUENCE_H
 #define EUS_BUILTIN_SEQUENCE_H
 
-#include "eus/builtin/list.h"
-#include "eus/builtin/vector.h"
+#include "eus/data/list.h"
+#include "eus/data/vector.h"
 
 static inline bool eus_is_vector_class(const eus_context *ctx, uint32_t class_index)
 {

@@ -2,7 +2,7 @@
  * with their product. */
 #include "eus/builtin/match.h"
 #include "eus/builtin/sequence.h"
-#include "eus/builtin/table.h"
+#include "eus/data/table.h"
 
 /* The keys of some elements: in a list, and past a few in a table if the test allows it. */
 typedef struct key_set {

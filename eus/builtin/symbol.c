@@ -1,8 +1,8 @@
 /* Symbols, their values, their definitions and their properties. */
-#include "eus/builtin/list.h"
 #include "eus/core/boot.h"
 #include "eus/core/function.h"
 #include "eus/core/package.h"
+#include "eus/data/list.h"
 
 #include <stdio.h>
 

@@ -1,6 +1,6 @@
 /* Nested lists. These recurse into cars, so a tree too deep for the stack gives an error. */
-#include "eus/builtin/list.h"
 #include "eus/builtin/match.h"
+#include "eus/data/list.h"
 
 typedef struct substitution {
     eus_value new, old; /* `old` is EUS_ABSENT for a mere copy */

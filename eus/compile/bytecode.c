@@ -4,8 +4,8 @@
  * the destination may be a variable that the node reads. */
 #include "eus/compile/assembler.h"
 #include "eus/compile/compile.h"
-#include "eus/native/native.h"
-#include "eus/vm/frame.h"
+#include "eus/compile/hooks.h"
+#include "eus/core/frame.h"
 
 /* Destinations other than a register. */
 enum { DISCARD = -1, RETURN = -2 };

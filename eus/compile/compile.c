@@ -1,12 +1,12 @@
 /* Keeping code up to date, and evaluating top-level forms. */
 #include "eus/compile/compile.h"
 
-#include "eus/builtin/equal.h"
+#include "eus/compile/hooks.h"
 #include "eus/compile/resolve.h"
+#include "eus/core/frame.h"
+#include "eus/core/sample.h"
 #include "eus/core/source.h"
-#include "eus/native/native.h"
-#include "eus/profile/profile.h"
-#include "eus/vm/frame.h"
+#include "eus/data/equal.h"
 
 bool eus_still_holds(eus_context *ctx, eus_value assumed, uint64_t epoch)
 {

@@ -3,15 +3,13 @@
 #define EUS_COMPILE_COMPILE_H
 
 #include "eus/compile/tree.h"
+#include "eus/core/hooks.h"
 
 /* The special forms that top-level processing knows by number. */
 enum { EUS_FORM_PROGN, EUS_FORM_EVAL_WHEN, EUS_FORM_DEFUN, EUS_FORM_DEFMACRO, EUS_FORM_QUOTE };
 
 /* Whether the body of an eval-when runs where it is not a top-level form. */
 bool eus_is_situation(eus_context *ctx, eus_value situations);
-
-/* Gives a closure code that is valid now: what it has, its template's, or newly compiled. */
-eus_code *eus_refresh_code(eus_context *ctx, eus_value closure);
 
 /* Whether no symbol of the list has changed its meaning since that epoch. */
 bool eus_still_holds(eus_context *ctx, eus_value assumed, uint64_t epoch);

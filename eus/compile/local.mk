@@ -5,9 +5,9 @@ libinternal_a_SOURCES += \
 	eus/compile/bytecode.c \
 	eus/compile/compile.c \
 	eus/compile/compile.h \
+	eus/compile/hooks.h \
 	eus/compile/inline.c \
 	eus/compile/late.c \
-	eus/compile/operations.h \
 	eus/compile/resolve.c \
 	eus/compile/resolve.h \
 	eus/compile/scope.c \

@@ -1,8 +1,8 @@
 /* The special forms. A symbol's definition as one is its position in the table at the end. */
-#include "eus/builtin/equal.h"
 #include "eus/compile/compile.h"
 #include "eus/compile/resolve.h"
 #include "eus/core/package.h"
+#include "eus/data/equal.h"
 
 static eus_node *nil_node(eus_unit *unit)
 {

@@ -9,8 +9,8 @@
 #ifndef EUS_COMPILE_TREE_H
 #define EUS_COMPILE_TREE_H
 
-#include "eus/compile/operations.h"
 #include "eus/core/function.h"
+#include "eus/vm/operations.h"
 
 typedef struct eus_node eus_node;
 typedef struct eus_lambda eus_lambda;

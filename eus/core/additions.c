@@ -1,31 +1,36 @@
 #include "eus/core/additions.h"
 
+#include "eus/core/boot.h"
 #include "eus/core/function.h"
 #include "eus/core/package.h"
-#include "eus/core/registry.h"
 
-static const char added_names[] =
-    " ASSOC-IF ASSOC-IF-NOT BOTH-CASE-P CAAAAR CAAADR CAADAR CADAAR CADADR CADDAR CDAAAR CDAADR"
-    " CDADAR CDDAAR CDDADR CDDDAR CHAR-CODE CHECK-TYPE CODE-CHAR COMPLEMENT CONSTANTLY COPY-ALIST"
-    " DECLAIM DEFCONDITION DEFPACKAGE DELETE-DUPLICATES DESTRUCTURING-BIND ETYPECASE FMAKUNBOUND"
-    " FORCE-OUTPUT GCD GETF HANDLER-BIND HANDLER-CASE IGNORE-ERRORS INTEGER-LENGTH ISQRT LCM LDIFF"
-    " LOCALLY LOGCOUNT MACROEXPAND-1 MAKE-CONDITION MAPL MISMATCH MULTIPLE-VALUE-LIST"
-    " NINTH NOTANY NOTEVERY NSTRING-CAPITALIZE PARSE-INTEGER PROG2 PROGV PSETF RASSOC-IF"
-    " RASSOC-IF-NOT RATIONALP REM REVAPPEND ROTATEF SEARCH SHIFTF SIGNALS STABLE-SORT"
-    " STRING-CAPITALIZE STRING-GREATERP STRING-LESSP STRING-NOT-EQUAL STRING-NOT-GREATERP"
-    " STRING-NOT-LESSP STRING/= SUBLIS TAILP TENTH TYPE-OF TYPECASE TYPEP UNEXPORT VALUES-LIST"
-    " WRITE-CHAR WRITE-LINE WRITE-STRING ";
+#include <stdlib.h>
 
-enum { LONGEST_NAME = 24, USE_LIMIT = 1 << 16 };
+static const char *const euslisp_names[] = {
+#include "eus/core/euslisp_names.h"
+};
 
-static bool is_added(const char *name, size_t length)
+enum { USE_LIMIT = 1 << 16 };
+
+static int compare_names(const void *name, const void *entry)
 {
-    if (length > LONGEST_NAME)
-        return false;
-    char word[LONGEST_NAME + 3] = " ";
-    memcpy(word + 1, name, length);
-    word[length + 1] = ' ';
-    return strlen(word) == length + 2 && strstr(added_names, word);
+    return strcmp(name, *(const char *const *)entry);
+}
+
+static bool is_exported_by_euslisp(const char *name)
+{
+    return bsearch(name, euslisp_names, sizeof euslisp_names / sizeof *euslisp_names,
+                   sizeof *euslisp_names, compare_names);
+}
+
+/* A special form, a variable and a class mean something only through the one symbol. */
+static bool names_only_a_library_function(eus_context *ctx, eus_value symbol)
+{
+    eus_autoload(ctx, symbol);
+    eus_value definition = eus_slot(symbol, EUS_SYMBOL_LIBRARY_FUNCTION);
+    return definition != EUS_UNBOUND && !eus_is_fixnum(definition) &&
+           eus_slot(symbol, EUS_SYMBOL_LIBRARY_CLASS) == EUS_NIL &&
+           !eus_symbol_is(ctx, symbol, EUS_LIBRARY_VARIABLE);
 }
 
 eus_value eus_inherit(eus_context *ctx, eus_value package, eus_value symbol)
@@ -36,12 +41,11 @@ eus_value eus_inherit(eus_context *ctx, eus_value package, eus_value symbol)
     eus_value name = eus_symbol_name(ctx, symbol);
     const char *bytes = eus_bytes(name);
     size_t length = eus_vector_length(name);
-    if (!is_added(bytes, length))
-        return symbol;
     eus_value lisp = eus_slot(EUS_KNOWN(ctx, "*lisp-package*"), EUS_SYMBOL_VALUE);
     if (package == eus_slot(EUS_KNOWN(ctx, "*user-package*"), EUS_SYMBOL_VALUE) ||
-        eus_slot(symbol, EUS_SYMBOL_PACKAGE) != lisp ||
-        eus_find_present(ctx, package, bytes, length) != EUS_ABSENT)
+        eus_slot(symbol, EUS_SYMBOL_PACKAGE) != lisp || is_exported_by_euslisp(bytes) ||
+        eus_find_present(ctx, package, bytes, length) != EUS_ABSENT ||
+        !names_only_a_library_function(ctx, symbol))
         return symbol;
 
     eus_value used = eus_slot(package, EUS_PACKAGE_USE);

@@ -1,7 +1,8 @@
 /* The functions and macros that Nereus adds to package LISP.
  *
  * EusLisp leaves their names free, so there each package that mentions one has a symbol of its own.
- * That holds here too: such a symbol starts with the library's definition. */
+ * That holds here too: such a symbol starts with the library's definition. An addition is whatever
+ * EusLisp does not export, so a new function needs no entry anywhere. */
 #ifndef EUS_CORE_ADDITIONS_H
 #define EUS_CORE_ADDITIONS_H
 

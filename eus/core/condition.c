@@ -1,11 +1,11 @@
 #include "eus/core/condition.h"
 
 #include "eus/core/boot.h"
+#include "eus/core/frame.h"
 #include "eus/core/layout.h"
 #include "eus/core/package.h"
 #include "eus/core/source.h"
 #include "eus/core/unwind.h"
-#include "eus/vm/frame.h"
 
 typedef enum {
     CONDITION,

@@ -1,7 +1,7 @@
 #include "eus/core/boot.h"
 #include "eus/core/error.h"
+#include "eus/core/sample.h"
 #include "eus/core/unwind.h"
-#include "eus/profile/profile.h"
 
 #include <stdlib.h>
 #include <sys/mman.h>

@@ -50,7 +50,7 @@ struct eus_context {
     eus_runtime *runtime;
     eus_value *known;
 
-    /* The value stack; see eus/vm/frame.h. Valid whenever C code runs. */
+    /* The value stack; see eus/core/frame.h. Valid whenever C code runs. */
     eus_value *frame, *top;
     const int32_t *pc;
     eus_value *stack, *stack_limit;

@@ -23,9 +23,6 @@ eus_value eus_send_message(eus_context *ctx, const eus_value *message, size_t co
 eus_value eus_resolve_function(eus_context *ctx, eus_value designator);
 bool eus_is_function(eus_context *ctx, eus_value value); /* functionp */
 
-/* With no lexical variables in sight. */
-eus_value eus_eval(eus_context *ctx, eus_value form);
-
 typedef void eus_body(eus_context *ctx, void *data);
 
 typedef enum {

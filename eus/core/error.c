@@ -1,8 +1,7 @@
 /* The text of errors. */
 #include "eus/core/condition.h"
+#include "eus/core/hooks.h"
 #include "eus/core/unwind.h"
-#include "eus/syntax/syntax.h"
-#include "eus/vm/frame.h"
 
 #include <stdarg.h>
 #include <stdio.h>

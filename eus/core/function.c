@@ -1,7 +1,7 @@
 #include "eus/core/function.h"
 
 #include "eus/core/boot.h"
-#include "eus/native/native.h"
+#include "eus/core/hooks.h"
 
 eus_code *eus_make_code(eus_context *ctx, size_t length)
 {

@@ -138,6 +138,9 @@ static inline size_t eus_inline_number(const eus_context *ctx, eus_value symbol)
     return eus_slot(eus_symbol_cell(ctx, symbol), EUS_SYMBOL_FLAGS) >> (2 + EUS_INLINE_SHIFT);
 }
 
+/* (function name). A macro or a special form stands for itself, and fails when it is called. */
+eus_value eus_named_function(eus_context *ctx, eus_value name);
+
 /* As defun and defmacro do it. */
 void eus_define_function(eus_context *ctx, eus_value symbol, eus_value function);
 /* Sees to it that EUS_SYMBOL_CALLABLE can be called, if only to report that it is undefined. */

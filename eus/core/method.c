@@ -3,9 +3,8 @@
  * The lists that (send class :methods) gives are the truth, since programs edit them. An entry
  * carries its function as an annotation. Each thread caches what it finds, until the next epoch. */
 #include "eus/core/boot.h"
+#include "eus/core/hooks.h"
 #include "eus/core/layout.h"
-#include "eus/native/native.h"
-#include "eus/vm/frame.h"
 
 void eus_forget_cached_methods(eus_context *ctx)
 {

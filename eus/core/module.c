@@ -4,8 +4,8 @@
  * undefined, so none sees half a file. */
 #include "eus/core/boot.h"
 #include "eus/core/function.h"
+#include "eus/core/hooks.h"
 #include "eus/core/package.h"
-#include "eus/syntax/syntax.h"
 
 extern const eus_embedded_file eus_embedded_files[] EUS_HIDDEN;
 

@@ -1,7 +1,7 @@
 /* Instances and their slots. */
 #include "eus/core/boot.h"
+#include "eus/core/frame.h"
 #include "eus/core/layout.h"
-#include "eus/vm/frame.h"
 
 eus_value eus_class_of(eus_context *ctx, eus_value value)
 {

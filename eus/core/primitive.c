@@ -1,8 +1,6 @@
-#include "eus/builtin/number.h"
 #include "eus/core/boot.h"
+#include "eus/core/hooks.h"
 #include "eus/core/package.h"
-#include "eus/profile/profile.h"
-#include "eus/vm/frame.h"
 
 extern const eus_primitive_type *const __start_eus_primitives[] EUS_HIDDEN;
 extern const eus_primitive_type *const __stop_eus_primitives[] EUS_HIDDEN;
@@ -156,11 +154,6 @@ void eus_wrong_arg(eus_context *ctx, eus_args args, size_t index, const char *wa
         }
     }
     eus_error(ctx, EUS_ERROR_TYPE, "%N wants %s as argument %zu, got %v", wanted, index + 1, got);
-}
-
-double eus_arg_double_slowly(eus_context *ctx, eus_args args, size_t index)
-{
-    return eus_to_double(ctx, eus_arg_checked(ctx, args, index, eus_is_number, "a number"));
 }
 
 eus_value eus_arg_name(eus_context *ctx, eus_args args, size_t index)

@@ -96,19 +96,6 @@ static inline size_t eus_arg_size(eus_context *ctx, eus_args args, size_t index)
     return args.values[index] >> 2;
 }
 
-double eus_arg_double_slowly(eus_context *ctx, eus_args args, size_t index);
-
-/* Any real number. */
-static inline double eus_arg_double(eus_context *ctx, eus_args args, size_t index)
-{
-    eus_value value = args.values[index];
-    if (eus_is_immediate_float(value))
-        return eus_immediate_float_value(value);
-    if (eus_is_fixnum(value))
-        return (double)eus_fixnum_value(value);
-    return eus_arg_double_slowly(ctx, args, index);
-}
-
 static inline eus_value eus_arg_list(eus_context *ctx, eus_args args, size_t index)
 {
     return eus_arg_checked(ctx, args, index, eus_is_list, "a list");

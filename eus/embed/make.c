@@ -1,6 +1,6 @@
 /* Lisp values from the host's data. */
-#include "eus/builtin/number.h"
 #include "eus/core/package.h"
+#include "eus/data/number.h"
 #include "eus/embed/host.h"
 
 typedef struct source {

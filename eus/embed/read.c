@@ -2,7 +2,7 @@
  *
  * A handle keeps its cell alive and cells never move. So numbers, bytes and doubles are read where
  * they lie, without entering the heap; all else, and every failure, takes the slow way in. */
-#include "eus/builtin/number.h"
+#include "eus/data/number.h"
 #include "eus/embed/host.h"
 
 typedef struct reading {

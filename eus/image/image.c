@@ -1,8 +1,8 @@
 /* The primitives of images. lib/image/image.l decides what goes into one. */
-#include "eus/builtin/list.h"
 #include "eus/core/function.h"
 #include "eus/core/hash.h"
 #include "eus/core/layout.h"
+#include "eus/data/list.h"
 #include "eus/image/graph.h"
 #include "eus/image/store.h"
 #include "eus/syntax/file.h"

@@ -8,5 +8,3 @@ libinternal_a_SOURCES += \
 	eus/image/store.c \
 	eus/image/store.h \
 	eus/image/writer.c
-
-LISP_FILES += lib/image.l lib/image/image.l

@@ -1,10 +1,10 @@
 /* Reading a graph. Nothing in the bytes is trusted to be in range or of the right kind. Symbols and
  * the library's classes are changed only after all of it has been read. */
-#include "eus/builtin/bignum.h"
 #include "eus/compile/scope.h"
 #include "eus/core/layout.h"
 #include "eus/core/package.h"
 #include "eus/core/source.h"
+#include "eus/data/bignum.h"
 #include "eus/image/format.h"
 #include "eus/image/graph.h"
 

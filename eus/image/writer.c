@@ -1,9 +1,9 @@
 /* Writing a graph. The walk neither allocates in the heap nor passes a safepoint. */
-#include "eus/builtin/bignum.h"
 #include "eus/core/function.h"
 #include "eus/core/layout.h"
 #include "eus/core/package.h"
 #include "eus/core/source.h"
+#include "eus/data/bignum.h"
 #include "eus/image/format.h"
 #include "eus/image/graph.h"
 #include "eus/system/locks.h"

@@ -1,6 +1,6 @@
 /* Running the C compiler. It gets its arguments as a list, never through a shell, and the C that it
  * reads holds nothing that a user wrote. */
-#include "eus/builtin/list.h"
+#include "eus/data/list.h"
 #include "eus/native/library.h"
 #include "eus/syntax/file.h"
 #include "eus/syntax/text.h"

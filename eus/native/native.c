@@ -1,10 +1,14 @@
-/* Choosing between native code and bytecode, and collecting the C that is still to be compiled. */
-#include "eus/native/native.h"
-
-#include "eus/builtin/list.h"
+/* Choosing between native code and bytecode, and collecting the C that is still to be compiled.
+ *
+ * Machine code is a cache for a function's C text, found by the hash of that text. A function is
+ * always resolved from its source in the running program, and only then looked up. So it means
+ * exactly what it would mean as bytecode, and bytecode is what it gets if nothing is found. The
+ * text holds no names, strings or addresses: values reach it through a table in its code cell. */
 #include "eus/compile/assembler.h"
 #include "eus/compile/compile.h"
+#include "eus/compile/hooks.h"
 #include "eus/core/source.h"
+#include "eus/data/list.h"
 #include "eus/native/library.h"
 #include "eus/native/translate.h"
 

@@ -8,9 +8,9 @@
 #ifndef EUS_NATIVE_PRELUDE_H
 #define EUS_NATIVE_PRELUDE_H
 
-#include "eus/compile/operations.h"
 #include "eus/core/unwind.h"
 #include "eus/vm/operation.h"
+#include "eus/vm/operations.h"
 
 /* A number on its way through arithmetic: a bare double if `value` is EUS_REAL, or else a value. */
 typedef struct eus_number {

@@ -1,4 +1,5 @@
 /* The slow paths and the calls of native code. */
+#include "eus/core/hooks.h"
 #include "eus/native/prelude.h"
 
 static void save(eus_context *ctx, eus_value *frame, int step)

@@ -6,7 +6,7 @@
 #ifndef EUS_PROFILE_CALL_TREE_H
 #define EUS_PROFILE_CALL_TREE_H
 
-#include "eus/vm/frame.h"
+#include "eus/core/frame.h"
 
 typedef enum { EUS_IN_COLLECTOR, EUS_IN_COMPILER, EUS_IN_DEEP_STACK } eus_pseudo_frame;
 

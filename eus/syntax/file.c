@@ -1,7 +1,7 @@
 /* Opening files, and asking about files and folders. */
 #include "eus/syntax/file.h"
 
-#include "eus/builtin/number.h"
+#include "eus/data/number.h"
 #include "eus/syntax/stream.h"
 
 #include <dirent.h>

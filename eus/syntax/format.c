@@ -1,6 +1,6 @@
 /* format: EusLisp's directives as it has them, and Common Lisp's where it has none. */
-#include "eus/builtin/bignum.h"
-#include "eus/builtin/number.h"
+#include "eus/data/bignum.h"
+#include "eus/data/number.h"
 #include "eus/syntax/float_text.h"
 #include "eus/syntax/printer.h"
 

@@ -1,7 +1,7 @@
 #include "eus/syntax/graph.h"
 
-#include "eus/builtin/equal.h"
 #include "eus/core/primitive.h"
+#include "eus/data/equal.h"
 
 bool eus_is_finite_list(eus_value list)
 {

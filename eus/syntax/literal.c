@@ -1,5 +1,5 @@
 /* Vectors, arrays and instances, made from the lists that follow their # prefixes. */
-#include "eus/builtin/vector.h"
+#include "eus/data/vector.h"
 #include "eus/syntax/reader.h"
 
 #include <math.h>

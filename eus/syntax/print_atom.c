@@ -1,6 +1,6 @@
 /* The text of integers, strings and symbols. */
-#include "eus/builtin/number.h"
 #include "eus/core/package.h"
+#include "eus/data/number.h"
 #include "eus/syntax/printer.h"
 #include "eus/syntax/reader.h"
 

@@ -1,10 +1,10 @@
 /* The printer's way through lists, vectors, arrays and instances. */
 #include "eus/syntax/printer.h"
 
-#include "eus/builtin/bignum.h"
-#include "eus/builtin/vector.h"
 #include "eus/core/function.h"
 #include "eus/core/package.h"
+#include "eus/data/bignum.h"
+#include "eus/data/vector.h"
 #include "eus/syntax/float_text.h"
 #include "eus/syntax/reader.h"
 #include "eus/syntax/syntax.h"

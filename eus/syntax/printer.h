@@ -6,7 +6,7 @@
 #ifndef EUS_SYNTAX_PRINTER_H
 #define EUS_SYNTAX_PRINTER_H
 
-#include "eus/builtin/table.h"
+#include "eus/data/table.h"
 #include "eus/syntax/graph.h"
 #include "eus/syntax/stream.h"
 #include "eus/syntax/text.h"

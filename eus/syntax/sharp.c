@@ -1,5 +1,6 @@
 /* The syntax that starts with #. */
-#include "eus/builtin/number.h"
+#include "eus/core/hooks.h"
+#include "eus/data/number.h"
 #include "eus/syntax/reader.h"
 
 #include <math.h>

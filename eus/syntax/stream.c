@@ -1,8 +1,8 @@
 #include "eus/syntax/stream.h"
 
+#include "eus/core/hooks.h"
 #include "eus/syntax/device.h"
 #include "eus/syntax/text.h"
-#include "eus/system/interrupt.h"
 
 #include <errno.h>
 #include <poll.h>

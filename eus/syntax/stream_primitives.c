@@ -1,5 +1,5 @@
 /* Streams as Lisp sees them: characters, lines and bytes. */
-#include "eus/builtin/number.h"
+#include "eus/data/number.h"
 #include "eus/syntax/reader.h"
 
 static eus_value input_arg(eus_context *ctx, eus_args args, size_t index)

@@ -1,13 +1,8 @@
-/* What the core asks of the reader and the printer. */
+/* The reader and the printer, for the layers above them. */
 #ifndef EUS_SYNTAX_SYNTAX_H
 #define EUS_SYNTAX_SYNTAX_H
 
-#include "eus/core/context.h"
-
-/* Reads and evaluates each form of a text, and gives the last value. *package* is restored
- * afterwards. With a `name`, lists carry their places and ctx->loading is kept up to date; the
- * library's own text has none. */
-eus_value eus_load_text(eus_context *ctx, const char *name, const char *text, size_t length);
+#include "eus/core/hooks.h"
 
 typedef enum {
     EUS_READ_FORM,
@@ -26,9 +21,6 @@ eus_value eus_load_file(eus_context *ctx, const char *name);
 /* As prin1-to-string, or without `escape` as princ-to-string. */
 eus_value eus_print_to_string(eus_context *ctx, eus_value value, bool escape);
 
-/* For error messages: a string of about a line at most, made without running Lisp code, whatever
- * the value and whatever the printer's variables hold. */
-eus_value eus_print_briefly(eus_context *ctx, eus_value value);
 /* Evaluates a top-level form of a user's file or of the REPL, on the target if one takes those. */
 eus_value eus_eval_input(eus_context *ctx, eus_value form);
 

@@ -1,6 +1,6 @@
 /* Tokens, and the numbers and symbols that they spell. */
-#include "eus/builtin/number.h"
 #include "eus/core/package.h"
+#include "eus/data/number.h"
 #include "eus/syntax/float_text.h"
 #include "eus/syntax/reader.h"
 

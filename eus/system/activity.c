@@ -1,6 +1,7 @@
 /* Delivers requests to threads, and implements their waits. */
 #include "eus/system/activity.h"
 
+#include "eus/data/number.h"
 #include "eus/system/signals.h"
 
 #include <math.h>

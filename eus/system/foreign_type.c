@@ -1,7 +1,7 @@
 /* Converting between Lisp's values and C's. */
 #include "eus/system/foreign.h"
 
-#include "eus/builtin/number.h"
+#include "eus/data/number.h"
 
 static eus_c_type parse_type(eus_context *ctx, eus_value specifier, bool is_result)
 {

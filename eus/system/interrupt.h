@@ -5,8 +5,7 @@
 #ifndef EUS_SYSTEM_INTERRUPT_H
 #define EUS_SYSTEM_INTERRUPT_H
 
-#include "eus/core/control.h"
-#include "thread/parking.h"
+#include "eus/core/hooks.h"
 
 /* Each becomes an EUS_ERROR_INTERRUPT error. Only the first can be handled by Lisp code: the
  * others run its cleanup forms and end the nearest eus_try with EUS_FAILED. */
@@ -29,9 +28,6 @@ void eus_forget_interrupts(eus_context *ctx);
 /* eus_try for work that the program did not ask for at this point, and whose failure is dropped.
  * Interrupts are passed on to the caller's handlers, and signal handlers wait until it is over. */
 eus_outcome eus_try_aside(eus_context *ctx, eus_body *body, void *data);
-
-/* Waits for poll's `events`, an error or a hang-up. Gives false if the deadline came first. */
-bool eus_wait_descriptor(eus_context *ctx, int descriptor, short events, thread_time deadline);
 
 /* As poll, with room for one more entry after the `count` given. */
 int eus_poll(eus_context *ctx, struct pollfd *entries, size_t count, thread_time deadline);

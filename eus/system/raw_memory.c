@@ -1,5 +1,5 @@
 /* Memory outside the heap, and the bytes of vectors as C sees them. */
-#include "eus/builtin/number.h"
+#include "eus/data/number.h"
 #include "eus/system/unix.h"
 
 #include <stdlib.h>

@@ -1,5 +1,6 @@
 #include "eus/system/signals.h"
 
+#include "eus/data/number.h"
 #include "eus/system/locks.h"
 #include "eus/system/unix.h"
 

@@ -1,6 +1,6 @@
 #include "eus/system/unix.h"
 
-#include "eus/builtin/number.h"
+#include "eus/data/number.h"
 
 #include <fcntl.h>
 

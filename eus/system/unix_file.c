@@ -1,7 +1,7 @@
 /* System calls on the names of files. */
 #include "eus/system/unix.h"
 
-#include "eus/builtin/number.h"
+#include "eus/data/number.h"
 
 #include <limits.h>
 #include <stdio.h>

@@ -1,4 +1,5 @@
 /* Clocks, calendars and sleeping. */
+#include "eus/data/number.h"
 #include "eus/system/unix.h"
 
 #include <stdio.h>

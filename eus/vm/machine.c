@@ -3,9 +3,8 @@
  * The frame and the program counter live in C variables, and reach the context only before
  * something that may look at them: a primitive, an allocation that refills, an error. A Lisp call
  * does not recurse in C. Every call and every jump that is taken is a safepoint. */
-#include "eus/compile/compile.h"
+#include "eus/core/sample.h"
 #include "eus/core/unwind.h"
-#include "eus/profile/profile.h"
 #include "eus/vm/opcode.h"
 #include "eus/vm/operation.h"
 

@@ -5,9 +5,9 @@
 #ifndef EUS_VM_OPERATION_H
 #define EUS_VM_OPERATION_H
 
-#include "eus/builtin/number.h"
-#include "eus/compile/operations.h"
-#include "eus/vm/frame.h"
+#include "eus/core/frame.h"
+#include "eus/data/number.h"
+#include "eus/vm/operations.h"
 
 #define EUS_QUICK static inline __attribute__((always_inline))
 
@@ -102,8 +102,6 @@ EUS_QUICK bool eus_quick_to_float(eus_value value, eus_value *result)
     return eus_quick_double(value, &number) && eus_quick_float(number, result);
 }
 
-eus_value eus_to_float(eus_context *ctx, eus_value value);
-
 EUS_QUICK bool eus_quick_cons(eus_context *ctx, eus_value car, eus_value cdr, eus_value *result)
 {
     mem_cell *cell = mem_try_allocate(&ctx->mutator, 3);
@@ -116,7 +114,7 @@ EUS_QUICK bool eus_quick_cons(eus_context *ctx, eus_value car, eus_value cdr, eu
     return true;
 }
 
-/* Whether a value is of one of a set of types; see eus/compile/operations.h. */
+/* Whether a value is of one of a set of types; see eus/vm/operations.h. */
 EUS_QUICK bool eus_has_type(eus_value value, uint32_t types)
 {
     if (eus_is_object(value))
@@ -204,8 +202,5 @@ EUS_QUICK ptrdiff_t eus_quick_slot_position(eus_context *ctx, eus_value object, 
         entry->selector == eus_slot_key(name) && entry->stamp == eus_cache_stamp(ctx, class_index);
     return likely(hit) ? eus_fixnum_value(entry->function) : -1;
 }
-
-/* (function name). A macro or a special form stands for itself, and fails when it is called. */
-eus_value eus_named_function(eus_context *ctx, eus_value name);
 
 #endif

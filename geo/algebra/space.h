@@ -4,7 +4,7 @@
 #ifndef GEO_ALGEBRA_SPACE_H
 #define GEO_ALGEBRA_SPACE_H
 
-#include "geo/solid/point.h"
+#include "geo/algebra/point.h"
 
 typedef struct {
     geo_point row[3];

@@ -4,7 +4,7 @@
 #define EUS_MODULE "geo"
 
 #include "geo/binding/derived_faces.h"
-#include "geo/solid/planar.h"
+#include "geo/boolean/planar.h"
 
 typedef struct {
     void (*kernel)(void *job);

@@ -5,8 +5,9 @@
 #ifndef GEO_BINDING_BOUNDARY_H
 #define GEO_BINDING_BOUNDARY_H
 
+#include "eus/data/number.h"
 #include "geo/binding/values.h"
-#include "geo/solid/polyhedron.h"
+#include "geo/polyhedron/polyhedron.h"
 
 enum { EUS_BOX_MINPOINT, EUS_BOX_MAXPOINT };
 

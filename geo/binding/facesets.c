@@ -4,7 +4,7 @@
 #include "geo/binding/boundary.h"
 #include "geo/binding/workspace.h"
 #include "geo/body/mass.h"
-#include "geo/solid/extent.h"
+#include "geo/polyhedron/extent.h"
 
 /* The elements of the lists in one slot of every loop, each where it comes last. */
 static eus_value distinct_parts(eus_context *ctx, eus_value faces, size_t slot)

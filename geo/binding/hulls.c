@@ -2,8 +2,8 @@
 #define EUS_MODULE "geo"
 
 #include "geo/binding/derived_faces.h"
-#include "geo/solid/hull.h"
-#include "geo/solid/triangulate.h"
+#include "geo/body/hull.h"
+#include "geo/polyhedron/triangulate.h"
 
 #include <limits.h>
 

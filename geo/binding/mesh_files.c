@@ -2,7 +2,7 @@
 #define EUS_MODULE "geo"
 
 #include "geo/binding/derived_faces.h"
-#include "geo/solid/mesh_file.h"
+#include "geo/meshes/file.h"
 
 #include <stdlib.h>
 

@@ -1,7 +1,7 @@
 /* The kernels under hid and write-picture. They work outside the heap, so that other threads can
  * collect meanwhile. */
 #define EUS_MODULE "geo"
-#include "eus/builtin/list.h"
+#include "eus/data/list.h"
 #include "geo/binding/boundary.h"
 #include "geo/picture/lines.h"
 #include "geo/picture/svg.h"

@@ -6,6 +6,7 @@
 #define GEO_BINDING_VALUES_H
 
 #include "eus/core/primitive.h"
+#include "eus/data/number.h"
 #include "geo/algebra/matrix.h"
 #include "geo/algebra/space.h"
 

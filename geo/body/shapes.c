@@ -1,6 +1,6 @@
 #include "geo/body/shapes.h"
 
-#include "geo/solid/pair_map.h"
+#include "geo/polyhedron/pair_map.h"
 
 #include <limits.h>
 

@@ -5,7 +5,7 @@
 #ifndef GEO_BODY_SHAPES_H
 #define GEO_BODY_SHAPES_H
 
-#include "geo/solid/polyhedron.h"
+#include "geo/polyhedron/polyhedron.h"
 
 /* POINT turned about z by STEP parts of a circle of COUNT. Quarter turns are exact. */
 geo_point geo_turn_step(geo_point point, int step, int count);

@@ -1,6 +1,6 @@
 #include "geo/collision/hull_map.h"
 
-#include "geo/solid/pair_map.h"
+#include "geo/polyhedron/pair_map.h"
 
 #include <stdlib.h>
 

@@ -6,7 +6,7 @@
 #ifndef GEO_COLLISION_HULL_MAP_H
 #define GEO_COLLISION_HULL_MAP_H
 
-#include "geo/solid/polyhedron.h"
+#include "geo/polyhedron/polyhedron.h"
 
 typedef struct geo_hull_map geo_hull_map;
 

@@ -1,6 +1,6 @@
 #include "geo/collision/mesh.h"
 
-#include "geo/solid/triangulate.h"
+#include "geo/polyhedron/triangulate.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -8,7 +8,7 @@
 #include "geo/collision/hull_map.h"
 #include "geo/collision/nearest.h"
 #include "geo/collision/oriented_box.h"
-#include "geo/solid/polyhedron.h"
+#include "geo/polyhedron/polyhedron.h"
 
 typedef struct {
     int vertex[3];

@@ -4,7 +4,7 @@
 #ifndef GEO_COLLISION_NEAREST_H
 #define GEO_COLLISION_NEAREST_H
 
-#include "geo/solid/point.h"
+#include "geo/algebra/point.h"
 
 #include <stdbool.h>
 

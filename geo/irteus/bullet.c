@@ -4,8 +4,8 @@
 #define EUS_MODULE "irteus"
 
 #include "geo/binding/values.h"
+#include "geo/body/hull.h"
 #include "geo/collision/convex.h"
-#include "geo/solid/hull.h"
 
 #include <stdlib.h>
 

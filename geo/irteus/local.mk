@@ -1,6 +1,7 @@
 libinternal_a_SOURCES += \
 	geo/irteus/bullet.c \
-	geo/irteus/lapack.c geo/irteus/lapack.h \
+	geo/irteus/lapack.c \
+	geo/irteus/lapack.h \
 	geo/irteus/lu.c \
 	geo/irteus/matrices.c \
 	geo/irteus/pqp.c \

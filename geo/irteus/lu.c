@@ -2,7 +2,7 @@
  * judged against the largest element of its row, and a singular matrix is factored all the same. */
 #define EUS_MODULE "irteus"
 
-#include "eus/builtin/vector.h"
+#include "eus/data/vector.h"
 #include "geo/algebra/vector.h"
 #include "geo/binding/values.h"
 #include "geo/binding/workspace.h"

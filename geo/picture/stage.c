@@ -1,6 +1,6 @@
 #include "geo/picture/stage.h"
 
-#include "geo/solid/triangulate.h"
+#include "geo/polyhedron/triangulate.h"
 
 #include <stdlib.h>
 

@@ -6,7 +6,7 @@
 #ifndef GEO_PICTURE_STAGE_H
 #define GEO_PICTURE_STAGE_H
 
-#include "geo/solid/extent.h"
+#include "geo/polyhedron/extent.h"
 
 /* How far behind a facet a point may be and still lie on it. */
 #define GEO_STAGE_DEPTH_SLACK 1e-6

@@ -3,7 +3,7 @@
 #define GEO_PICTURE_SVG_H
 
 #include "geo/algebra/space.h"
-#include "geo/solid/polyhedron.h"
+#include "geo/polyhedron/polyhedron.h"
 
 #include <stdio.h>
 

@@ -1,5 +1,4 @@
 LISP_FILES += \
-	lib/core.l \
 	lib/core/classes.l \
 	lib/core/conditions.l \
 	lib/core/control.l \

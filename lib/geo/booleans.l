@@ -1,4 +1,4 @@
-;;; Composing bodies. geo/solid finds the faces; this file keeps the history.
+;;; Composing bodies. geo/boolean finds the faces; this file keeps the history.
 ;;;
 ;;; The primitives in the csg of a composed body (see history.l) are copies that hang from it, so
 ;;; they move with it.

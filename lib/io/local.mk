@@ -1,4 +1,4 @@
-LISP_FILES += lib/io.l \
+LISP_FILES += \
 	lib/io/dialogue.l \
 	lib/io/dump.l \
 	lib/io/files.l \

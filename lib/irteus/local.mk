@@ -1,1 +1,4 @@
-LISP_FILES += lib/irteus/load.l lib/irteus/scenes.l lib/irteus/stand-ins.l
+LISP_FILES += \
+	lib/irteus/load.l \
+	lib/irteus/scenes.l \
+	lib/irteus/stand-ins.l

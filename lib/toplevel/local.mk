@@ -1,5 +1,4 @@
 LISP_FILES += \
-	lib/toplevel.l \
 	lib/toplevel/commands.l \
 	lib/toplevel/complete.l \
 	lib/toplevel/help.l \

@@ -2,10 +2,10 @@
  *
  * Any Lisp error is a good outcome. No input is evaluated: #. is off, the compiler's code is not
  * run, and forms that would have the compiler run their own macros are left out. */
-#include "eus/builtin/list.h"
 #include "eus/compile/compile.h"
 #include "eus/core/function.h"
 #include "eus/core/package.h"
+#include "eus/data/list.h"
 #include "eus/syntax/encoding.h"
 #include "eus/syntax/reader.h"
 #include "eus/syntax/syntax.h"

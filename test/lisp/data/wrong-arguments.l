@@ -6,7 +6,7 @@
 
 (defparameter *unsafe-sources*
   '("eus/system/" "eus/toplevel/" "eus/embed/" "eus/image/" "eus/native/" "eus/core/module"
-    "eus/syntax/file" "eus/syntax/load" "eus/builtin/memory" "mesh" "target/")
+    "eus/syntax/file" "eus/syntax/load" "eus/builtin/memory" "mesh" "targets/")
   "Their primitives reach files, processes, threads or raw memory, or work on the whole heap.")
 
 (defparameter *unsafe-names* '(exit bye quit reset)

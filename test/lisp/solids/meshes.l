@@ -1,4 +1,4 @@
-;;; Mesh files as programs see them. test/unit/solid_mesh.c has the many forms of the files.
+;;; Mesh files as programs see them. test/unit/geo/solid_mesh.c has the many forms of the files.
 
 (defun write-text (file &rest lines)
   (with-open-file (out file :direction :output)

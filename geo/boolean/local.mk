@@ -1,0 +1,16 @@
+libinternal_a_SOURCES += \
+	geo/boolean/assemble.c \
+	geo/boolean/boolean.c \
+	geo/boolean/boolean.h \
+	geo/boolean/contacts.c \
+	geo/boolean/contacts.h \
+	geo/boolean/outline.c \
+	geo/boolean/outline.h \
+	geo/boolean/overlap.c \
+	geo/boolean/overlap.h \
+	geo/boolean/pierce.c \
+	geo/boolean/pierce.h \
+	geo/boolean/planar.c \
+	geo/boolean/planar.h \
+	geo/boolean/snap.c \
+	geo/boolean/trace.c

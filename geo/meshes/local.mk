@@ -1,0 +1,8 @@
+libinternal_a_SOURCES += \
+	geo/meshes/file.c \
+	geo/meshes/file.h \
+	geo/meshes/formats.c \
+	geo/meshes/formats.h \
+	geo/meshes/obj.c \
+	geo/meshes/stl.c \
+	geo/meshes/words.c

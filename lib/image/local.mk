@@ -1,0 +1,2 @@
+LISP_FILES += \
+	lib/image/image.l

@@ -1,0 +1,3 @@
+LISP_FILES += \
+	lib/native/cache.l \
+	lib/native/compile-file.l

@@ -1,0 +1,28 @@
+libinternal_a_SOURCES += \
+	targets/multipsi/courier.c \
+	targets/multipsi/courier.h \
+	targets/multipsi/cycles.c \
+	targets/multipsi/host.c \
+	targets/multipsi/internal.h \
+	targets/multipsi/machine.c \
+	targets/multipsi/machine.h \
+	targets/multipsi/message.c \
+	targets/multipsi/message.h \
+	targets/multipsi/network.c \
+	targets/multipsi/network.h \
+	targets/multipsi/node.h \
+	targets/multipsi/openmpi.c \
+	targets/multipsi/openmpi.h \
+	targets/multipsi/primitives.c \
+	targets/multipsi/protocol.c \
+	targets/multipsi/strand.c \
+	targets/multipsi/table.c \
+	targets/multipsi/tracing.c \
+	targets/multipsi/weight.c
+
+LISP_FILES += \
+	targets/multipsi/control.l \
+	targets/multipsi/failure.l \
+	targets/multipsi/language.l \
+	targets/multipsi/multipsi.l \
+	targets/multipsi/pmap.l

@@ -1,0 +1,124 @@
+/* The machine as one process sees it: all of its PEs under emulation, or one MPI rank.
+ *
+ * A PE is a runtime and a node of the protocol. Each of its tasks runs on a strand, a thread that
+ * is kept for the next task. One strand in the process holds the baton, and only that one runs or
+ * touches anything here. It keeps the baton until its task waits or ends, so an emulated run is
+ * repeatable. The main strand is the thread that started the machine; it holds the baton whenever
+ * it is outside psi_wait. */
+#ifndef TARGETS_MULTIPSI_MACHINE_H
+#define TARGETS_MULTIPSI_MACHINE_H
+
+#include "eus/core/class.h"
+#include "eus/core/control.h"
+#include "eus/core/error.h"
+#include "targets/multipsi/courier.h"
+#include "targets/multipsi/network.h"
+#include "targets/multipsi/node.h"
+
+#include <stdatomic.h>
+
+/* The slots of psi:reference; the last two are hidden. */
+enum { PSI_SLOT_OWNER, PSI_SLOT_ENTRY, PSI_SLOT_CELL, PSI_SLOT_CONTENT };
+
+typedef struct psi_strand {
+    struct psi_pe *pe;
+    eus_context *ctx;
+    pthread_t thread;
+    struct psi_strand *older;       /* in the machine */
+    struct psi_strand *next;        /* among the ready or the idle */
+    struct psi_strand *next_waiter; /* for `awaited` */
+    psi_cell *awaited;
+    bool waiting, listening, ready, chosen;
+} psi_strand;
+
+/* What a global collection has reached in a PE's heap. */
+typedef struct psi_tracing {
+    const char *arena;
+    uint8_t *marks;
+    size_t mark_bytes;
+    mem_cell **stack;
+    size_t depth, capacity;
+    bool failed;
+} psi_tracing;
+
+typedef struct psi_pe {
+    psi_node node; /* first, so that the node's callbacks find the PE */
+    struct psi_machine *machine;
+    eus_runtime *runtime;
+    uint32_t reference_class, variable_class;
+
+    psi_strand *ready, *last_ready, *idle;
+    psi_strand *attendant; /* one that waits, and so can serve a packet */
+    psi_strand *paused;    /* it waits for a tick, and no other task runs here until then */
+
+    uint64_t collections_seen, import_limit, goals_run, tasks_waiting;
+    psi_tracing tracing;
+} psi_pe;
+
+typedef struct psi_machine {
+    psi_pe *pes[PSI_MOST_PES];
+    psi_courier *courier; /* NULL under emulation */
+    psi_network network;
+
+    psi_strand main, *newest;
+    psi_strand *_Atomic baton;
+    atomic_bool recalled; /* the main strand wants the baton back at once */
+    bool quiet, closing;
+} psi_machine;
+
+static inline psi_pe *psi_pe_of_node(psi_node *node)
+{
+    return (psi_pe *)node;
+}
+
+static inline eus_context *psi_context_of(psi_node *node)
+{
+    return psi_pe_of_node(node)->machine->baton->ctx;
+}
+
+#define PSI_FUNCALL(ctx, name, ...)                                                                \
+    EUS_FUNCALL(ctx, eus_library_function(ctx, EUS_KNOWN(ctx, name)), __VA_ARGS__)
+
+/* machine.c */
+
+/* The caller's runtime becomes PE 0 of `pe_count` emulated ones or, given 0, its rank's PE. */
+void psi_start(eus_context *ctx, unsigned pe_count);
+/* Ends all tasks. Raises an io-error if the job has broken. */
+void psi_stop(eus_context *ctx);
+/* NULL if the runtime is none. */
+psi_pe *psi_pe_of(const eus_context *ctx);
+
+/* strand.c */
+
+/* Lets other tasks run until the variable, which may be NULL, is bound. It returns earlier for a
+ * strand that is made ready, and the main one is whenever the machine falls quiet or ends. */
+void psi_wait(psi_strand *self, psi_cell *variable);
+/* Serves the messages that have arrived, and runs no other task of this PE. */
+void psi_pause(psi_strand *self);
+void psi_make_ready(psi_strand *strand);
+/* Adds an idle strand to a PE. False if the system has no thread for it. */
+bool psi_add_strand(eus_context *ctx, psi_pe *pe);
+void psi_end_strands(eus_context *ctx, psi_machine *machine);
+/* For the courier. */
+void psi_rouse(void *machine, bool ended);
+
+/* host.c */
+
+extern const psi_host psi_lisp_host;
+
+/* NULL unless it is a reference or a variable of this PE. */
+psi_cell *psi_cell_of(psi_node *node, psi_term term);
+/* Tells the node of the local collections that there have been, and starts one if imports pile up.
+ */
+void psi_tidy(psi_pe *pe);
+/* Both turn an error into a value or into a complaint to PE 0. */
+void psi_serve(psi_pe *pe, psi_packet *packet);
+void psi_run_goal(psi_pe *pe, psi_goal *goal, bool possible);
+
+/* tracing.c */
+
+void psi_trace_roots(psi_node *node);
+void psi_trace(psi_node *node, psi_term term);
+void psi_end_tracing(psi_node *node);
+
+#endif

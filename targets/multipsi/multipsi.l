@@ -1,0 +1,21 @@
+;;; Multi-PSI: package PSI, and the machine as the command sees it. See docs/multipsi.md.
+
+(shadow '("EXPORT" "VALUE" "VARIABLE" "REFERENCE" "COLLECT") "PSI")
+(export (mapcar #'(lambda (name) (intern name "PSI"))
+                '("SPAWN" "VALUE" "UNIFY" "EXPORT" "PMAP" "EVERYWHERE" "STATS" "COLLECT" "CONFIGURE"
+                  "REFERENCE" "VARIABLE" "REMOTE-ERROR"))
+        "PSI")
+
+(load-embedded "targets/multipsi/failure.l")
+(load-embedded "targets/multipsi/language.l")
+(load-embedded "targets/multipsi/pmap.l")
+(load-embedded "targets/multipsi/control.l")
+
+(pushnew :multipsi *features*)
+
+(define-target "multipsi"
+  :options '(:pes :transport :seed)
+  :start #'psi::start
+  :evaluate #'psi::evaluate
+  :report #'psi::report
+  :finish #'psi::finish)

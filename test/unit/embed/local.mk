@@ -1,0 +1,18 @@
+check_PROGRAMS += test/unit/embed/embed_calls
+test_unit_embed_embed_calls_LDADD = $(LISP_LIBS) $(CUNIT_LIBS)
+test_unit_embed_embed_calls_DEPENDENCIES = $(RUNTIME_OBJECTS)
+
+check_PROGRAMS += test/unit/embed/embed_lifetime
+test_unit_embed_embed_lifetime_LDADD = $(LISP_LIBS) $(CUNIT_LIBS)
+test_unit_embed_embed_lifetime_DEPENDENCIES = $(RUNTIME_OBJECTS)
+
+check_PROGRAMS += test/unit/embed/embed_threads
+test_unit_embed_embed_threads_LDADD = $(LISP_LIBS) $(CUNIT_LIBS)
+test_unit_embed_embed_threads_DEPENDENCIES = $(RUNTIME_OBJECTS)
+
+check_PROGRAMS += test/unit/embed/embed_values
+test_unit_embed_embed_values_LDADD = $(LISP_LIBS) $(CUNIT_LIBS)
+test_unit_embed_embed_values_DEPENDENCIES = $(RUNTIME_OBJECTS)
+
+EXTRA_DIST += \
+	test/unit/embed/embed_fixture.h

@@ -1,0 +1,7 @@
+EXTRA_DIST += test/unit/random.h test/unit/suite.h
+
+include test/unit/thread/local.mk
+include test/unit/mem/local.mk
+include test/unit/embed/local.mk
+include test/unit/geo/local.mk
+include test/unit/targets/local.mk

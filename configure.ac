@@ -16,5 +16,8 @@ PKG_CHECK_MODULES([LUA], [lua5.4], [], [AC_MSG_NOTICE([without Lua 5.4, bench/ca
 AC_ARG_ENABLE([werror], AS_HELP_STRING([--enable-werror], [treat warnings as errors]))
 AS_IF([test "$enable_werror" = yes], [AC_SUBST([WERROR], [-Werror])])
 
+AC_ARG_ENABLE([checks], AS_HELP_STRING([--enable-checks], [check invariants at run time, for tests]))
+AS_IF([test "$enable_checks" = yes], [AC_DEFINE([NEREUS_CHECKED], [1], [Turns expect on.])])
+
 AC_CONFIG_FILES([Makefile])
 AC_OUTPUT

@@ -31,6 +31,7 @@ static size_t large_span_charge(size_t words)
 
 static mem_span *new_large_span(mem_heap *heap, size_t words)
 {
+    expect(mem_holds_lock(heap));
     size_t charge = large_span_charge(words);
     if (charge > room_below_ceiling(heap))
         return NULL;
@@ -50,6 +51,7 @@ static mem_span *fill_with_cells(void *block, size_t bytes, unsigned size)
 
 static mem_span *new_small_span(mem_heap *heap, unsigned size, unsigned appetite)
 {
+    expect(mem_holds_lock(heap));
     unsigned least =
         size + ORDERS_ABOVE_CELL > LEAST_RUN_ORDER ? size + ORDERS_ABOVE_CELL : LEAST_RUN_ORDER;
     unsigned most = FIRST_RUN_ORDER + appetite > least ? FIRST_RUN_ORDER + appetite : least;
@@ -93,6 +95,7 @@ static void restock(mem_heap *heap, mem_run *run, mem_span_list *list, mem_span 
 static bool refill_from_global_base(mem_heap *heap, mem_run *run, unsigned size,
                                     mem_span_list *list)
 {
+    expect(mem_holds_lock(heap));
     mem_span *span = reuse_span(heap, size);
     if (!span && !(span = new_small_span(heap, size, run->appetite)))
         return false;
@@ -209,7 +212,7 @@ static inline mem_cell *allocate_slowly(mem_mutator *mutator, size_t words)
 
     if (size < MEM_LOCAL_SIZES && mutator->runs[size].span &&
         mutator->runs[size].appetite >= HEAVY_APPETITE)
-        mem_avoid_crowding(mutator);
+        mem_throttle(mutator);
     mem_pace(mutator);
     do
         cell = allocate_anew(mutator, words, size);
@@ -219,6 +222,7 @@ static inline mem_cell *allocate_slowly(mem_mutator *mutator, size_t words)
 
 mem_cell *mem_refill_and_allocate(mem_mutator *mutator, size_t words)
 {
+    expect(thread_is_inside(&mutator->reader));
     mem_cell *cell = allocate_slowly(mutator, words);
     if (unlikely(mutator->heap->meter_bits) && cell)
         mem_meter_request(mutator, words, mem_size_for(words));
@@ -241,6 +245,7 @@ static void retire_run(mem_heap *heap, mem_run *run)
 /* With the lock held. Returns whether any run was stocked. */
 static bool retire_runs(mem_heap *heap, mem_run *runs)
 {
+    expect(mem_holds_lock(heap));
     bool stocked = false;
     mem_count_runs(&heap->stats, runs);
     for (mem_run *run = runs; run < runs + MEM_LOCAL_SIZES; run++) {
@@ -265,6 +270,7 @@ static void release_spares(mem_heap *heap)
 
 void mem_retire_base(mem_mutator *mutator)
 {
+    expect(thread_fence_holds_registry(&mutator->heap->fence));
     mem_heap *heap = mutator->heap;
     mem_lock(heap);
     retire_runs(heap, mutator->runs);
@@ -274,6 +280,7 @@ void mem_retire_base(mem_mutator *mutator)
 
 unsigned mem_retire_all_runs(mem_heap *heap)
 {
+    expect(thread_fence_holds_registry(&heap->fence));
     mem_lock(heap);
     unsigned stocked = retire_runs(heap, heap->shared_runs);
     MEM_EACH_MUTATOR (mutator, heap)
@@ -285,6 +292,7 @@ unsigned mem_retire_all_runs(mem_heap *heap)
 
 bool mem_has_room(mem_heap *heap, size_t words, size_t slack)
 {
+    expect(thread_fence_holds_registry(&heap->fence));
     unsigned size = mem_size_for(words);
     bool small = size < MEM_LOCAL_SIZES;
     mem_lock(heap);

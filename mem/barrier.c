@@ -46,6 +46,7 @@ void mem_record_store(mem_mutator *mutator, mem_word *slot, mem_word value)
 
 void mem_set_barrier(mem_heap *heap, mem_barrier_mode barrier)
 {
+    expect(thread_fence_holds_registry(&heap->fence));
     heap->barrier = barrier;
     MEM_EACH_MUTATOR (mutator, heap)
         mutator->barrier = barrier;
@@ -53,6 +54,7 @@ void mem_set_barrier(mem_heap *heap, mem_barrier_mode barrier)
 
 void mem_collect_recorded(mem_mutator *mutator)
 {
+    expect(thread_fence_holds_registry(&mutator->heap->fence));
     mem_heap *heap = mutator->heap;
     mem_worklist *recorded = &mutator->recorded;
     if (recorded->count == 0)
@@ -75,6 +77,7 @@ void mem_collect_recorded(mem_mutator *mutator)
 
 void mem_trace_trail(mem_tracer *tracer)
 {
+    expect(thread_fence_is_closed(&tracer->heap->fence));
     const mem_worklist *trail = &tracer->heap->trail;
     if (mem_worklist_append(&tracer->stack, trail->ranges, trail->count))
         return;
@@ -93,6 +96,7 @@ static bool refers_to_colour(const mem_space *space, mem_range range, uint8_t co
 
 void mem_prune_trail(mem_heap *heap, uint8_t colours)
 {
+    expect(thread_fence_is_closed(&heap->fence));
     const mem_space space = heap->buddy.space;
     mem_worklist *trail = &heap->trail;
     size_t kept = 0, kept_slots = 0;

@@ -150,6 +150,7 @@ static void merge_and_link(mem_buddy *buddy, char *block, size_t touched)
 
 void mem_buddy_release(mem_buddy *buddy, void *block)
 {
+    expect(!(tag_of(buddy, block)->bits & FREE_BIT));
     merge_and_link(buddy, block, mem_order_bytes(mem_buddy_order(buddy, block)));
 }
 
@@ -206,6 +207,7 @@ static char *smallest_free(const mem_buddy *buddy, unsigned least)
  */
 void *mem_buddy_take(mem_buddy *buddy, unsigned least, unsigned most)
 {
+    expect(most > MEM_SMALLEST_ORDER);
     if (least >= MEM_ORDERS || mem_order_bytes(least) > buddy->space.reserved)
         return NULL;
     char *block;

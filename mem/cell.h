@@ -8,6 +8,8 @@
 #ifndef MEM_CELL_H
 #define MEM_CELL_H
 
+#include "thread/expect.h"
+
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>

@@ -7,6 +7,8 @@ enum { THRASHING_FRACTION = 64, STRESS_FULL_PERIOD = 64 };
 
 void mem_begin_marking(mem_tracer *tracer, mem_cycle cycle)
 {
+    expect(thread_fence_is_closed(&tracer->heap->fence));
+    expect(mem_current_phase(tracer->heap) == MEM_AT_REST);
     mem_heap *heap = tracer->heap;
     cycle.started = thread_nanoseconds();
     cycle.allocators = mem_retire_all_runs(heap);
@@ -26,6 +28,7 @@ void mem_begin_marking(mem_tracer *tracer, mem_cycle cycle)
     heap->cycle = cycle;
     mem_unlock(heap);
 
+    /* A colour is one bit of a pair, so flipping both gives the other. */
     if (cycle.mode == MEM_MODE_FULL)
         heap->old_colour ^= MEM_OLD_COLOURS;
     if (cycle.mode == MEM_MODE_KEEP_BOUNDARY)
@@ -42,6 +45,7 @@ void mem_begin_marking(mem_tracer *tracer, mem_cycle cycle)
 
 void mem_end_marking(mem_heap *heap)
 {
+    expect(thread_fence_is_closed(&heap->fence));
     mem_prune_trail(heap, heap->paint & MEM_KEPT_COLOURS);
     mem_review_watches(heap);
     if (heap->options.verify)
@@ -91,6 +95,7 @@ static void judge_room(mem_heap *heap, request *asked)
 static void stop_and_sweep(mem_heap *heap, request *asked)
 {
     mem_tracer *tracer = mem_claim_tracer(heap);
+    expect(tracer);
     asked->cycle.concurrent = false;
     mem_begin_marking(tracer, asked->cycle);
     mem_mark_all(tracer);
@@ -193,12 +198,14 @@ bool mem_is_joint(const mem_tracer *tracer)
 
 bool mem_is_marked(const mem_tracer *tracer, mem_word reference)
 {
+    expect(thread_fence_is_closed(&tracer->heap->fence));
     const mem_heap *heap = tracer->heap;
     return mem_has_colour(&heap->buddy.space, mem_referent(reference), heap->live_colours);
 }
 
 void mem_mark_from(mem_tracer *tracer, const mem_word *words, size_t count)
 {
+    expect(thread_fence_is_closed(&tracer->heap->fence));
     for (size_t i = 0; i < count; i++)
         mem_trace_word(tracer, words[i]);
     mem_mark_all(tracer);

@@ -22,6 +22,7 @@ enum {
 
 static void set_phase(mem_heap *heap, mem_phase phase)
 {
+    expect(heap->options.collector == MEM_GC_CONCURRENT);
     __atomic_store_n(&heap->phase, phase, __ATOMIC_RELEASE);
 }
 
@@ -170,6 +171,7 @@ void mem_stop_manager(mem_heap *heap)
 
 bool mem_start_concurrent_cycle(mem_heap *heap)
 {
+    expect(thread_fence_is_closed(&heap->fence));
     if (!heap->has_manager && !start_manager(heap))
         return false;
     keep_manager_off_this_processor(heap);

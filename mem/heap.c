@@ -31,6 +31,7 @@ mem_heap *mem_open(const mem_options *options)
         return NULL;
     *heap = (mem_heap){
         .options = *options,
+        /* x & -x is the lowest bit of x: the first colour of each pair. */
         .old_colour = MEM_OLD_COLOURS & -MEM_OLD_COLOURS,
         .kept_colour = MEM_KEPT_COLOURS & -MEM_KEPT_COLOURS,
         .barrier = options->collector == MEM_GC_NEW_AREA ? MEM_BARRIER_TRAIL : MEM_BARRIER_OFF,
@@ -55,6 +56,7 @@ mem_heap *mem_open(const mem_options *options)
 
 void mem_close(mem_heap *heap)
 {
+    expect(!heap->fence.readers);
     mem_stop_manager(heap);
     mem_close_watches(heap);
     mem_close_tracers(heap);

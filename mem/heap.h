@@ -100,6 +100,14 @@ void mem_detach(mem_mutator *mutator);
 void mem_enter_frame(mem_mutator *mutator, mem_entry *entry, const void *frame);
 void mem_exit(mem_mutator *mutator, mem_entry *entry);
 
+/* For expect: whether the calling thread holds the write side, and whether it holds either. */
+bool mem_has_closed_fence(const mem_mutator *mutator);
+
+static inline bool mem_may_touch_cells(const mem_mutator *mutator)
+{
+    return thread_is_inside(&mutator->reader) || mem_has_closed_fence(mutator);
+}
+
 /* Runs `function` with the read side released. It may use the raw payload of cells that its
  * callers keep alive, and nothing else of the heap. Keeps errno. */
 void mem_blocking(mem_mutator *mutator, void (*function)(void *data), void *data);
@@ -139,7 +147,7 @@ static inline mem_cell *mem_run_take(mem_run *run, size_t words)
     mem_word *cell = run->next;
     if (unlikely(cell == run->end))
         return NULL;
-    if (!cell)
+    if (!cell) /* tells the compiler that the caller's test for NULL is the one above */
         __builtin_unreachable();
     run->next = cell + words;
     return (mem_cell *)cell;
@@ -149,6 +157,7 @@ static inline mem_cell *mem_run_take(mem_run *run, size_t words)
  * refill. */
 static inline mem_cell *mem_try_allocate(mem_mutator *mutator, size_t words)
 {
+    expect(thread_is_inside(&mutator->reader));
     if (words > MEM_LARGEST_INLINE_WORDS)
         return NULL;
     unsigned size = mem_inline_size(words);
@@ -165,10 +174,12 @@ static inline mem_cell *mem_allocate(mem_mutator *mutator, size_t words)
 }
 
 /* The barrier alone, to be followed by an atomic exchange. The trail cares only for odd values,
- * as references are, and the snapshot for all: one test tells both. It skips new cells too. */
+ * as references are, and the snapshot for all. Their modes are 1 and 2, so masking the mode with
+ * `value | 2` tells both in one test. The trail skips new cells too. */
 static inline void mem_before_store(mem_mutator *mutator, mem_cell *cell, mem_word *slot,
                                     mem_word value)
 {
+    expect(mem_may_touch_cells(mutator));
     if (!(mutator->barrier & (value | MEM_BARRIER_SNAPSHOT)))
         return;
     const uint8_t *mark = (const uint8_t *)(mutator->marks + ((uintptr_t)cell >> MEM_MARK_SHIFT));

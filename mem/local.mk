@@ -7,7 +7,6 @@ libinternal_a_SOURCES += \
 	mem/collect.c \
 	mem/concurrent.c \
 	mem/control.h \
-	mem/crowd.c \
 	mem/heap.c \
 	mem/heap.h \
 	mem/mark.c \
@@ -24,6 +23,7 @@ libinternal_a_SOURCES += \
 	mem/state.h \
 	mem/stats.c \
 	mem/sweep.c \
+	mem/throttle.c \
 	mem/verify.c \
 	mem/watch.c \
 	mem/worklist.c

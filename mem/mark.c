@@ -10,7 +10,7 @@ enum {
     QUEUE_LENGTH = 16,
     HEADROOM = LONGEST_RANGE + QUEUE_LENGTH, /* the most that one step can push */
     LOOK_BEHIND_BYTES = 384, /* what a cell refers to was mostly allocated just before it */
-    SLOTS_PER_OFFER = 1024,  /* between looks at the shelf */
+    SLOTS_PER_OFFER = 1024,  /* between looks at the steal queue */
     SLOTS_ALONE = 4096,      /* less work than this is not worth calling for help */
     LARGEST_OFFER = 256,     /* in ranges */
     SHALLOW_STACK = 4096,    /* cheap to shift, and kept between collections */
@@ -30,7 +30,7 @@ bool mem_open_tracers(mem_heap *heap)
     bool ready = true;
     for (mem_tracer *tracer = heap->tracers; tracer < heap->tracers + count; tracer++) {
         *tracer = (mem_tracer){.heap = heap};
-        mem_init_lock(&tracer->shelf.lock);
+        mem_init_lock(&tracer->queue.lock);
         ready &= mem_worklist_reserve(&tracer->stack, HEADROOM + 1);
     }
     return ready;
@@ -40,8 +40,8 @@ void mem_close_tracers(mem_heap *heap)
 {
     for (unsigned i = 0; i < heap->tracer_count; i++) {
         mem_worklist_free(&heap->tracers[i].stack);
-        mem_worklist_free(&heap->tracers[i].shelf.work);
-        pthread_mutex_destroy(&heap->tracers[i].shelf.lock);
+        mem_worklist_free(&heap->tracers[i].queue.work);
+        pthread_mutex_destroy(&heap->tracers[i].queue.lock);
     }
     free(heap->tracers);
 }
@@ -52,19 +52,19 @@ static void store_work(mem_heap *heap, mem_worklist *list, const mem_range *rang
         MEM_POST(heap->work_dropped, true);
 }
 
-static void shelve(mem_heap *heap, mem_shelf *shelf, const mem_range *ranges, size_t count)
+static void publish(mem_heap *heap, mem_steal_queue *queue, const mem_range *ranges, size_t count)
 {
     if (count == 0)
         return;
-    pthread_mutex_lock(&shelf->lock);
-    store_work(heap, &shelf->work, ranges, count);
-    MEM_POST(shelf->stocked, shelf->work.count > 0);
-    pthread_mutex_unlock(&shelf->lock);
+    pthread_mutex_lock(&queue->lock);
+    store_work(heap, &queue->work, ranges, count);
+    MEM_POST(queue->stocked, queue->work.count > 0);
+    pthread_mutex_unlock(&queue->lock);
 }
 
 void mem_hand_in(mem_heap *heap, mem_worklist *list)
 {
-    shelve(heap, &heap->tracers[0].shelf, list->ranges, list->count);
+    publish(heap, &heap->tracers[0].queue, list->ranges, list->count);
     list->count = 0;
 }
 
@@ -79,7 +79,7 @@ mem_tracer *mem_claim_tracer(mem_heap *heap)
 void mem_release_tracer(mem_tracer *tracer)
 {
     mem_worklist *stack = &tracer->stack;
-    shelve(tracer->heap, &tracer->shelf, stack->ranges, stack->count);
+    publish(tracer->heap, &tracer->queue, stack->ranges, stack->count);
     stack->count = 0;
     if (stack->capacity > SHALLOW_STACK)
         mem_worklist_free(stack);
@@ -87,28 +87,28 @@ void mem_release_tracer(mem_tracer *tracer)
 }
 
 /* What the inner loop needs of the heap, copied so that it stays in registers. */
-typedef struct brush {
+typedef struct mark_state {
     uintptr_t marks; /* less the heap's base, shifted */
     uint8_t live_colours, paint;
-} brush;
+} mark_state;
 
-static inline brush brush_of(const mem_heap *heap)
+static inline mark_state mark_state_of(const mem_heap *heap)
 {
     const mem_space *space = &heap->buddy.space;
-    return (brush){(uintptr_t)space->marks - ((uintptr_t)space->base >> MEM_MARK_SHIFT),
-                   heap->live_colours, heap->paint};
+    return (mark_state){(uintptr_t)space->marks - ((uintptr_t)space->base >> MEM_MARK_SHIFT),
+                        heap->live_colours, heap->paint};
 }
 
 /* Paints the word's referent if it needs it, and returns whether it did. */
-static inline bool paint(brush with, mem_word word)
+static inline bool paint(mark_state state, mem_word word)
 {
     if (!mem_is_reference(word))
         return false;
-    uint8_t *mark = (uint8_t *)(with.marks + (word >> MEM_MARK_SHIFT));
+    uint8_t *mark = (uint8_t *)(state.marks + (word >> MEM_MARK_SHIFT));
     uint8_t bits = mem_read_mark(mark);
-    if (bits & with.live_colours)
+    if (bits & state.live_colours)
         return false;
-    mem_write_mark(mark, (bits & MEM_TRAILED) | with.paint);
+    mem_write_mark(mark, (bits & MEM_TRAILED) | state.paint);
     return true;
 }
 
@@ -119,7 +119,7 @@ static inline mem_range slots_of(const mem_cell *cell)
 
 void mem_shade(mem_heap *heap, mem_worklist *list, mem_word word)
 {
-    if (!paint(brush_of(heap), word))
+    if (!paint(mark_state_of(heap), word))
         return;
     mem_range slots = slots_of(mem_referent(word));
     if (slots.begin == slots.end)
@@ -158,7 +158,7 @@ static size_t drain(mem_tracer *tracer, size_t budget)
         stack->count /= 2;
         return 1;
     }
-    const brush with = brush_of(tracer->heap);
+    const mark_state state = mark_state_of(tracer->heap);
     mem_range *const bottom = stack->ranges;
     mem_range *const brim = bottom + stack->capacity - HEADROOM;
     mem_range *top = bottom + stack->count;
@@ -182,7 +182,7 @@ static size_t drain(mem_tracer *tracer, size_t budget)
         scanned += slots.end - slots.begin;
         for (const mem_word *slot = slots.begin; slot < slots.end; slot++) {
             mem_word word = mem_load(slot);
-            if (!paint(with, word))
+            if (!paint(state, word))
                 continue;
             __builtin_prefetch(mem_referent(word));
             __builtin_prefetch((const char *)word - LOOK_BEHIND_BYTES);
@@ -201,42 +201,42 @@ static size_t drain(mem_tracer *tracer, size_t budget)
 static void offer(mem_tracer *tracer)
 {
     mem_worklist *stack = &tracer->stack;
-    if (stack->count < 2 || MEM_PEEK(tracer->shelf.stocked))
+    if (stack->count < 2 || MEM_PEEK(tracer->queue.stocked))
         return;
     size_t count = stack->count / 2 < LARGEST_OFFER ? stack->count / 2 : LARGEST_OFFER;
     stack->count -= count;
     if (stack->count > SHALLOW_STACK) {
-        shelve(tracer->heap, &tracer->shelf, stack->ranges + stack->count, count);
+        publish(tracer->heap, &tracer->queue, stack->ranges + stack->count, count);
     } else {
-        shelve(tracer->heap, &tracer->shelf, stack->ranges, count);
+        publish(tracer->heap, &tracer->queue, stack->ranges, count);
         memmove(stack->ranges, stack->ranges + count, stack->count * sizeof(mem_range));
     }
 }
 
-static bool steal_from(mem_tracer *thief, mem_shelf *shelf)
+static bool steal_from(mem_tracer *thief, mem_steal_queue *queue)
 {
-    if (!MEM_PEEK(shelf->stocked))
+    if (!MEM_PEEK(queue->stocked))
         return false;
-    pthread_mutex_lock(&shelf->lock);
-    mem_worklist *work = &shelf->work;
+    pthread_mutex_lock(&queue->lock);
+    mem_worklist *work = &queue->work;
     size_t count = work->count < 2 * LARGEST_OFFER ? (work->count + 1) / 2 : LARGEST_OFFER;
     work->count -= count;
     if (count)
         store_work(thief->heap, &thief->stack, work->ranges + work->count, count);
     if (work->count == 0 && work->capacity > SHALLOW_STACK)
         mem_worklist_free(work);
-    MEM_POST(shelf->stocked, work->count > 0);
-    pthread_mutex_unlock(&shelf->lock);
+    MEM_POST(queue->stocked, work->count > 0);
+    pthread_mutex_unlock(&queue->lock);
     return count > 0;
 }
 
-/* Begins with the thief's own shelf. */
+/* Begins with the thief's own queue. */
 static bool steal(mem_tracer *thief)
 {
     mem_heap *heap = thief->heap;
     size_t own = thief - heap->tracers;
     for (unsigned i = 0; i < heap->tracer_count; i++)
-        if (steal_from(thief, &heap->tracers[(own + i) % heap->tracer_count].shelf))
+        if (steal_from(thief, &heap->tracers[(own + i) % heap->tracer_count].queue))
             return true;
     return false;
 }
@@ -257,7 +257,7 @@ static bool await_work(mem_heap *heap)
 {
     for (unsigned spins = 0;; spins++) {
         for (unsigned i = 0; i < heap->tracer_count; i++)
-            if (MEM_PEEK(heap->tracers[i].shelf.stocked))
+            if (MEM_PEEK(heap->tracers[i].queue.stocked))
                 return true;
         if (MEM_PEEK(heap->busy_tracers) == 0)
             return false;
@@ -268,7 +268,7 @@ static bool await_work(mem_heap *heap)
     }
 }
 
-/* Nobody leaves with work on its stack or shelf, so all is done when all have left. */
+/* Nobody leaves with work on its stack or queue, so all is done when all have left. */
 static void mark_together(void *data)
 {
     mem_heap *heap = data;
@@ -299,9 +299,10 @@ static void rescan_span(mem_heap *heap, mem_span *span, void *data)
 
 void mem_mark_all(mem_tracer *tracer)
 {
+    expect(thread_fence_is_closed(&tracer->heap->fence));
     mem_heap *heap = tracer->heap;
     if (mem_mark_some(tracer, SLOTS_ALONE)) {
-        shelve(heap, &tracer->shelf, tracer->stack.ranges, tracer->stack.count);
+        publish(heap, &tracer->queue, tracer->stack.ranges, tracer->stack.count);
         tracer->stack.count = 0;
         thread_fence_share(&heap->fence, mark_together, heap);
     }

@@ -1,9 +1,9 @@
 /* Marking, by any number of threads at once and beside running mutators.
  *
  * Work is a range of slots whose referents are yet to be painted. A tracer keeps its work on a
- * private stack and puts some on its shelf, where idle tracers steal it. Two tracers may both paint
- * and scan a cell, which is harmless. Work that finds no memory to be stored in is dropped, and
- * made up for by scanning all painted cells again. */
+ * private stack and publishes some in its steal queue, where idle tracers take it. Two tracers may
+ * both paint and scan a cell, which is harmless. Work that finds no memory to be stored in is
+ * dropped, and made up for by scanning all painted cells again. */
 #ifndef MEM_MARK_H
 #define MEM_MARK_H
 
@@ -20,11 +20,11 @@ bool mem_worklist_reserve(mem_worklist *list, size_t more);
 bool mem_worklist_append(mem_worklist *list, const mem_range *ranges, size_t count);
 void mem_worklist_free(mem_worklist *list);
 
-typedef struct mem_shelf {
+typedef struct mem_steal_queue {
     pthread_mutex_t lock;
     mem_worklist work;
     bool stocked; /* read without the lock */
-} mem_shelf;
+} mem_steal_queue;
 
 enum { MEM_CACHE_LINE = 64 };
 
@@ -36,7 +36,7 @@ struct mem_tracer {
     /* If not NULL, this is shown the roots and nothing is marked. */
     void (*look)(mem_cell *cell, void *data);
     void *look_data;
-    _Alignas(MEM_CACHE_LINE) mem_shelf shelf;
+    _Alignas(MEM_CACHE_LINE) mem_steal_queue queue;
 };
 
 bool mem_open_tracers(mem_heap *heap);
@@ -49,7 +49,7 @@ void mem_release_tracer(mem_tracer *tracer);
 
 /* Paints a referent that needs it, and notes its slots on `list`. */
 void mem_shade(mem_heap *heap, mem_worklist *list, mem_word word);
-/* Empties `list` onto a shelf. */
+/* Empties `list` into a steal queue. */
 void mem_hand_in(mem_heap *heap, mem_worklist *list);
 
 /* Scans about `slots` slots, its own or stolen. Returns false if it ran out of work. */

@@ -38,6 +38,7 @@ static inline bool mem_has_colour(const mem_space *space, const void *cell, uint
     return mem_read_mark(mem_mark_of(space, cell)) & colours;
 }
 
+/* Bit 3 of an address tells the odd word of 16 bytes from the even one. */
 static inline uint8_t mem_trailed_bit(const void *slot)
 {
     return MEM_TRAILED_EVEN << ((uintptr_t)slot >> 3 & 1);

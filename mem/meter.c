@@ -27,6 +27,7 @@ static void add(mem_mutator *mutator, uint64_t *count, uint64_t amount, uint64_t
 
 void mem_set_meter(mem_mutator *mutator, uint32_t bits)
 {
+    expect(mem_has_closed_fence(mutator));
     mem_heap *heap = mutator->heap;
     MEM_POST(heap->meter_bits, bits);
     MEM_EACH_MUTATOR (each, heap) {

@@ -29,6 +29,7 @@ void mem_attach(mem_heap *heap, mem_mutator *mutator)
 
 void mem_detach(mem_mutator *mutator)
 {
+    expect(!mem_may_touch_cells(mutator));
     mem_heap *heap = mutator->heap;
     thread_fence_lock_registry(&heap->fence);
     mem_retire_base(mutator);
@@ -36,6 +37,11 @@ void mem_detach(mem_mutator *mutator)
     thread_fence_remove(&heap->fence, &mutator->reader);
     thread_fence_unlock_registry(&heap->fence);
     mem_worklist_free(&mutator->recorded);
+}
+
+bool mem_has_closed_fence(const mem_mutator *mutator)
+{
+    return thread_fence_is_closed(&mutator->heap->fence);
 }
 
 static inline void go_out(mem_mutator *mutator)
@@ -64,7 +70,7 @@ static inline void go_in(mem_mutator *mutator)
 void mem_enter_frame(mem_mutator *mutator, mem_entry *entry, const void *frame)
 {
     /* An entry made from inside is covered by the one before it. */
-    if (MEM_PEEK(mutator->reader.inside) || mutator->exclusive) {
+    if (thread_is_inside(&mutator->reader) || mutator->exclusive) {
         entry->stack_base = NULL;
         return;
     }
@@ -75,8 +81,10 @@ void mem_enter_frame(mem_mutator *mutator, mem_entry *entry, const void *frame)
 
 void mem_exit(mem_mutator *mutator, mem_entry *entry)
 {
+    expect(mem_may_touch_cells(mutator));
     if (!entry->stack_base)
         return;
+    expect(mutator->entry == entry);
     mutator->entry = entry->outer;
     mutator->stack_top = entry->outer_stack_top;
     go_out(mutator);
@@ -96,7 +104,9 @@ __attribute__((noinline)) static void call_from_top(mem_mutator *mutator,
 __attribute__((noinline)) void mem_with_stack_saved(mem_mutator *mutator,
                                                     void (*function)(void *data), void *data)
 {
-    __builtin_unwind_init();
+    expect(thread_is_inside(&mutator->reader));
+    expect(!mem_holds_lock(mutator->heap));
+    __builtin_unwind_init(); /* spills the callee-saved registers into this frame */
     call_from_top(mutator, function, data);
     __asm__ volatile("" ::: "memory");
 }
@@ -114,7 +124,7 @@ static void call_outside(void *data)
 
 void mem_blocking(mem_mutator *mutator, void (*function)(void *data), void *data)
 {
-    if (MEM_PEEK(mutator->reader.inside))
+    if (thread_is_inside(&mutator->reader))
         mem_with_stack_saved(mutator, call_outside, &(call){mutator, function, data});
     else
         function(data);
@@ -159,6 +169,7 @@ static void yield(void *data)
 
 void mem_safepoint(mem_mutator *mutator)
 {
+    expect(!mem_holds_lock(mutator->heap));
     if (unlikely(mem_attention(mutator) & MEM_ATTENTION_FENCE) && !mutator->exclusive)
         mem_with_stack_saved(mutator, yield, mutator);
 }

@@ -54,6 +54,7 @@ void mem_init_policy(mem_heap *heap, size_t limit)
  * a full collection advances it, and frees the spans that dead old cells were holding. */
 mem_mode mem_choose_mode(const mem_heap *heap)
 {
+    expect(mem_holds_lock(heap));
     const mem_policy *policy = &heap->policy;
     if (mem_live_bytes(heap) >= larger(policy->full_threshold, policy->expected))
         return MEM_MODE_FULL;
@@ -117,6 +118,7 @@ static size_t next_budget(const mem_heap *heap, size_t live)
 
 size_t mem_plan_next_cycle(mem_heap *heap)
 {
+    expect(mem_holds_lock(heap));
     mem_policy *policy = &heap->policy;
     const mem_cycle *cycle = &heap->cycle;
     size_t live = mem_live_bytes(heap) - smaller(cycle->floating_bytes, mem_live_bytes(heap));
@@ -146,6 +148,7 @@ size_t mem_plan_next_cycle(mem_heap *heap)
 
 mem_mode mem_set_mode(mem_mutator *mutator, mem_mode mode)
 {
+    expect(mem_may_touch_cells(mutator));
     mem_heap *heap = mutator->heap;
     mem_lock(heap);
     mem_mode previous = heap->policy.mode;
@@ -156,6 +159,7 @@ mem_mode mem_set_mode(mem_mutator *mutator, mem_mode mode)
 
 void mem_set_margin(mem_mutator *mutator, double share)
 {
+    expect(mem_may_touch_cells(mutator));
     mem_heap *heap = mutator->heap;
     mem_lock(heap);
     heap->policy.margin = share;
@@ -164,6 +168,7 @@ void mem_set_margin(mem_mutator *mutator, double share)
 
 void mem_expect(mem_mutator *mutator, size_t bytes)
 {
+    expect(mem_may_touch_cells(mutator));
     mem_heap *heap = mutator->heap;
     mem_lock(heap);
     heap->policy.expected = smaller(bytes, heap->policy.limit);

@@ -10,7 +10,9 @@ enum { RECENT_WORDS = 64 };
 
 mem_cell *mem_cell_at(const mem_heap *heap, const void *address)
 {
+    expect(thread_fence_is_closed(&heap->fence));
     const mem_space *space = &heap->buddy.space;
+    /* An address below the base wraps around to a huge offset, so one test covers both ends. */
     if ((uintptr_t)address - (uintptr_t)space->base >= space->usable)
         return NULL;
     mem_span *span = mem_buddy_find(&heap->buddy, address);
@@ -57,7 +59,7 @@ void mem_trace_ambiguous(mem_tracer *tracer, const void *begin, const void *end)
             span = mem_buddy_find(&heap->buddy, address);
         mem_cell *cell = span ? mem_span_cell_at(&space, span, address) : NULL;
         if (cell)
-            mem_trace_word(tracer, (mem_word)cell | 1);
+            mem_trace_word(tracer, (mem_word)cell | 1); /* any reference's tag will do */
     }
 }
 
@@ -81,6 +83,7 @@ static void trace_stack(mem_tracer *tracer, const mem_mutator *mutator, const vo
 
 void mem_trace_all_roots(mem_tracer *tracer)
 {
+    expect(thread_fence_is_closed(&tracer->heap->fence));
     mem_heap *heap = tracer->heap;
     if (heap->options.trace_roots)
         heap->options.trace_roots(heap->options.client, tracer);

@@ -1,7 +1,7 @@
 /* The heap's state, and what the files of mem/ ask of each other.
  *
- * Locks are taken in this order: the fence, the heap's lock, a shelf's lock. No thread comes to a
- * safepoint while it holds one of the last two. */
+ * Locks are taken in this order: the fence, the heap's lock, a steal queue's lock. No thread comes
+ * to a safepoint while it holds one of the last two. */
 #ifndef MEM_STATE_H
 #define MEM_STATE_H
 
@@ -126,15 +126,25 @@ struct mem_heap {
     cpu_set_t manager_processors;
     bool has_manager, closing;
     mem_handshake handshake;
+    thread_owner lock_owner;
 };
+
+/* For expect. */
+static inline bool mem_holds_lock(const mem_heap *heap)
+{
+    return thread_is_owner(&heap->lock_owner);
+}
 
 static inline void mem_lock(mem_heap *heap)
 {
+    expect(!mem_holds_lock(heap));
     pthread_mutex_lock(&heap->lock);
+    thread_own(&heap->lock_owner);
 }
 
 static inline void mem_unlock(mem_heap *heap)
 {
+    thread_disown(&heap->lock_owner);
     pthread_mutex_unlock(&heap->lock);
 }
 
@@ -192,9 +202,9 @@ unsigned mem_retire_all_runs(mem_heap *heap);
 /* Whether a request could be met, and `slack` more bytes after it. */
 bool mem_has_room(mem_heap *heap, size_t words, size_t slack);
 
-/* crowd.c */
+/* throttle.c */
 /* For a thread that allocates heavily. May let it sleep a little. */
-void mem_avoid_crowding(mem_mutator *mutator);
+void mem_throttle(mem_mutator *mutator);
 
 /* sweep.c */
 /* With the fence closed, before the sweep begins. */
@@ -229,8 +239,9 @@ void mem_keep_up(mem_mutator *mutator);
 void mem_await_rest(mem_mutator *mutator);
 void mem_stop_manager(mem_heap *heap);
 
-/* policy.c; with the lock held */
+/* policy.c */
 void mem_init_policy(mem_heap *heap, size_t limit);
+/* These two are called with the lock held. */
 mem_mode mem_choose_mode(const mem_heap *heap);
 /* Returns how many free bytes to keep resident, or SIZE_MAX for all. */
 size_t mem_plan_next_cycle(mem_heap *heap);

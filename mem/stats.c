@@ -32,6 +32,7 @@ void mem_count_pause(mem_heap *heap, uint64_t asked, uint64_t closed)
 
 void mem_count_cycle(mem_heap *heap)
 {
+    expect(mem_holds_lock(heap));
     mem_stats *stats = &heap->stats;
     mem_cycle *cycle = &heap->cycle;
     cycle->swept = thread_nanoseconds();
@@ -57,6 +58,7 @@ static uint64_t count_collections(const mem_stats *stats)
 
 mem_usage mem_read_usage(mem_mutator *mutator)
 {
+    expect(mem_may_touch_cells(mutator));
     mem_heap *heap = mutator->heap;
     const mem_policy *policy = &heap->policy;
     mem_lock(heap);

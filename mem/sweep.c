@@ -22,6 +22,7 @@ static void each_in_list(mem_heap *heap, const mem_span_list *list, span_visitor
 
 void mem_each_span(mem_heap *heap, span_visitor *visit, void *data)
 {
+    expect(thread_fence_is_closed(&heap->fence));
     for (unsigned size = 0; size < MEM_LOCAL_SIZES; size++) {
         each_in_list(heap, &heap->new_area.open[size], visit, data);
         each_in_list(heap, &heap->old_area.open[size], visit, data);
@@ -34,6 +35,7 @@ void mem_each_span(mem_heap *heap, span_visitor *visit, void *data)
 
 void mem_release_span(mem_heap *heap, mem_span *span)
 {
+    expect(mem_holds_lock(heap));
     heap->used_bytes -= span->bytes;
     mem_buddy_release(&heap->buddy, span);
 }
@@ -49,6 +51,7 @@ static void file_empty_span(mem_heap *heap, mem_span *span)
         mem_release_span(heap, span);
         return;
     }
+    expect(mem_current_phase(heap) == MEM_AT_REST);
     mem_span_push(&home->spares, span);
     home->spare_bytes += span->bytes;
     cycle->spare_bytes += span->bytes;
@@ -56,6 +59,7 @@ static void file_empty_span(mem_heap *heap, mem_span *span)
 
 static void file_span(mem_heap *heap, mem_span *span)
 {
+    expect(mem_holds_lock(heap));
     if (span->survivors == 0) {
         file_empty_span(heap, span);
         return;
@@ -76,6 +80,7 @@ static void condemn(mem_heap *heap, mem_area *area)
 
 void mem_begin_sweep(mem_heap *heap)
 {
+    expect(thread_fence_is_closed(&heap->fence));
     mem_lock(heap);
     if (heap->cycle.mode == MEM_MODE_FULL)
         condemn(heap, &heap->old_area);
@@ -93,9 +98,11 @@ void mem_begin_sweep(mem_heap *heap)
 /* A sweeper begins with what its own processor has cached, and ends with what others have. */
 static mem_span_list *choose_unswept(mem_heap *heap)
 {
+    expect(mem_holds_lock(heap));
     mem_span_list *own = &heap->processors[mem_current_processor()].unswept;
     if (own->first)
         return own;
+    /* x & (x - 1) clears the lowest bit of x, which is the processor just found empty. */
     for (; !heap->unswept.first && heap->unswept_processors;
          heap->unswept_processors &= heap->unswept_processors - 1) {
         mem_span_list *other = &heap->processors[__builtin_ctzll(heap->unswept_processors)].unswept;

@@ -95,6 +95,7 @@ static void poison_span(mem_heap *heap, mem_span *span, void *data)
 
 void mem_verify_and_poison(mem_heap *heap)
 {
+    expect(thread_fence_is_closed(&heap->fence));
     findings found;
     check_heap(heap, &found);
     if (found.fault) {
@@ -123,6 +124,7 @@ static void visit_span(mem_heap *heap, mem_span *span, void *data)
 
 static void visit_heap(mem_heap *heap, void *data)
 {
+    expect(thread_fence_is_closed(&heap->fence));
     mem_each_span(heap, visit_span, data);
 }
 

@@ -37,6 +37,7 @@ static bool add_watch(mem_heap *heap, mem_watch contents)
 bool mem_add_finalizer(mem_mutator *mutator, mem_cell *cell, void (*release)(void *data),
                        void *data)
 {
+    expect(mem_may_touch_cells(mutator));
     return add_watch(
         mutator->heap,
         (mem_watch){.kind = WATCH_RELEASE, .cell = cell, .release = release, .data = data});
@@ -44,12 +45,14 @@ bool mem_add_finalizer(mem_mutator *mutator, mem_cell *cell, void (*release)(voi
 
 bool mem_add_action(mem_mutator *mutator, mem_cell *cell, mem_word action)
 {
+    expect(mem_may_touch_cells(mutator));
     return add_watch(mutator->heap,
                      (mem_watch){.kind = WATCH_ACTION, .cell = cell, .action = action});
 }
 
 bool mem_make_weak(mem_mutator *mutator, mem_cell *cell, mem_word target)
 {
+    expect(mem_may_touch_cells(mutator));
     mem_word *words = &cell->words[mem_traced_words(cell)];
     words[0] = target;
     words[1] = false;
@@ -60,6 +63,7 @@ bool mem_make_weak(mem_mutator *mutator, mem_cell *cell, mem_word target)
 /* The concurrent marker knows only what was strongly held when it began, so it must be told. */
 bool mem_read_weak(mem_mutator *mutator, const mem_cell *cell, mem_word *target)
 {
+    expect(mem_may_touch_cells(mutator));
     const mem_word *words = &cell->words[mem_traced_words(cell)];
     if (words[1])
         return false;
@@ -71,6 +75,7 @@ bool mem_read_weak(mem_mutator *mutator, const mem_cell *cell, mem_word *target)
 
 bool mem_take_action(mem_mutator *mutator, mem_word *action)
 {
+    expect(mem_may_touch_cells(mutator));
     mem_heap *heap = mutator->heap;
     mem_lock(heap);
     mem_watch *watch = heap->due_actions;
@@ -144,6 +149,7 @@ static mem_watch *take_all(mem_watch **list)
 
 void mem_review_watches(mem_heap *heap)
 {
+    expect(thread_fence_is_closed(&heap->fence));
     mem_lock(heap);
     if (heap->cycle.mode == MEM_MODE_FULL)
         review(heap, take_all(&heap->old_watches));

@@ -18,16 +18,20 @@ void thread_fence_destroy(thread_fence *fence)
 
 void thread_fence_lock_registry(thread_fence *fence)
 {
+    expect(!thread_fence_holds_registry(fence));
     pthread_mutex_lock(&fence->registry);
+    thread_own(&fence->registry_owner);
 }
 
 void thread_fence_unlock_registry(thread_fence *fence)
 {
+    thread_disown(&fence->registry_owner);
     pthread_mutex_unlock(&fence->registry);
 }
 
 void thread_fence_add(thread_fence *fence, thread_reader *reader)
 {
+    expect(thread_fence_holds_registry(fence));
     *reader = (thread_reader){.attention = fence->closed ? THREAD_ATTENTION_FENCE : 0,
                               .next = fence->readers};
     fence->readers = reader;
@@ -35,6 +39,8 @@ void thread_fence_add(thread_fence *fence, thread_reader *reader)
 
 void thread_fence_remove(thread_fence *fence, thread_reader *reader)
 {
+    expect(thread_fence_holds_registry(fence));
+    expect(!thread_is_inside(reader));
     thread_reader **link = &fence->readers;
     while (*link != reader)
         link = &(*link)->next;
@@ -44,8 +50,8 @@ void thread_fence_remove(thread_fence *fence, thread_reader *reader)
 /* Spinning pays only if it keeps no other thread off a processor. */
 static void wait_for(thread_fence *fence, thread_event *event, uint32_t count)
 {
-    bool crowded = __atomic_load_n(&fence->stopped, __ATOMIC_RELAXED) >= fence->processors;
-    thread_event_wait(event, count, crowded ? 0 : SPIN_NANOSECONDS);
+    bool oversubscribed = __atomic_load_n(&fence->stopped, __ATOMIC_RELAXED) >= fence->processors;
+    thread_event_wait(event, count, oversubscribed ? 0 : SPIN_NANOSECONDS);
 }
 
 static bool help_writer(thread_fence *fence)
@@ -71,6 +77,7 @@ static void await_turn(thread_fence *fence, uint32_t turn)
 {
     for (;;) {
         uint32_t count = thread_event_count(&fence->for_waiters);
+        /* The signed difference stays right when the tickets wrap around. */
         if ((int32_t)(current_turn(fence) - turn) >= 0)
             return;
         if (!help_writer(fence))
@@ -110,6 +117,7 @@ void thread_fence_yield(thread_fence *fence, thread_reader *reader)
 
 static unsigned count_inside(const thread_fence *fence)
 {
+    expect(thread_fence_holds_registry(fence));
     unsigned count = 0;
     for (thread_reader *reader = fence->readers; reader; reader = reader->next)
         count += __atomic_load_n(&reader->inside, __ATOMIC_SEQ_CST);
@@ -135,15 +143,17 @@ static void turn_readers_out(thread_fence *fence)
     for (;;) {
         uint32_t count = thread_event_count(&fence->for_writer);
         if (count_inside(fence) == 0)
-            return;
+            break;
         thread_fence_unlock_registry(fence);
         wait_for(fence, &fence->for_writer, count);
         thread_fence_lock_registry(fence);
     }
+    thread_own(&fence->writer);
 }
 
 void thread_fence_close(thread_fence *fence, thread_reader *self)
 {
+    expect(!thread_fence_holds_registry(fence));
     queue_for_turn(fence, self);
     turn_readers_out(fence);
 }
@@ -166,6 +176,7 @@ bool thread_fence_try_close(thread_fence *fence, thread_reader *self)
 
 void thread_fence_open(thread_fence *fence, thread_reader *self)
 {
+    thread_disown(&fence->writer);
     fence->closed = false;
     for (thread_reader *reader = fence->readers; reader; reader = reader->next)
         __atomic_and_fetch(&reader->attention, ~(uint32_t)THREAD_ATTENTION_FENCE, __ATOMIC_SEQ_CST);
@@ -175,6 +186,7 @@ void thread_fence_open(thread_fence *fence, thread_reader *self)
 
 void thread_fence_share(thread_fence *fence, void (*job)(void *data), void *data)
 {
+    expect(thread_fence_is_closed(fence));
     uint32_t seats = fence->processors - 1;
     fence->job = job;
     fence->job_data = data;
@@ -195,6 +207,7 @@ void thread_fence_share(thread_fence *fence, void (*job)(void *data), void *data
 
 void thread_fence_after_fork(thread_fence *fence, thread_reader *self)
 {
+    expect(thread_fence_is_closed(fence));
     for (thread_reader *reader = fence->readers; reader; reader = reader->next)
         if (reader != self)
             reader->inside = false;

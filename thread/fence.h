@@ -8,6 +8,7 @@
 #define THREAD_FENCE_H
 
 #include "thread/event.h"
+#include "thread/owner.h"
 #include "thread/reader.h"
 
 #include <pthread.h>
@@ -27,11 +28,24 @@ typedef struct thread_fence {
 
     void (*job)(void *data);
     void *job_data;
-    uint32_t seats, finished;
+    uint32_t seats, finished; /* how many more threads may join the job; how many have done it */
+
+    thread_owner registry_owner, writer;
 } thread_fence;
 
 void thread_fence_init(thread_fence *fence);
 void thread_fence_destroy(thread_fence *fence);
+
+/* For expect: whether the calling thread holds the write side, and the registry's lock. */
+static inline bool thread_fence_is_closed(const thread_fence *fence)
+{
+    return thread_is_owner(&fence->writer);
+}
+
+static inline bool thread_fence_holds_registry(const thread_fence *fence)
+{
+    return thread_is_owner(&fence->registry_owner);
+}
 
 /* Readers are added and removed while outside, with the registry locked. Any thread but the
  * writer may lock it, and no writer is at work meanwhile. */
@@ -53,6 +67,7 @@ void thread_fence_yield(thread_fence *fence, thread_reader *reader);
 
 static inline void thread_fence_enter(thread_fence *fence, thread_reader *reader)
 {
+    expect(!thread_is_inside(reader));
     __atomic_store_n(&reader->inside, true, __ATOMIC_SEQ_CST);
     if (thread_fence_is_wanted(reader))
         thread_fence_yield(fence, reader);
@@ -60,6 +75,7 @@ static inline void thread_fence_enter(thread_fence *fence, thread_reader *reader
 
 static inline void thread_fence_leave(thread_fence *fence, thread_reader *reader)
 {
+    expect(thread_is_inside(reader));
     __atomic_store_n(&reader->inside, false, __ATOMIC_SEQ_CST);
     if (thread_fence_is_wanted(reader))
         thread_event_signal(&fence->for_writer, 1);

@@ -2,6 +2,7 @@
 #ifndef THREAD_READER_H
 #define THREAD_READER_H
 
+#include <stdbool.h>
 #include <stdint.h>
 
 /* The lowest bit of `attention` says that a writer wants the reader out. The rest are free. */
@@ -12,5 +13,10 @@ typedef struct thread_reader {
     uint32_t inside;
     struct thread_reader *next;
 } thread_reader;
+
+static inline bool thread_is_inside(const thread_reader *reader)
+{
+    return __atomic_load_n(&reader->inside, __ATOMIC_RELAXED);
+}
 
 #endif

@@ -4,6 +4,8 @@
 static eus_value call(eus_context *ctx, eus_value function, const eus_value *arguments,
                       size_t count)
 {
+    expect(thread_is_inside(&ctx->mutator.reader));
+    expect(!ctx->held_count);
     eus_check_stack(ctx);
     eus_value *caller = ctx->frame, *top = ctx->top, *frame = top + EUS_FRAME_HEADER + 1;
     const int32_t *pc = ctx->pc;

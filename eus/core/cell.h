@@ -33,11 +33,13 @@ typedef enum {
     EUS_BUILT_IN_CLASSES
 } eus_built_in_class;
 
-/* The most elements that a vector may have. */
+/* The most elements that a vector may have: with its length, as many words as a header can count.
+ */
 #define EUS_VECTOR_LIMIT (((size_t)1 << 32) - 2)
 
 static inline void eus_store(eus_context *ctx, mem_cell *cell, mem_word *slot, eus_value value)
 {
+    expect((size_t)(slot - cell->words) < mem_traced_words(cell));
     mem_store(&ctx->mutator, cell, slot, value);
 }
 
@@ -48,12 +50,14 @@ static inline void eus_set_slot(eus_context *ctx, eus_value cell, size_t index, 
 
 static inline void eus_set_car(eus_context *ctx, eus_value cons, eus_value value)
 {
+    expect(eus_is_cons(cons));
     mem_cell *cell = (mem_cell *)(cons - EUS_TAG_CONS);
     eus_store(ctx, cell, &cell->words[0], value);
 }
 
 static inline void eus_set_cdr(eus_context *ctx, eus_value cons, eus_value value)
 {
+    expect(eus_is_cons(cons));
     mem_cell *cell = (mem_cell *)(cons - EUS_TAG_CONS);
     eus_store(ctx, cell, &cell->words[1], value);
 }

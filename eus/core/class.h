@@ -32,9 +32,9 @@ enum {
 
 static inline uint32_t eus_class_index_of(eus_value value)
 {
-    if (likely((value & 3) == 1))
+    if (likely((value & 3) == 1)) /* the tags 001 and 101: every cell but a boxed float */
         return eus_cell_class_index(value);
-    return (value | 8) == EUS_T ? EUS_CLASS_SYMBOL : EUS_NO_CLASS;
+    return eus_is_nil_or_t(value) ? EUS_CLASS_SYMBOL : EUS_NO_CLASS;
 }
 
 static inline const eus_class_info *eus_class_at(const eus_context *ctx, uint32_t index)

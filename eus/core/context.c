@@ -81,8 +81,9 @@ void eus_trace_context(mem_mutator *mutator, mem_tracer *tracer)
     for (size_t i = 0; i < sizeof ctx->methods / sizeof *ctx->methods; i++) {
         if (ctx->methods[i].stamp < ctx->runtime->method_epoch)
             continue;
+        /* An entry for a slot holds its position, and the key of its key is its name. */
         eus_value key = ctx->methods[i].selector;
-        mem_trace_word(tracer, eus_is_fixnum(ctx->methods[i].function) ? key ^ 2 : key);
+        mem_trace_word(tracer, eus_is_fixnum(ctx->methods[i].function) ? eus_slot_key(key) : key);
         mem_trace_word(tracer, ctx->methods[i].function);
     }
     eus_trace_states(ctx->states, true, tracer);
@@ -147,6 +148,7 @@ eus_context *eus_context_open(eus_runtime *runtime)
         return NULL;
     memset(ctx, 0, sizeof *ctx);
     ctx->runtime = runtime;
+    thread_own(&ctx->owner);
     ctx->known = runtime->known;
     ctx->stack = mmap(NULL, STACK_BYTES, PROT_READ | PROT_WRITE,
                       MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE | MAP_STACK, -1, 0);
@@ -174,6 +176,7 @@ eus_context *eus_context_open(eus_runtime *runtime)
 
 void eus_context_close(eus_context *ctx)
 {
+    expect(!ctx->held_count);
     eus_runtime *runtime = ctx->runtime;
     pthread_mutex_lock(&runtime->contexts_lock);
     eus_context **link = &runtime->contexts;
@@ -194,6 +197,7 @@ typedef struct attendance {
 
 static void run_hooks(eus_context *ctx, void *data)
 {
+    expect(!ctx->held_count);
     for (size_t i = 0; i < state_count(); i++)
         if (__start_eus_states[i]->attend)
             __start_eus_states[i]->attend(ctx);
@@ -209,6 +213,7 @@ static void ask_again_if_cut_short(eus_context *ctx, void *data)
 
 void eus_attend(eus_context *ctx)
 {
+    expect(thread_is_owner(&ctx->owner));
     mem_safepoint(&ctx->mutator);
     eus_sample_here(ctx);
     /* A half-loaded library file could not be completed later, so hooks wait for its end. */

@@ -8,6 +8,7 @@
 
 #include "eus/core/value.h"
 #include "mem/heap.h"
+#include "thread/owner.h"
 
 #include <pthread.h>
 
@@ -83,6 +84,7 @@ struct eus_context {
     eus_value lambdas[EUS_LAMBDA_CACHE_SIZE][2]; /* lists that were called, and their functions */
     /* By class and name, and then by the place of a send. */
     eus_cached_method methods[2 * EUS_METHOD_CACHE_SIZE];
+    thread_owner owner;
 };
 
 /* Both are called outside the heap. A context belongs to the thread that opened it. Opening gives

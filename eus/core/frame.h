@@ -20,7 +20,9 @@ enum {
     EUS_FRAME_HEADER = 4
 };
 
-/* Where a call from C, or from native code, returns to. */
+/* Where a call from C, or from native code, returns to. The word before a return address names the
+ * register for the result, so this holds two pairs of that word and a HALT instruction, and the
+ * addresses are those of the instructions. They do the same, but tell who made the call. */
 extern const int32_t eus_halt[] EUS_HIDDEN;
 #define EUS_HALT_PC (eus_halt + 1)
 #define EUS_NATIVE_HALT_PC (eus_halt + 3)
@@ -55,12 +57,15 @@ size_t eus_sort_primitive_arguments(eus_context *ctx, eus_primitive *primitive, 
 eus_value eus_method_slowly(eus_context *ctx, eus_value receiver, uint32_t class_index,
                             eus_value selector);
 
+/* The shift drops the key's tag. The odd factor sets the entries of neighbouring classes apart from
+ * those of neighbouring symbols. */
 static inline eus_cached_method *eus_cache_entry(eus_context *ctx, uint32_t class_index,
                                                  eus_value key)
 {
     return &ctx->methods[((key >> 3) + class_index * 61) % EUS_METHOD_CACHE_SIZE];
 }
 
+/* The epoch grows in steps larger than any class index, so one comparison checks both. */
 static inline uint64_t eus_cache_stamp(const eus_context *ctx, uint32_t class_index)
 {
     return mem_load(&ctx->runtime->method_epoch) + class_index;
@@ -84,7 +89,9 @@ static inline eus_value eus_method_for(eus_context *ctx, eus_value receiver, uin
                : eus_method_slowly(ctx, receiver, class_index, selector);
 }
 
-/* The same cache finds the slots of plain instances by name, under a key that is no value. */
+/* The same cache finds the slots of plain instances by name, under a key that is no selector.
+ * Flipping bit 1 gives a symbol's address the tag of the constants, and flipping it again gives the
+ * name back. */
 static inline eus_value eus_slot_key(eus_value name)
 {
     return name ^ 2;

@@ -34,8 +34,18 @@ static void lock_slowly(eus_context *ctx, eus_value *word)
         eus_blocking(ctx, wait_for_release, word);
 }
 
+static inline bool holds(const eus_context *ctx, const eus_value *word)
+{
+    for (unsigned i = 0; i < ctx->held_count; i++)
+        if (ctx->held[i] == word)
+            return true;
+    return false;
+}
+
 void eus_lock(eus_context *ctx, eus_value *word)
 {
+    expect(thread_is_owner(&ctx->owner));
+    expect(!holds(ctx, word));
     if (unlikely(ctx->held_count == EUS_HELD_LOCK_LIMIT))
         abort(); /* Holders call no Lisp, so only the C code decides how deep locks nest. */
     if (unlikely(!try_lock(word, HELD)))
@@ -45,6 +55,7 @@ void eus_lock(eus_context *ctx, eus_value *word)
 
 void eus_unlock(eus_context *ctx, eus_value *word)
 {
+    expect(ctx->held_count && ctx->held[ctx->held_count - 1] == word);
     ctx->held_count--;
     if (unlikely(__atomic_exchange_n(word, FREE, __ATOMIC_RELEASE) == WANTED))
         syscall(SYS_futex, word, FUTEX_WAKE_PRIVATE, 1, NULL, NULL, 0);

@@ -46,7 +46,7 @@ static inline bool eus_is_symbol(eus_value value)
 /* The cell behind nil and t; any other value as it is. Never hand that cell to Lisp. */
 static inline eus_value eus_symbol_cell(const eus_context *ctx, eus_value symbol)
 {
-    if (likely((symbol | 8) != EUS_T))
+    if (likely(!eus_is_nil_or_t(symbol)))
         return symbol;
     return symbol == EUS_NIL ? ctx->runtime->nil_symbol : ctx->runtime->t_symbol;
 }

@@ -19,6 +19,8 @@ void eus_grow_exits(eus_context *ctx)
 
 void eus_unwind(eus_context *ctx, size_t target, eus_value value)
 {
+    expect(mem_may_touch_cells(&ctx->mutator));
+    expect(target < ctx->exit_count);
     eus_release_locks(ctx);
     size_t stop = ctx->exit_count - 1;
     /* As in EusLisp, exit runs no cleanup of the program's. */
@@ -94,6 +96,7 @@ void eus_forget_failed_work(eus_context *ctx, eus_value thrown, eus_value *unuse
 
 static eus_outcome run_within(eus_context *ctx, eus_exit_kind kind, eus_body *body, void *data)
 {
+    expect(thread_is_owner(&ctx->owner));
     jmp_buf landing;
     eus_value loading = ctx->loading;
     if (_setjmp(landing)) {

@@ -37,6 +37,7 @@ void eus_grow_exits(eus_context *ctx);
 static inline void eus_push_exit(eus_context *ctx, eus_exit_kind kind, eus_value tag,
                                  jmp_buf *landing)
 {
+    expect(ctx->exit_count < ctx->exit_capacity);
     /* One is always spare, so that a boundary never fails. */
     ctx->exits[ctx->exit_count++] = (eus_exit_point){
         kind, EUS_RETURNED, tag, ctx->frame, ctx->top, ctx->pc, ctx->saved_count, landing};
@@ -46,6 +47,7 @@ static inline void eus_push_exit(eus_context *ctx, eus_exit_kind kind, eus_value
 
 static inline void eus_pop_exit(eus_context *ctx)
 {
+    expect(ctx->exit_count > 0);
     ctx->exit_count--;
 }
 

@@ -61,6 +61,12 @@ static inline eus_value eus_boolean(bool truth)
     return truth ? EUS_T : EUS_NIL;
 }
 
+/* The two differ only in one bit, so setting that makes t of both and of nothing else. */
+static inline bool eus_is_nil_or_t(eus_value value)
+{
+    return (value | (EUS_NIL ^ EUS_T)) == EUS_T;
+}
+
 /* Fixnums */
 
 static inline bool eus_is_fixnum(eus_value value)
@@ -84,7 +90,9 @@ static inline int64_t eus_fixnum_value(eus_value value)
 }
 
 /* Floats. Adding the bias makes two exponent bits read 10 for zero, the infinities, NaN and all
- * magnitudes from 2^-127 to 2^129; the rotation then moves those bits into the tag. */
+ * magnitudes from 2^-127 to 2^129; the rotation then moves those bits into the tag. They are bits
+ * 61 and 60. In all those numbers bits 61 to 59 are 000 or 111, so adding 1 << 59 leaves 00 in the
+ * two, and 2 << 60 makes that the tag. */
 
 #define EUS_FLOAT_BIAS (((uint64_t)1 << 59) + ((uint64_t)2 << 60))
 
@@ -136,6 +144,7 @@ static inline bool eus_is_object(eus_value value)
     return (value & 7) == EUS_TAG_OBJECT;
 }
 
+/* The kind is the low byte, and the class index the 24 bits above it. */
 static inline mem_word eus_header(eus_kind kind, uint32_t class_index, size_t traced_words)
 {
     return mem_header((uint32_t)traced_words, class_index << 8 | kind);
@@ -159,9 +168,11 @@ static inline uint32_t eus_cell_class_index(eus_value cell)
     return (uint32_t)mem_load(&mem_referent(cell)->header) >> 8;
 }
 
-/* Unchecked. Slots are counted from 0, hidden ones included. Write with eus_set_slot. */
+/* Unchecked. Slots are counted from 0, hidden ones included. Slot 0 of a vector is its length,
+ * traced or not. Write with eus_set_slot. */
 static inline eus_value eus_slot(eus_value cell, size_t index)
 {
+    expect(mem_is_reference(cell) && (index == 0 || index < mem_traced_words(mem_referent(cell))));
     return mem_load(&mem_referent(cell)->words[index]);
 }
 
@@ -177,14 +188,17 @@ static inline bool eus_is_list(eus_value value)
     return eus_is_cons(value) || value == EUS_NIL;
 }
 
-/* Unchecked: the argument is a cons. */
+/* Unchecked: the argument is a cons. Subtracting the known tag, unlike masking it, becomes part of
+ * the load. */
 static inline eus_value eus_car(eus_value cons)
 {
+    expect(eus_is_cons(cons));
     return mem_load((const mem_word *)(cons - EUS_TAG_CONS) + 1);
 }
 
 static inline eus_value eus_cdr(eus_value cons)
 {
+    expect(eus_is_cons(cons));
     return mem_load((const mem_word *)(cons - EUS_TAG_CONS) + 2);
 }
 
@@ -209,7 +223,7 @@ static inline eus_value eus_third(eus_value list)
     return eus_second(eus_rest(list));
 }
 
-/* Vectors. The length never changes. */
+/* Vectors. The length never changes. It is stored as a fixnum, which the collector passes over. */
 
 static inline bool eus_is_vector(eus_value value)
 {
@@ -235,6 +249,7 @@ static inline void *eus_vector_data(eus_value vector)
 /* Unchecked, for a general vector. Write with eus_set_element. */
 static inline eus_value eus_element(eus_value vector, size_t index)
 {
+    expect(index < eus_vector_length(vector));
     return mem_load((const mem_word *)eus_vector_data(vector) + index);
 }
 

@@ -126,6 +126,7 @@ void eus_stale_handle(eus_context *ctx)
 
 eus_value eus_scoped_handle(eus_context *ctx, eus_value cell)
 {
+    expect(thread_is_inside(&ctx->mutator.reader));
     eus_host *host = eus_host_of(ctx);
     size_t index = host->count;
     if (unlikely(index == host->capacity)) {

@@ -95,6 +95,7 @@ void eus_choose_body(const eus_context *ctx, eus_primitive *primitive)
 
 static void visit_cell(mem_cell *cell, size_t words, void *ctx)
 {
+    expect(mem_has_closed_fence(&((eus_context *)ctx)->mutator));
     (void)words;
     if (eus_has_kind(eus_object(cell), EUS_KIND_PRIMITIVE))
         eus_choose_body(ctx, (eus_primitive *)cell);

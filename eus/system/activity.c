@@ -65,6 +65,7 @@ void eus_note_occupation(eus_context *ctx, eus_occupation occupation, eus_value 
 
 eus_context *eus_numbered_context(const eus_runtime *runtime, int64_t number)
 {
+    expect(thread_is_locked(&runtime->contexts_lock));
     for (eus_context *other = runtime->contexts; other; other = other->next)
         if (eus_activity_of(other)->number == number && !eus_activity_of(other)->lost)
             return other;
@@ -73,6 +74,7 @@ eus_context *eus_numbered_context(const eus_runtime *runtime, int64_t number)
 
 eus_context *eus_main_context(const eus_runtime *runtime)
 {
+    expect(thread_is_locked(&runtime->contexts_lock));
     eus_context *oldest = NULL;
     for (eus_context *other = runtime->contexts; other; other = other->next)
         if (!eus_activity_of(other)->in_pool && !eus_activity_of(other)->lost)

@@ -100,6 +100,7 @@ static void forget_held(eus_context *ctx, eus_value mutex)
 
 void eus_unlock_copy(eus_context *ctx, eus_value vector, void *copy)
 {
+    expect(mem_has_closed_fence(&ctx->mutator));
     if (!has_length(vector, MUTEX_LENGTH) || !eus_mutex_owner(vector))
         return;
     int64_t unlocked[MUTEX_LENGTH] = {[MUTEX_KIND] = eus_integers(vector)[MUTEX_KIND]};

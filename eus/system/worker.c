@@ -44,6 +44,7 @@ static void clear_task(eus_context *ctx, worker *member)
 
 void eus_free_worker(eus_context *ctx, worker *member)
 {
+    expect(member->state == TAKEN);
     clear_task(ctx, member);
     member->state = FREE;
     announce(member->pool, &member->pool->waiters);
@@ -156,6 +157,7 @@ static bool await_life(eus_context *ctx, worker *member, bool (*ready)(void *dat
 
 void eus_bring_to_life(eus_context *ctx, worker *member)
 {
+    expect(member->state == TAKEN);
     if (member->life == ALIVE)
         return;
     pthread_attr_t attributes;

@@ -429,7 +429,7 @@ catch_for_the_first_time:
     {
         eus_value target = (&R(1))[1];
         if (target != EUS_NIL)
-            SLOWLY(eus_unwind(ctx, target >> 2, R(1)));
+            SLOWLY(eus_unwind(ctx, (size_t)eus_fixnum_value(target), R(1)));
         NEXT(2);
     }
     OPCODE(THROW)

@@ -11,6 +11,7 @@
 
 #define EUS_QUICK static inline __attribute__((always_inline))
 
+/* A fixnum's tag is zero, so any other operand leaves a tag bit in the union. */
 EUS_QUICK bool eus_both_fixnums(eus_value a, eus_value b)
 {
     return eus_is_fixnum(a | b);
@@ -41,6 +42,9 @@ EUS_QUICK bool eus_quick_float(double number, eus_value *result)
             eus_quick_float(x operator y, result);                                                 \
     })
 
+/* A fixnum is its number times 4. So sums, differences, remainders and comparisons work on the
+ * words as they are, a product needs one operand untagged, and a quotient comes out untagged. The
+ * word overflows just when the fixnum does. */
 EUS_QUICK bool eus_quick_add(eus_value a, eus_value b, eus_value *result)
 {
     if (likely(eus_both_fixnums(a, b)))
@@ -80,7 +84,8 @@ EUS_QUICK bool eus_quick_modulo(eus_value a, eus_value b, eus_value *result)
     return true;
 }
 
-/* Compares doubles. To Lisp, <= is "not >" and >= is "not <", so both hold for a NaN. */
+/* Compares doubles. To Lisp, <= is "not >" and >= is "not <", so both hold for a NaN.
+ * Trying the relation on constants tells the compiler which one it is. */
 #define EUS_COMPARE_DOUBLES(x, relation, y)                                                        \
     ((0 relation 0) && (0 relation 1)   ? !((x) > (y))                                             \
      : (0 relation 0) && (1 relation 0) ? !((x) < (y))                                             \
@@ -131,6 +136,7 @@ EUS_QUICK eus_kind eus_object_kind(eus_value value)
                : EUS_KIND_IMMEDIATE;
 }
 
+/* Index and length are both fixnums, and without its sign a negative index is above any length. */
 EUS_QUICK bool eus_is_index(eus_value vector, eus_value index)
 {
     return likely(eus_is_fixnum(index) &&
@@ -147,6 +153,7 @@ EUS_QUICK bool eus_quick_element(eus_value vector, eus_value index, eus_value *r
         *result = eus_element(vector, index >> 2);
         return true;
     }
+    /* Multiplying by 4 makes the fixnum, and overflows if the element is too large for one. */
     if (kind == EUS_KIND_INTEGER_VECTOR && eus_is_index(vector, index))
         return likely(
             !__builtin_mul_overflow(eus_integers(vector)[index >> 2], 4, (int64_t *)result));
@@ -185,7 +192,7 @@ EUS_QUICK bool eus_quick_locate(eus_value array, eus_value row, eus_value column
               columns = eus_slot(array, EUS_ARRAY_DIMENSIONS + 1);
     eus_value offset = eus_slot(array, EUS_ARRAY_OFFSET);
     *entity = eus_slot(array, EUS_ARRAY_ENTITY);
-    *index = (row >> 2) * columns + column;
+    *index = (row >> 2) * columns + column; /* one factor untagged, so this is a fixnum */
     return likely(eus_is_fixnum(row | column | rows | columns) && row < rows && column < columns &&
                   eus_slot(array, EUS_ARRAY_RANK) == eus_fixnum(2) &&
                   (offset == 0 || offset == EUS_NIL));

@@ -35,7 +35,8 @@ typedef enum {
 } eus_operation;
 
 /* A set of types has a bit for each kind of object, then one for each other tag, and one for nil.
- */
+ * Above the kinds, bit n stands for values whose low three bits are n, and bit 8 for nil. So
+ * fixnums are bits 0 and 4, floats 2, 6 and the boxed 3, conses 1, and t is 7. */
 enum {
     EUS_TAG_BITS = EUS_KIND_INTERNAL + 1,
     EUS_FIXNUM_TYPES = 0x11 << EUS_TAG_BITS,

@@ -131,7 +131,7 @@ static void cut_from_all(remains *left, const geo_facet *cover)
     left->spare = old;
 }
 
-void geo_paint(geo_stage *stage, geo_brush *brush, void *canvas)
+void geo_paint(geo_stage *stage, geo_fill_function *fill, void *canvas)
 {
     remains left = {.stage = stage};
     bool *painted = GEO_TAKE(stage->scratch, bool, stage->facets.count + 1);
@@ -145,8 +145,8 @@ void geo_paint(geo_stage *stage, geo_brush *brush, void *canvas)
             if (painted[near.items[i]])
                 cut_from_all(&left, &stage->facets.items[near.items[i]]);
         for (int i = 0; i < left.pieces.count; i++)
-            brush(canvas, facet->face, left.points.items + left.pieces.items[i].first,
-                  left.pieces.items[i].count);
+            fill(canvas, facet->face, left.points.items + left.pieces.items[i].first,
+                 left.pieces.items[i].count);
         painted[index] = true;
     }
 }

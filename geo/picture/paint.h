@@ -9,9 +9,9 @@
 
 #include "geo/picture/stage.h"
 
-/* The corners are on the stage, and last only for the call. */
-typedef void geo_brush(void *canvas, int face, const geo_point *corners, int count);
+/* Fills one polygon. The corners are on the stage, and last only for the call. */
+typedef void geo_fill_function(void *canvas, int face, const geo_point *corners, int count);
 
-void geo_paint(geo_stage *stage, geo_brush *brush, void *canvas);
+void geo_paint(geo_stage *stage, geo_fill_function *fill, void *canvas);
 
 #endif

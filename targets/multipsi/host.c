@@ -32,7 +32,7 @@ static void make_object(psi_node *node, psi_cell *cell)
 static bool is_dead(psi_node *node, const psi_cell *cell)
 {
     (void)node;
-    return !cell->watch || eus_slot(cell->watch, 1);
+    return !cell->watch || mem_load(&mem_referent(cell->watch)->words[1]);
 }
 
 static void revive(psi_node *node, const psi_cell *cell)
@@ -61,22 +61,22 @@ static psi_term content(psi_node *node, const psi_cell *cell)
 static void set_content(psi_node *node, psi_cell *cell, psi_term term)
 {
     eus_set_slot(psi_context_of(node), cell->object, PSI_SLOT_CONTENT, term);
-    for (psi_strand *waiter = cell->waiters; waiter; waiter = waiter->next_waiter)
+    for (psi_worker *waiter = cell->waiters; waiter; waiter = waiter->next_waiter)
         psi_make_ready(waiter);
 }
 
 void psi_tidy(psi_pe *pe)
 {
     mem_mutator *mutator = &psi_context_of(&pe->node)->mutator;
-    bool crowded = pe->node.counts.imports > pe->import_limit + LEAST_IMPORT_LIMIT;
-    if (crowded)
+    bool over_limit = pe->node.counts.imports > pe->import_limit + LEAST_IMPORT_LIMIT;
+    if (over_limit)
         mem_collect(mutator);
     uint64_t collections = mem_read_usage(mutator).collections;
     if (collections == pe->collections_seen)
         return;
     pe->collections_seen = collections;
     psi_forget_dead(&pe->node);
-    if (crowded || 2 * pe->node.counts.imports < pe->import_limit)
+    if (over_limit || 2 * pe->node.counts.imports < pe->import_limit)
         pe->import_limit = 2 * pe->node.counts.imports;
 }
 
@@ -139,7 +139,7 @@ static void write_term(eus_context *ctx, void *data)
     }
 }
 
-/* A strand that serves sends the failure instead, for whoever wanted the value. */
+/* A worker that serves sends the failure instead, for whoever wanted the value. */
 static psi_parcel encode(psi_node *node, psi_term term)
 {
     eus_context *ctx = psi_context_of(node);
@@ -185,8 +185,8 @@ static void exhausted(psi_node *node, const char *problem)
 static void send_packet(psi_node *node, psi_packet *packet)
 {
     psi_machine *machine = psi_pe_of_node(node)->machine;
-    if (machine->courier)
-        psi_dispatch(machine->courier, packet);
+    if (machine->transport)
+        psi_dispatch(machine->transport, packet);
     else if (!psi_launch(&machine->network, packet))
         exhausted(node, "there is no memory for a message");
 }

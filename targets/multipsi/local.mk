@@ -1,6 +1,4 @@
 libinternal_a_SOURCES += \
-	targets/multipsi/courier.c \
-	targets/multipsi/courier.h \
 	targets/multipsi/cycles.c \
 	targets/multipsi/host.c \
 	targets/multipsi/internal.h \
@@ -15,9 +13,11 @@ libinternal_a_SOURCES += \
 	targets/multipsi/openmpi.h \
 	targets/multipsi/primitives.c \
 	targets/multipsi/protocol.c \
-	targets/multipsi/strand.c \
+	targets/multipsi/schedule.c \
 	targets/multipsi/table.c \
 	targets/multipsi/tracing.c \
+	targets/multipsi/transport.c \
+	targets/multipsi/transport.h \
 	targets/multipsi/weight.c
 
 LISP_FILES += \

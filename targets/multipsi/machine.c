@@ -76,11 +76,11 @@ static void boot_pe(void *data)
         eus_runtime_close(runtime);
 }
 
-static void open_courier(void *data)
+static void open_transport(void *data)
 {
     joining *job = data;
-    job->machine->courier =
-        psi_open_courier(psi_rouse, job->machine, &job->number, &job->pe_count, job->problem);
+    job->machine->transport =
+        psi_open_transport(psi_rouse, job->machine, &job->number, &job->pe_count, job->problem);
 }
 
 typedef struct closing {
@@ -93,7 +93,7 @@ static void close_machine(void *data)
 {
     closing *job = data;
     psi_machine *machine = job->machine;
-    job->whole = !machine->courier || psi_close_courier(machine->courier, job->problem);
+    job->whole = !machine->transport || psi_close_transport(machine->transport, job->problem);
     for (unsigned i = 0; i < PSI_MOST_PES; i++) {
         psi_pe *pe = machine->pes[i];
         if (!pe)
@@ -109,7 +109,7 @@ static void close_machine(void *data)
 
 static void dismantle(eus_context *ctx, psi_machine *machine)
 {
-    psi_end_strands(ctx, machine);
+    psi_end_workers(ctx, machine);
     *place_of_pe(ctx) = NULL;
     closing job = {.machine = machine};
     eus_blocking(ctx, close_machine, &job);
@@ -134,8 +134,8 @@ void psi_start(eus_context *ctx, unsigned pe_count)
     machine->baton = &machine->main;
     joining job = {machine, .pe_count = pe_count, .options = mem_options_of(ctx->runtime->heap)};
     if (!pe_count)
-        eus_blocking(ctx, open_courier, &job);
-    if (!pe_count && !machine->courier) {
+        eus_blocking(ctx, open_transport, &job);
+    if (!pe_count && !machine->transport) {
         free(machine);
         eus_error(ctx, EUS_ERROR_IO, "%s", job.problem);
     }
@@ -145,7 +145,7 @@ void psi_start(eus_context *ctx, unsigned pe_count)
     while (started && job.number + 1 < pe_count) {
         job.number++;
         eus_blocking(ctx, boot_pe, &job);
-        started = machine->pes[job.number] && psi_add_strand(ctx, machine->pes[job.number]);
+        started = machine->pes[job.number] && psi_add_worker(ctx, machine->pes[job.number]);
     }
     if (started)
         return;

@@ -1,35 +1,35 @@
 /* The machine as one process sees it: all of its PEs under emulation, or one MPI rank.
  *
- * A PE is a runtime and a node of the protocol. Each of its tasks runs on a strand, a thread that
- * is kept for the next task. One strand in the process holds the baton, and only that one runs or
- * touches anything here. It keeps the baton until its task waits or ends, so an emulated run is
- * repeatable. The main strand is the thread that started the machine; it holds the baton whenever
- * it is outside psi_wait. */
+ * A PE is a runtime and a node of the protocol. Each of its tasks runs on a worker, a thread that
+ * is kept for the next task. One worker in the process holds the baton, the right to run, and only
+ * that one runs or touches anything here. It keeps the baton until its task waits or ends, so an
+ * emulated run is repeatable. The main worker is the thread that started the machine; it holds the
+ * baton whenever it is outside psi_wait. */
 #ifndef TARGETS_MULTIPSI_MACHINE_H
 #define TARGETS_MULTIPSI_MACHINE_H
 
 #include "eus/core/class.h"
 #include "eus/core/control.h"
 #include "eus/core/error.h"
-#include "targets/multipsi/courier.h"
 #include "targets/multipsi/network.h"
 #include "targets/multipsi/node.h"
+#include "targets/multipsi/transport.h"
 
 #include <stdatomic.h>
 
 /* The slots of psi:reference; the last two are hidden. */
 enum { PSI_SLOT_OWNER, PSI_SLOT_ENTRY, PSI_SLOT_CELL, PSI_SLOT_CONTENT };
 
-typedef struct psi_strand {
+typedef struct psi_worker {
     struct psi_pe *pe;
     eus_context *ctx;
     pthread_t thread;
-    struct psi_strand *older;       /* in the machine */
-    struct psi_strand *next;        /* among the ready or the idle */
-    struct psi_strand *next_waiter; /* for `awaited` */
+    struct psi_worker *older;       /* in the machine */
+    struct psi_worker *next;        /* among the ready or the idle */
+    struct psi_worker *next_waiter; /* for `awaited` */
     psi_cell *awaited;
     bool waiting, listening, ready, chosen;
-} psi_strand;
+} psi_worker;
 
 /* What a global collection has reached in a PE's heap. */
 typedef struct psi_tracing {
@@ -47,9 +47,9 @@ typedef struct psi_pe {
     eus_runtime *runtime;
     uint32_t reference_class, variable_class;
 
-    psi_strand *ready, *last_ready, *idle;
-    psi_strand *attendant; /* one that waits, and so can serve a packet */
-    psi_strand *paused;    /* it waits for a tick, and no other task runs here until then */
+    psi_worker *ready, *last_ready, *idle;
+    psi_worker *attendant; /* one that waits, and so can serve a packet */
+    psi_worker *paused;    /* it waits for a tick, and no other task runs here until then */
 
     uint64_t collections_seen, import_limit, goals_run, tasks_waiting;
     psi_tracing tracing;
@@ -57,12 +57,12 @@ typedef struct psi_pe {
 
 typedef struct psi_machine {
     psi_pe *pes[PSI_MOST_PES];
-    psi_courier *courier; /* NULL under emulation */
+    psi_transport *transport; /* NULL under emulation */
     psi_network network;
 
-    psi_strand main, *newest;
-    psi_strand *_Atomic baton;
-    atomic_bool recalled; /* the main strand wants the baton back at once */
+    psi_worker main, *newest;
+    psi_worker *_Atomic baton;
+    atomic_bool recalled; /* the main worker wants the baton back at once */
     bool quiet, closing;
 } psi_machine;
 
@@ -88,18 +88,18 @@ void psi_stop(eus_context *ctx);
 /* NULL if the runtime is none. */
 psi_pe *psi_pe_of(const eus_context *ctx);
 
-/* strand.c */
+/* schedule.c */
 
 /* Lets other tasks run until the variable, which may be NULL, is bound. It returns earlier for a
- * strand that is made ready, and the main one is whenever the machine falls quiet or ends. */
-void psi_wait(psi_strand *self, psi_cell *variable);
+ * worker that is made ready, and the main one is whenever the machine falls quiet or ends. */
+void psi_wait(psi_worker *self, psi_cell *variable);
 /* Serves the messages that have arrived, and runs no other task of this PE. */
-void psi_pause(psi_strand *self);
-void psi_make_ready(psi_strand *strand);
-/* Adds an idle strand to a PE. False if the system has no thread for it. */
-bool psi_add_strand(eus_context *ctx, psi_pe *pe);
-void psi_end_strands(eus_context *ctx, psi_machine *machine);
-/* For the courier. */
+void psi_pause(psi_worker *self);
+void psi_make_ready(psi_worker *worker);
+/* Adds an idle worker to a PE. False if the system has no thread for it. */
+bool psi_add_worker(eus_context *ctx, psi_pe *pe);
+void psi_end_workers(eus_context *ctx, psi_machine *machine);
+/* For the transport. */
 void psi_rouse(void *machine, bool ended);
 
 /* host.c */

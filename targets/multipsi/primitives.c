@@ -17,19 +17,19 @@ static psi_pe *running_pe(eus_context *ctx)
     return pe;
 }
 
-static psi_strand *strand_of(eus_context *ctx)
+static psi_worker *worker_of(eus_context *ctx)
 {
-    psi_strand *strand = running_pe(ctx)->machine->baton;
-    if (strand->ctx != ctx || strand->waiting)
+    psi_worker *worker = running_pe(ctx)->machine->baton;
+    if (worker->ctx != ctx || worker->waiting)
         eus_error(ctx, EUS_ERROR_CONTROL,
                   "only the script and tasks can talk to PEs, not another thread or a handler that "
                   "interrupts a wait");
-    return strand;
+    return worker;
 }
 
 static psi_node *node_of(eus_context *ctx)
 {
-    psi_pe *pe = strand_of(ctx)->pe;
+    psi_pe *pe = worker_of(ctx)->pe;
     psi_tidy(pe);
     return &pe->node;
 }
@@ -76,7 +76,7 @@ EUS_DEFUN(start_machine, "psi::start-machine", "(pe-count)",
 
 EUS_DEFUN(stop_machine, "psi::stop-machine", "()", "Ends all tasks and all other PEs.")
 {
-    if (psi_pe_of(ctx) && strand_of(ctx) != &psi_pe_of(ctx)->machine->main)
+    if (psi_pe_of(ctx) && worker_of(ctx) != &psi_pe_of(ctx)->machine->main)
         eus_error(ctx, EUS_ERROR_CONTROL, "only the script can stop the machine");
     psi_stop(ctx);
     return EUS_T;
@@ -94,7 +94,7 @@ EUS_DEFUN(pe_count, "psi:pe-count", "()", "How many PEs the machine has.")
 
 EUS_DEFUN(script_p, "psi::script-p", "()", "True outside all tasks.")
 {
-    return eus_boolean(strand_of(ctx) == &psi_pe_of(ctx)->machine->main);
+    return eus_boolean(worker_of(ctx) == &psi_pe_of(ctx)->machine->main);
 }
 
 EUS_DEFUN(set_up, "psi::set-up", "(seed first-weight counting patience)",
@@ -108,8 +108,8 @@ EUS_DEFUN(set_up, "psi::set-up", "(seed first-weight counting patience)",
         node->first_weight = eus_arg_size(ctx, args, 1);
     if (eus_arg_is_true(args, 2))
         node->counting = eus_arg_size(ctx, args, 2) % (PSI_UNCOLLECTED + 1);
-    if (eus_arg_is_true(args, 3) && machine->courier)
-        psi_set_patience(machine->courier, eus_arg_double(ctx, args, 3));
+    if (eus_arg_is_true(args, 3) && machine->transport)
+        psi_set_patience(machine->transport, eus_arg_double(ctx, args, 3));
     return EUS_NIL;
 }
 
@@ -179,7 +179,7 @@ EUS_DEFUN(make_reference, "psi::make-reference", "(object)", "The reference to a
 EUS_DEFUN(resolve, "psi::resolve", "(object)",
           "What a variable is known here to be bound to: a value or an unbound variable.")
 {
-    return psi_resolve(&strand_of(ctx)->pe->node, args.values[0]);
+    return psi_resolve(&worker_of(ctx)->pe->node, args.values[0]);
 }
 
 EUS_DEFUN(bind_variable, "psi::bind-variable", "(variable object)", "Unifies an unbound variable.")
@@ -212,15 +212,15 @@ EUS_DEFUN(throw_goal, "psi::throw-goal", "(pe call &optional uncounted)",
     return variable;
 }
 
-static eus_value after_wait(eus_context *ctx, psi_strand *self)
+static eus_value after_wait(eus_context *ctx, psi_worker *self)
 {
     psi_machine *machine = self->pe->machine;
     if (self != &machine->main)
         return EUS_NIL;
-    if (!machine->courier || !psi_has_ended(machine->courier))
+    if (!machine->transport || !psi_has_ended(machine->transport))
         return machine->quiet ? EUS_KNOWN(ctx, ":quiet") : EUS_NIL;
-    if (psi_courier_problem(machine->courier))
-        eus_error(ctx, EUS_ERROR_IO, "%s", psi_courier_problem(machine->courier));
+    if (psi_transport_problem(machine->transport))
+        eus_error(ctx, EUS_ERROR_IO, "%s", psi_transport_problem(machine->transport));
     return EUS_KNOWN(ctx, ":halted");
 }
 
@@ -235,7 +235,7 @@ EUS_DEFUN(
         return EUS_NIL;
     if (variable && psi_is_import(variable))
         psi_read(node, variable);
-    psi_strand *self = strand_of(ctx);
+    psi_worker *self = worker_of(ctx);
     psi_wait(self, variable);
     return after_wait(ctx, self);
 }
@@ -243,14 +243,14 @@ EUS_DEFUN(
 EUS_DEFUN(pause, "psi::pause", "()", "Serves the messages that have come, and starts no task.")
 {
     sending_node(ctx);
-    psi_strand *self = strand_of(ctx);
+    psi_worker *self = worker_of(ctx);
     psi_pause(self);
     return after_wait(ctx, self);
 }
 
 EUS_DEFUN(wake_script, "psi::wake-script", "()", "Ends the script's wait, from a task on its PE.")
 {
-    psi_pe *pe = strand_of(ctx)->pe;
+    psi_pe *pe = worker_of(ctx)->pe;
     if (pe == pe->machine->main.pe)
         psi_make_ready(&pe->machine->main);
     return EUS_NIL;

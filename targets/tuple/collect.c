@@ -118,6 +118,7 @@ static tuple_collection *begin_collection(tuple_machine *m, tuple_collector coll
 
 tuple_report tuple_collect(tuple_machine *m, tuple_collector collector)
 {
+    expect(thread_is_owner(&m->ctx->owner));
     tuple_collection *c = begin_collection(m, collector);
     if (!c)
         eus_error(m->ctx, EUS_ERROR_HEAP, "there is no memory to collect the back end");

@@ -73,7 +73,7 @@ static mem_word make_node(graph *shared, mem_mutator *mutator, size_t edges, siz
     return node;
 }
 
-static void expect(graph *shared, bool condition)
+static void fault_unless(graph *shared, bool condition)
 {
     if (!condition)
         __atomic_add_fetch(&shared->faults, 1, __ATOMIC_RELAXED);
@@ -87,7 +87,8 @@ static mem_word visit_edge(worker *self, mem_word node, const mem_word *value)
     while (__atomic_exchange_n(lock, true, __ATOMIC_ACQUIRE))
         sched_yield();
     mem_word old = mem_load(&slots_of(node)[edge]);
-    expect(self->shared, is_intact(old) && serial_of(old) == record_of(node)->neighbours[edge]);
+    fault_unless(self->shared,
+                 is_intact(old) && serial_of(old) == record_of(node)->neighbours[edge]);
     if (value) {
         set_slot(&self->mutator, node, edge, *value);
         record_of(node)->neighbours[edge] = serial_of(*value);
@@ -118,7 +119,7 @@ static void step(worker *self)
         *hand = visit_edge(self, *hand, &(mem_word){0});
     } else if (choice < 58) {
         *hand = mem_load(&slots_of(*hand)[edges_of(*hand)]);
-        expect(self->shared, is_intact(*hand));
+        fault_unless(self->shared, is_intact(*hand));
     } else if (kin && choice < 65) {
         set_slot(&self->mutator, *hand, edges_of(*hand), other);
     } else if (kin) {
@@ -166,8 +167,8 @@ static size_t walk(graph *shared, mem_word node, uint32_t visit)
         bytes = 8 * words;
     for (size_t i = 0; i <= edges; i++) {
         mem_word next = slots_of(node)[i];
-        expect(shared, is_intact(next) &&
-                           (i == edges || serial_of(next) == record_of(node)->neighbours[i]));
+        fault_unless(shared, is_intact(next) &&
+                                 (i == edges || serial_of(next) == record_of(node)->neighbours[i]));
         bytes += walk(shared, next, visit);
     }
     return bytes;

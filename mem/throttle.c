@@ -21,7 +21,7 @@ static void nap(void *data)
     __atomic_sub_fetch(&heap->nappers, 1, __ATOMIC_RELAXED);
 }
 
-void mem_avoid_crowding(mem_mutator *mutator)
+void mem_throttle(mem_mutator *mutator)
 {
     mem_heap *heap = mutator->heap;
     if (mutator->admitted == heap->round || heap->options.collector == MEM_GC_CONCURRENT)

@@ -1,4 +1,4 @@
-/* Scheduling. There is no scheduler thread: a strand that waits serves its PE's packets itself, and
+/* Scheduling. There is no scheduler thread: a worker that waits serves its PE's packets itself, and
  * passes the baton only to a task that can run or to the PE whose packet arrives next. */
 #include "eus/system/activity.h"
 #include "targets/multipsi/machine.h"
@@ -8,25 +8,25 @@
 
 enum { C_STACK_BYTES = 16 << 20, ERASED_WORDS = 4096 };
 
-static bool is_main(const psi_strand *strand)
+static bool is_main(const psi_worker *worker)
 {
-    return strand == &strand->pe->machine->main;
+    return worker == &worker->pe->machine->main;
 }
 
 static bool has_ended(const psi_machine *machine)
 {
-    return machine->courier && psi_has_ended(machine->courier);
+    return machine->transport && psi_has_ended(machine->transport);
 }
 
 /* The baton */
 
 static bool has_turn(void *data)
 {
-    const psi_strand *self = data;
+    const psi_worker *self = data;
     psi_machine *machine = self->pe->machine;
     if (machine->baton != self)
         return is_main(self) && !machine->recalled && has_ended(machine);
-    return !self->listening || machine->recalled || psi_has_news(machine->courier);
+    return !self->listening || machine->recalled || psi_has_news(machine->transport);
 }
 
 static void await_turn(eus_context *ctx, void *self)
@@ -35,8 +35,8 @@ static void await_turn(eus_context *ctx, void *self)
               THREAD_NEVER);
 }
 
-/* Only the main strand can be interrupted here. */
-static void doze(psi_strand *self)
+/* Only the main worker can be interrupted here. */
+static void doze(psi_worker *self)
 {
     if (is_main(self))
         await_turn(self->ctx, self);
@@ -45,14 +45,15 @@ static void doze(psi_strand *self)
             continue;
 }
 
-static void give_baton(psi_machine *machine, psi_strand *strand)
+static void give_baton(psi_machine *machine, psi_worker *worker)
 {
-    machine->baton = strand;
-    eus_wake_context(strand->ctx);
+    machine->baton = worker;
+    eus_wake_context(worker->ctx);
 }
 
-static void pass_baton(psi_strand *self, psi_strand *next)
+static void pass_baton(psi_worker *self, psi_worker *next)
 {
+    expect(self->pe->machine->baton == self);
     if (next == self)
         return;
     give_baton(self->pe->machine, next);
@@ -65,12 +66,12 @@ void psi_rouse(void *data, bool ended)
     eus_wake_context(ended ? machine->main.ctx : machine->baton->ctx);
 }
 
-/* Stops the task that runs, so that the main strand can go on with whatever has disturbed it. */
-static void recall_baton(psi_strand *self)
+/* Stops the task that runs, so that the main worker can go on with whatever has disturbed it. */
+static void recall_baton(psi_worker *self)
 {
     psi_machine *machine = self->pe->machine;
     machine->recalled = true;
-    for (psi_strand *holder; (holder = machine->baton) != self;) {
+    for (psi_worker *holder; (holder = machine->baton) != self;) {
         eus_interrupt_context(holder->ctx, EUS_INTERRUPT_STOP);
         eus_try(self->ctx, await_turn, self);
     }
@@ -79,39 +80,41 @@ static void recall_baton(psi_strand *self)
 
 /* Choosing what runs */
 
-void psi_make_ready(psi_strand *strand)
+void psi_make_ready(psi_worker *worker)
 {
-    psi_pe *pe = strand->pe;
-    if (strand->ready || !strand->waiting || pe->paused == strand)
+    expect(thread_is_owner(&worker->pe->machine->baton->ctx->owner));
+    psi_pe *pe = worker->pe;
+    if (worker->ready || !worker->waiting || pe->paused == worker)
         return;
-    strand->ready = true;
-    strand->next = NULL;
-    *(pe->ready ? &pe->last_ready->next : &pe->ready) = strand;
-    pe->last_ready = strand;
+    worker->ready = true;
+    worker->next = NULL;
+    *(pe->ready ? &pe->last_ready->next : &pe->ready) = worker;
+    pe->last_ready = worker;
 }
 
-static void leave_ready(psi_strand *strand)
+static void leave_ready(psi_worker *worker)
 {
-    psi_pe *pe = strand->pe;
-    psi_strand **link = &pe->ready, *before = NULL;
-    for (; *link != strand; link = &before->next)
+    psi_pe *pe = worker->pe;
+    psi_worker **link = &pe->ready, *before = NULL;
+    for (; *link != worker; link = &before->next)
         before = *link;
-    *link = strand->next;
-    if (pe->last_ready == strand)
+    *link = worker->next;
+    if (pe->last_ready == worker)
         pe->last_ready = before;
-    strand->ready = false;
+    worker->ready = false;
 }
 
 /* Tasks that have begun go before new ones. */
-static psi_strand *next_to_run(psi_strand *self)
+static psi_worker *next_to_run(psi_worker *self)
 {
+    expect(self->pe->machine->baton == self);
     psi_pe *pe = self->pe;
     if (pe->paused)
         return NULL;
-    psi_strand *next = pe->ready;
+    psi_worker *next = pe->ready;
     if (next) {
         leave_ready(next);
-    } else if (pe->node.queued && (pe->idle || psi_add_strand(self->ctx, pe))) {
+    } else if (pe->node.queued && (pe->idle || psi_add_worker(self->ctx, pe))) {
         next = pe->idle;
         pe->idle = next->next;
     }
@@ -126,26 +129,26 @@ static void send_tick(psi_pe *pe)
     psi_lisp_host.send(&pe->node, tick);
 }
 
-/* Gives a strand to go on with, or NULL. */
-static psi_strand *take_packet(psi_pe *pe, psi_packet *packet)
+/* Gives a worker to go on with, or NULL. */
+static psi_worker *take_packet(psi_pe *pe, psi_packet *packet)
 {
     if (packet->length || packet->from != packet->to) {
         psi_serve(pe, packet);
         return NULL;
     }
     free(packet);
-    psi_strand *paused = pe->paused;
+    psi_worker *paused = pe->paused;
     pe->paused = NULL;
     return paused;
 }
 
-static psi_strand *fall_quiet(psi_machine *machine)
+static psi_worker *fall_quiet(psi_machine *machine)
 {
     machine->quiet = true;
     return &machine->main;
 }
 
-static psi_strand *attend_network(psi_strand *self)
+static psi_worker *attend_network(psi_worker *self)
 {
     psi_machine *machine = self->pe->machine;
     const psi_packet *packet = psi_next_arrival(&machine->network);
@@ -157,11 +160,11 @@ static psi_strand *attend_network(psi_strand *self)
     return NULL;
 }
 
-static psi_strand *attend_courier(psi_strand *self)
+static psi_worker *attend_transport(psi_worker *self)
 {
     psi_machine *machine = self->pe->machine;
     psi_packet *packet;
-    psi_news news = psi_listen(machine->courier, &packet);
+    psi_news news = psi_listen(machine->transport, &packet);
     if (news == PSI_PACKET)
         return take_packet(self->pe, packet);
     if (news != PSI_NO_NEWS)
@@ -172,13 +175,13 @@ static psi_strand *attend_courier(psi_strand *self)
     return NULL;
 }
 
-/* Returns when this strand has been chosen. */
+/* Returns when this worker has been chosen. */
 static void schedule(eus_context *ctx, void *data)
 {
-    psi_strand *self = data;
+    psi_worker *self = data;
     psi_pe *pe = self->pe;
     psi_machine *machine = pe->machine;
-    while (machine->baton == self) { /* only the main strand wakes without it, at the job's end */
+    while (machine->baton == self) { /* only the main worker wakes without it, at the job's end */
         if (!is_main(self))
             eus_forget_interrupts(ctx);
         if (machine->closing)
@@ -195,11 +198,11 @@ static void schedule(eus_context *ctx, void *data)
         if (self->chosen)
             return;
         psi_tidy(pe);
-        psi_strand *next = next_to_run(self);
+        psi_worker *next = next_to_run(self);
         if (!next && !pe->paused && pe->node.queued)
             psi_run_goal(pe, psi_take_goal(&pe->node), false);
         else if (!next)
-            next = machine->courier ? attend_courier(self) : attend_network(self);
+            next = machine->transport ? attend_transport(self) : attend_network(self);
         if (next) {
             next->chosen = true;
             pass_baton(self, next);
@@ -210,15 +213,15 @@ static void schedule(eus_context *ctx, void *data)
 static void stop_waiting(eus_context *ctx, void *data)
 {
     (void)ctx;
-    psi_strand *self = data;
+    psi_worker *self = data;
     psi_pe *pe = self->pe;
     self->listening = false;
     if (is_main(self) && pe->machine->baton != self)
         recall_baton(self);
-    if (is_main(self) && pe->machine->courier)
-        psi_stop_listening(pe->machine->courier);
+    if (is_main(self) && pe->machine->transport)
+        psi_stop_listening(pe->machine->transport);
     if (self->awaited) {
-        psi_strand **link = (psi_strand **)&self->awaited->waiters;
+        psi_worker **link = (psi_worker **)&self->awaited->waiters;
         while (*link != self)
             link = &(*link)->next_waiter;
         *link = self->next_waiter;
@@ -232,8 +235,9 @@ static void stop_waiting(eus_context *ctx, void *data)
     self->waiting = self->chosen = false;
 }
 
-void psi_wait(psi_strand *self, psi_cell *variable)
+void psi_wait(psi_worker *self, psi_cell *variable)
 {
+    expect(self->pe->machine->baton == self);
     if (variable) {
         self->awaited = variable;
         self->next_waiter = variable->waiters;
@@ -246,10 +250,11 @@ void psi_wait(psi_strand *self, psi_cell *variable)
     eus_protect(self->ctx, schedule, stop_waiting, self);
 }
 
-void psi_pause(psi_strand *self)
+void psi_pause(psi_worker *self)
 {
+    expect(self->pe->machine->baton == self);
     psi_pe *pe = self->pe;
-    psi_strand *earlier = pe->paused; /* if a recall has come between */
+    psi_worker *earlier = pe->paused; /* if a recall has come between */
     send_tick(pe);
     pe->paused = self;
     if (earlier)
@@ -257,7 +262,7 @@ void psi_pause(psi_strand *self)
     psi_wait(self, NULL);
 }
 
-/* The life of a strand */
+/* The life of a worker */
 
 /* Stacks are scanned conservatively, so what a task has left there could keep imports alive. */
 __attribute__((noinline, no_sanitize("address"))) static void erase_last_task(eus_context *ctx)
@@ -268,15 +273,15 @@ __attribute__((noinline, no_sanitize("address"))) static void erase_last_task(eu
                    ERASED_WORDS * sizeof(eus_value));
 }
 
-static void make_idle(psi_strand *strand)
+static void make_idle(psi_worker *worker)
 {
-    strand->next = strand->pe->idle;
-    strand->pe->idle = strand;
+    worker->next = worker->pe->idle;
+    worker->pe->idle = worker;
 }
 
 static void run_tasks(eus_context *ctx, void *data)
 {
-    psi_strand *self = data;
+    psi_worker *self = data;
     psi_pe *pe = self->pe;
     doze(self);
     while (!pe->machine->closing) {
@@ -290,13 +295,13 @@ static void run_tasks(eus_context *ctx, void *data)
 }
 
 typedef struct birth {
-    psi_strand *strand;
+    psi_worker *worker;
     sem_t done;
 } birth;
 
 static void *live(void *data)
 {
-    psi_strand *self = ((birth *)data)->strand;
+    psi_worker *self = ((birth *)data)->worker;
     eus_context *ctx = self->ctx = eus_context_open(self->pe->runtime);
     sem_post(&((birth *)data)->done);
     if (!ctx)
@@ -310,58 +315,58 @@ static void *live(void *data)
 
 static void give_birth(void *data)
 {
-    birth job = {.strand = data};
+    birth job = {.worker = data};
     pthread_attr_t attributes;
     sem_init(&job.done, 0, 0);
     pthread_attr_init(&attributes);
     pthread_attr_setstacksize(&attributes, C_STACK_BYTES);
-    if (pthread_create(&job.strand->thread, &attributes, live, &job) == 0) {
+    if (pthread_create(&job.worker->thread, &attributes, live, &job) == 0) {
         while (sem_wait(&job.done) != 0)
             continue;
-        if (!job.strand->ctx)
-            pthread_join(job.strand->thread, NULL);
+        if (!job.worker->ctx)
+            pthread_join(job.worker->thread, NULL);
     }
     pthread_attr_destroy(&attributes);
     sem_destroy(&job.done);
 }
 
-bool psi_add_strand(eus_context *ctx, psi_pe *pe)
+bool psi_add_worker(eus_context *ctx, psi_pe *pe)
 {
-    psi_strand *strand = malloc(sizeof *strand);
-    if (!strand)
+    psi_worker *worker = malloc(sizeof *worker);
+    if (!worker)
         return false;
-    *strand = (psi_strand){.pe = pe, .older = pe->machine->newest};
-    eus_blocking(ctx, give_birth, strand);
-    if (!strand->ctx) {
-        free(strand);
+    *worker = (psi_worker){.pe = pe, .older = pe->machine->newest};
+    eus_blocking(ctx, give_birth, worker);
+    if (!worker->ctx) {
+        free(worker);
         return false;
     }
-    pe->machine->newest = strand;
+    pe->machine->newest = worker;
     if (!pe->attendant)
-        pe->attendant = strand;
-    make_idle(strand);
+        pe->attendant = worker;
+    make_idle(worker);
     return true;
 }
 
-static void end_strands(void *data)
+static void end_workers(void *data)
 {
     psi_machine *machine = data;
     machine->closing = true;
-    for (psi_strand *strand = machine->newest; strand; strand = strand->older) {
-        /* The strand may see the baton and be gone before anybody wakes it. */
-        eus_runtime *runtime = strand->pe->runtime;
-        machine->baton = strand;
-        thread_wake_all(eus_lot(runtime), strand);
-        pthread_join(strand->thread, NULL);
+    for (psi_worker *worker = machine->newest; worker; worker = worker->older) {
+        /* The worker may see the baton and be gone before anybody wakes it. */
+        eus_runtime *runtime = worker->pe->runtime;
+        machine->baton = worker;
+        thread_wake_all(eus_lot(runtime), worker);
+        pthread_join(worker->thread, NULL);
     }
     machine->baton = &machine->main;
 }
 
-void psi_end_strands(eus_context *ctx, psi_machine *machine)
+void psi_end_workers(eus_context *ctx, psi_machine *machine)
 {
-    eus_blocking(ctx, end_strands, machine);
-    for (psi_strand *strand; (strand = machine->newest);) {
-        machine->newest = strand->older;
-        free(strand);
+    eus_blocking(ctx, end_workers, machine);
+    for (psi_worker *worker; (worker = machine->newest);) {
+        machine->newest = worker->older;
+        free(worker);
     }
 }

@@ -58,11 +58,11 @@ class Docs(unittest.TestCase):
                         self.run_block(language, code, options)
 
     def test_links_and_paths_exist(self):
-        paths = r"`((?:eus|mem|thread|geo|target|test|bench|examples|docs)/[\w./-]+\.[a-z]+)`"
+        paths = r"`((?:base|eus|mem|thread|geo|targets|test|bench|examples|docs)/[\w./-]+\.[a-z]+)`"
         for page in PAGES:
             text = page.read_text()
             named = [page.parent / link for link in re.findall(r"\]\(([^)#:]+)(?:#[^)]*)?\)", text)]
-            named += [ROOT / path for path in re.findall(paths, text)]
+            named += [ROOT / path for path in re.findall(paths, text) if f"new file `{path}`" not in text]
             self.assertEqual([str(path) for path in named if not path.exists()], [], page.name)
 
     def test_the_readme_lists_every_page(self):

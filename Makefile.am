@@ -27,6 +27,7 @@ NATIVE_INCLUDES =
 EXTRA_DIST = $(LISP_FILES) CONTRIBUTING.md dev docs README.md
 CLEANFILES =
 
+include base/local.mk
 include thread/local.mk
 include mem/local.mk
 include eus/local.mk

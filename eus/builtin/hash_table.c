@@ -3,7 +3,8 @@
  * missing or stale, so tables survive copying and dumping even if they hash by address.
  *
  * Searches take no lock, so they can call Lisp. A writer then locks the table, and starts over if
- * what it found no longer holds. */
+ * what it found no longer holds. That, and a program's own hash and test functions, are why the
+ * index is no base_map. */
 #include "eus/builtin/hash_table.h"
 
 #include "eus/builtin/match.h"

@@ -1,3 +1,5 @@
+/* A package's table is no base_map because it is a traced heap object, is keyed by text and is read
+ * without a lock. */
 #include "eus/core/package.h"
 
 #include "eus/core/additions.h"

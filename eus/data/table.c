@@ -1,3 +1,5 @@
+/* This is no base_map because the collector must trace its keys and values, an error must be able
+ * to abandon it, and its keys may be compared with equal. */
 #include "eus/data/table.h"
 
 #include "eus/data/equal.h"

@@ -3,7 +3,6 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
 #include <unistd.h>
@@ -22,13 +21,10 @@ static bool succeeds(eus_image_store *store, int result)
 }
 
 /* A new file is made under another name, so that a kill cannot leave half of one. */
-static int open_draft(eus_image_store *store)
+static int open_draft(eus_image_store *store, unsigned flags)
 {
-    if (asprintf(&store->draft, "%s.%d.new", store->path, (int)gettid()) < 0) {
-        store->draft = NULL;
-        return -1;
-    }
-    return open(store->draft, O_RDWR | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
+    errno = base_draft_open(&store->draft, store->path, flags | BASE_DRAFT_REGULAR_ONLY);
+    return errno ? -1 : fcntl(store->draft.descriptor, F_DUPFD_CLOEXEC, 0);
 }
 
 bool eus_open_store(eus_image_store *store, const char *path, eus_store_access access)
@@ -38,27 +34,28 @@ bool eus_open_store(eus_image_store *store, const char *path, eus_store_access a
         .path = path,
         .descriptor = open(path, (reading ? O_RDONLY : O_RDWR) | O_CLOEXEC | O_NONBLOCK)};
     if (store->descriptor < 0 && errno == ENOENT && access == EUS_STORE_CREATE)
-        store->descriptor = open_draft(store);
+        store->descriptor = open_draft(store, BASE_DRAFT_IF_ABSENT);
     if (store->descriptor < 0)
         return succeeds(store, errno);
     while (flock(store->descriptor, reading ? LOCK_SH : LOCK_EX) != 0)
         if (errno != EINTR)
             return succeeds(store, errno);
     /* An empty file, as mktemp leaves one, has nothing to lose. */
-    if (access == EUS_STORE_CREATE && !store->draft && lseek(store->descriptor, 0, SEEK_END) == 0) {
+    if (access == EUS_STORE_CREATE && !store->draft.name &&
+        lseek(store->descriptor, 0, SEEK_END) == 0) {
         close(store->descriptor);
-        store->replaces = true;
-        if ((store->descriptor = open_draft(store)) < 0)
+        if ((store->descriptor = open_draft(store, 0)) < 0)
             return succeeds(store, errno);
     }
-    if (!store->draft && !(store->size = eus_inspect_store(store->descriptor, store->problem)))
+    if (!store->draft.name && !(store->size = eus_inspect_store(store->descriptor, store->problem)))
         return false;
     MDB_dbi database;
     unsigned flags = reading ? MDB_RDONLY : 0;
     return succeeds(store, mdb_env_create(&store->environment)) &&
            succeeds(store, mdb_env_set_mapsize(store->environment, store->size + SLACK_BYTES)) &&
-           succeeds(store, mdb_env_open(store->environment, store->draft ? store->draft : path,
-                                        flags | MDB_NOSUBDIR | MDB_NOLOCK, 0666)) &&
+           succeeds(store,
+                    mdb_env_open(store->environment, store->draft.name ? store->draft.name : path,
+                                 flags | MDB_NOSUBDIR | MDB_NOLOCK, 0666)) &&
            succeeds(store,
                     mdb_txn_begin(store->environment, NULL, MDB_RDONLY, &store->transaction)) &&
            succeeds(store, mdb_dbi_open(store->transaction, NULL, 0, &database)) &&
@@ -80,11 +77,9 @@ void eus_close_store(eus_image_store *store)
     stop_reading(store);
     if (store->environment)
         mdb_env_close(store->environment);
-    if (store->draft)
-        unlink(store->draft);
     if (store->descriptor >= 0)
         close(store->descriptor);
-    free(store->draft);
+    base_draft_discard(&store->draft);
 }
 
 bool eus_next_stored(eus_image_store *store, MDB_val *name, MDB_val *image)
@@ -109,16 +104,6 @@ static int transact(eus_image_store *store, MDB_val *name, MDB_val *image)
     return result;
 }
 
-/* Gives the draft its name, unless another process has made the file meanwhile. */
-static int publish(const eus_image_store *store)
-{
-    int result = renameat2(AT_FDCWD, store->draft, AT_FDCWD, store->path,
-                           store->replaces ? 0 : RENAME_NOREPLACE);
-    if (result != 0 && errno == EINVAL) /* a file system that cannot promise that */
-        result = rename(store->draft, store->path);
-    return result == 0 ? 0 : errno;
-}
-
 bool eus_change_store(eus_image_store *store, MDB_val *name, MDB_val *image)
 {
     stop_reading(store);
@@ -127,10 +112,10 @@ bool eus_change_store(eus_image_store *store, MDB_val *name, MDB_val *image)
          result == MDB_MAP_FULL; size *= 2)
         if (!(result = mdb_env_set_mapsize(store->environment, size)))
             result = transact(store, name, image);
-    if (result || !store->draft)
+    if (result || !store->draft.name)
         return succeeds(store, result);
-    result = publish(store);
-    if (result != EEXIST)
+    result = base_draft_publish(&store->draft);
+    if (result != EEXIST) /* which means that another process has made the file meanwhile */
         return succeeds(store, result);
     eus_close_store(store);
     return eus_open_store(store, store->path, EUS_STORE_CHANGE) &&

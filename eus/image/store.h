@@ -5,6 +5,7 @@
 #ifndef EUS_IMAGE_STORE_H
 #define EUS_IMAGE_STORE_H
 
+#include "base/draft.h"
 #include "eus/image/inspect.h"
 
 #include <lmdb.h>
@@ -14,8 +15,7 @@ typedef enum { EUS_STORE_READ, EUS_STORE_CHANGE, EUS_STORE_CREATE } eus_store_ac
 
 typedef struct eus_image_store {
     const char *path;
-    char *draft;   /* the name of a new file until its first transaction is in it */
-    bool replaces; /* the draft takes the place of an empty file */
+    base_draft draft; /* a new file, until its first transaction is in it */
     int descriptor;
     size_t size;
     MDB_env *environment;

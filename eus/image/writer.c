@@ -1,4 +1,5 @@
 /* Writing a graph. The walk neither allocates in the heap nor passes a safepoint. */
+#include "base/map.h"
 #include "eus/core/function.h"
 #include "eus/core/layout.h"
 #include "eus/core/package.h"
@@ -24,8 +25,7 @@ typedef struct writer {
     eus_buffer objects;    /* of entries: each object in its order, with its kind of shell */
     eus_buffer *externals; /* or NULL */
     uint32_t external_class;
-    entry *numbers; /* by address */
-    size_t count, capacity;
+    base_map numbers; /* of the objects, by address */
     jmp_buf out_of_memory;
     bool failed;
 } writer;
@@ -67,37 +67,11 @@ static void put_text(writer *w, eus_value string)
 
 /* Numbering objects */
 
-static entry *find_entry(const writer *w, eus_value object)
-{
-    /* Neighbours in the heap stay near each other, which spares a large graph its cache misses. */
-    size_t index = (object >> 12) * 0x9e3779b97f4a7c15 >> 20;
-    for (index += (object & 0xfff) / 16;; index++)
-        if (!w->numbers[index & (w->capacity - 1)].object ||
-            w->numbers[index & (w->capacity - 1)].object == object)
-            return &w->numbers[index & (w->capacity - 1)];
-}
-
-static void grow_numbers(writer *w)
-{
-    entry *old = w->numbers;
-    size_t old_capacity = w->capacity, capacity = old ? 2 * old_capacity : 256;
-    entry *numbers = calloc(capacity, sizeof *numbers);
-    if (!numbers)
-        _longjmp(w->out_of_memory, 1);
-    w->numbers = numbers;
-    w->capacity = capacity;
-    for (size_t i = 0; i < old_capacity; i++)
-        if (old[i].object)
-            *find_entry(w, old[i].object) = old[i];
-    free(old);
-}
-
 /* Starts a shell. The objects that it refers to have their numbers already. */
 static void open_shell(writer *w, eus_value object, eus_shell shell)
 {
-    if (2 * (w->count + 1) > w->capacity)
-        grow_numbers(w);
-    *find_entry(w, object) = (entry){object, w->count++};
+    if (!base_map_put(&w->numbers, object, w->numbers.count))
+        _longjmp(w->out_of_memory, 1);
     put_bytes(w, &w->objects, &(entry){object, shell}, sizeof(entry));
     put_number(w, &w->shells, shell);
 }
@@ -118,7 +92,7 @@ static bool has_shell(eus_value value)
 
 static eus_value need(writer *w, eus_value value)
 {
-    if (has_shell(value) && !find_entry(w, value)->object)
+    if (has_shell(value) && !base_map_probe(&w->numbers, value)->key)
         write_shell(w, value);
     return value;
 }
@@ -128,7 +102,7 @@ static void put_value(writer *w, eus_buffer *buffer, eus_value value)
 {
     if (has_shell(value)) {
         need(w, value);
-        put_number(w, buffer, EUS_WIRE_FIRST_OBJECT + find_entry(w, value)->number);
+        put_number(w, buffer, EUS_WIRE_FIRST_OBJECT + base_map_probe(&w->numbers, value)->value);
     } else if (eus_is_fixnum(value)) {
         int64_t number = eus_fixnum_value(value);
         put_number(w, buffer, EUS_WIRE_FIXNUM);
@@ -421,7 +395,7 @@ static void write_contents(writer *w, eus_value object, eus_shell shell)
         put_added_methods(w, object);
 }
 
-enum { COUNT_BYTES = 8 };
+enum { COUNT_BYTES = 8, FIRST_OBJECTS = 128 };
 
 static void write_all(void *data)
 {
@@ -433,13 +407,14 @@ static void write_all(void *data)
         return;
     }
     extend(w, &w->shells, margin + COUNT_BYTES);
-    grow_numbers(w);
+    if (!base_map_reserve(&w->numbers, FIRST_OBJECTS))
+        _longjmp(w->out_of_memory, 1);
     put_value(w, &w->contents, w->root);
-    for (size_t i = 0; i < w->count; i++) {
+    for (size_t i = 0; i < w->numbers.count; i++) {
         entry next = ((const entry *)w->objects.bytes)[i];
         write_contents(w, next.object, (eus_shell)next.number);
     }
-    memcpy(w->shells.bytes + margin, &w->count, COUNT_BYTES);
+    memcpy(w->shells.bytes + margin, &w->numbers.count, COUNT_BYTES);
     put_bytes(w, &w->shells, w->contents.bytes, w->contents.length);
 }
 
@@ -451,6 +426,7 @@ eus_value eus_known_objects(eus_context *ctx)
 static eus_buffer write_out(eus_context *ctx, writer *w)
 {
     w->ctx = ctx;
+    w->numbers.by_page = true;
     w->known = eus_known_objects(ctx);
     w->transient = eus_symbol_value(ctx, EUS_KNOWN(ctx, "*transient-variables*"));
     if (w->mode == EUS_GRAPH_WORLD)
@@ -459,11 +435,12 @@ static eus_buffer write_out(eus_context *ctx, writer *w)
         write_all(w);
     free(w->contents.bytes);
     free(w->objects.bytes);
-    free(w->numbers);
+    size_t count = w->numbers.count;
+    base_map_free(&w->numbers);
     if (w->failed) {
         free(w->shells.bytes);
         free(w->externals ? w->externals->bytes : NULL);
-        eus_error(ctx, EUS_ERROR_HEAP, "there is no memory to write out %zu objects", w->count);
+        eus_error(ctx, EUS_ERROR_HEAP, "there is no memory to write out %zu objects", count);
     }
     return w->shells;
 }

@@ -1,5 +1,6 @@
 /* Running the C compiler. It gets its arguments as a list, never through a shell, and the C that it
  * reads holds nothing that a user wrote. */
+#include "base/draft.h"
 #include "eus/data/list.h"
 #include "eus/native/library.h"
 #include "eus/syntax/file.h"
@@ -41,7 +42,8 @@ static const char *const flags[] = {"-std=gnu11",
 
 typedef struct build {
     const char *arguments[COMPILER_WORDS + sizeof flags / sizeof *flags + 2];
-    const char *path, *draft;
+    size_t argument_count;
+    const char *path;
     const char *source, *payload;
     size_t source_length;
     eus_seal seal;
@@ -60,13 +62,7 @@ static bool fail(build *job, const char *what, int error)
 
 static bool write_all(int descriptor, const void *bytes, size_t length)
 {
-    for (size_t done = 0; done < length;) {
-        ssize_t count = write(descriptor, (const char *)bytes + done, length - done);
-        if (count < 0 && errno != EINTR)
-            return false;
-        done += count < 0 ? 0 : (size_t)count;
-    }
-    return true;
+    return base_write_all(descriptor, bytes, length) == 0;
 }
 
 static bool run_compiler(build *job, int input, int log)
@@ -91,10 +87,14 @@ static bool run_compiler(build *job, int input, int log)
 }
 
 /* Appends the payload and the seal, and only then gives the file its name. */
-static bool seal_object(build *job, int object)
+static bool seal_object(build *job, base_draft *draft)
 {
+    int error = base_draft_reopen(draft);
+    if (error)
+        return fail(job, "write the file", error);
+    int object = draft->descriptor;
     struct stat status;
-    if (object < 0 || !write_all(object, job->payload, job->seal.payload_length) ||
+    if (!write_all(object, job->payload, job->seal.payload_length) ||
         !write_all(object, &job->seal, sizeof job->seal - sizeof job->seal.checksum) ||
         fstat(object, &status) != 0)
         return fail(job, "write the file", errno);
@@ -103,28 +103,33 @@ static bool seal_object(build *job, int object)
         return fail(job, "read the file back", errno);
     job->seal.checksum = eus_hash_bytes(bytes, (size_t)status.st_size).words[0];
     munmap(bytes, (size_t)status.st_size);
-    if (!write_all(object, &job->seal.checksum, sizeof job->seal.checksum) ||
-        rename(job->draft, job->path) != 0)
+    if (!write_all(object, &job->seal.checksum, sizeof job->seal.checksum))
         return fail(job, "write the file", errno);
-    return true;
+    error = base_draft_publish(draft);
+    return !error || fail(job, "write the file", error);
 }
 
 static void run_build(void *data)
 {
     build *job = data;
-    int files[] = {open(job->draft, O_WRONLY | O_CREAT | O_CLOEXEC, 0777), -1, -1, -1};
-    if (files[0] < 0) {
-        fail(job, "write the file", errno);
+    base_draft draft;
+    /* An object that a power cut damages fails its checksum, and can be made again. */
+    int error = base_draft_open(&draft, job->path,
+                                BASE_DRAFT_NO_SYNC | BASE_DRAFT_REGULAR_ONLY | BASE_DRAFT_FORCE);
+    if (error) {
+        fail(job, "write the file", error);
         return;
     }
-    files[1] = memfd_create("source", MFD_CLOEXEC);
-    files[2] = memfd_create("log", MFD_CLOEXEC);
-    if (run_compiler(job, files[1], files[2]) && job->status == 0)
-        seal_object(job, files[3] = open(job->draft, O_RDWR | O_APPEND | O_CLOEXEC));
-    unlink(job->draft);
-    for (size_t i = 0; i < sizeof files / sizeof *files; i++)
-        if (files[i] >= 0)
-            close(files[i]);
+    job->arguments[job->argument_count] = draft.name;
+    int input = memfd_create("source", MFD_CLOEXEC);
+    int log = memfd_create("log", MFD_CLOEXEC);
+    if (run_compiler(job, input, log) && job->status == 0)
+        seal_object(job, &draft);
+    base_draft_discard(&draft);
+    if (input >= 0)
+        close(input);
+    if (log >= 0)
+        close(log);
 }
 
 static void add_formatted(eus_context *ctx, eus_text *text, const char *format, eus_hash hash)
@@ -182,18 +187,12 @@ EUS_DEFUN(build_native, "lisp::build-native", "(path texts payload compiler)",
 {
     const char *path = eus_arg_path(ctx, args, 0);
     eus_value payload = eus_arg_string(ctx, args, 2);
-    eus_text source, draft;
+    eus_text source;
     eus_text_open(&source);
     eus_text_add_string(ctx, &source, eus_native_preamble(ctx));
     uint64_t identity = add_functions(ctx, &source, eus_arg_list(ctx, args, 1));
-    /* The folder in front keeps a name from being read as an option. */
-    eus_text_open(&draft);
-    eus_text_add_c(ctx, &draft, path[0] == '/' ? "" : "./");
-    eus_text_add_c(ctx, &draft, path);
-    add_formatted(ctx, &draft, ".%lu.%lx.new", (eus_hash){{(uint64_t)gettid(), identity}});
 
     build job = {.path = path,
-                 .draft = draft.bytes,
                  .source = source.bytes,
                  .source_length = source.length,
                  .payload = eus_bytes(payload),
@@ -201,7 +200,7 @@ EUS_DEFUN(build_native, "lisp::build-native", "(path texts payload compiler)",
                           eus_vector_length(payload), 0}};
     size_t count = add_compiler(ctx, &job, args.values[3]);
     memcpy(job.arguments + count, flags, sizeof flags);
-    job.arguments[count + sizeof flags / sizeof *flags] = job.draft;
+    job.argument_count = count + sizeof flags / sizeof *flags;
     eus_blocking(ctx, run_build, &job);
 
     if (job.failed && job.error == ENOENT && strstr(job.failed, "run"))
@@ -226,4 +225,11 @@ EUS_DEFUN(content_hash, "lisp::content-hash", "(text)",
     char digits[EUS_HASH_DIGITS + 1];
     eus_spell_hash(eus_hash_bytes(eus_bytes(text), eus_vector_length(text)), digits);
     return eus_c_string(ctx, digits);
+}
+
+EUS_DEFUN(replace_link, "lisp::replace-link", "(target name)",
+          "Makes NAME a symbolic link at once, in place of any file. Gives nil if it cannot.")
+{
+    const char *target = eus_arg_path(ctx, args, 0);
+    return base_replace_link(eus_arg_path(ctx, args, 1), target) ? EUS_NIL : EUS_T;
 }

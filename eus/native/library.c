@@ -1,5 +1,6 @@
 #include "eus/native/library.h"
 
+#include "base/map.h"
 #include "eus/syntax/file.h"
 #include "eus/syntax/text.h"
 
@@ -21,8 +22,7 @@ typedef struct native_library {
     eus_value lock;
     uint64_t interface;
     linked_object *objects;
-    eus_native_function *table; /* open addressing, never more than half full */
-    size_t count, capacity;
+    base_map functions; /* from a key_of to an eus_native_function in a linked object */
 } native_library;
 
 static void close_library(void *state)
@@ -33,7 +33,7 @@ static void close_library(void *state)
         dlclose(object->handle);
         free(object);
     }
-    free(library->table);
+    base_map_free(&library->functions);
 }
 
 static void open_library(eus_context *ctx, void *state)
@@ -108,32 +108,15 @@ uint64_t eus_native_interface(eus_context *ctx)
 
 /* The table of functions */
 
-static eus_native_function *probe(const native_library *library, const uint64_t hash[2])
+/* A key has room for half of a hash. So a function takes the first odd key, counting from that
+ * half, which no other function has. */
+static uint64_t key_of(const native_library *library, const uint64_t hash[2])
 {
-    for (size_t i = hash[0];; i++) {
-        eus_native_function *entry = &library->table[i & (library->capacity - 1)];
-        if (!entry->body || (entry->hash[0] == hash[0] && entry->hash[1] == hash[1]))
-            return entry;
+    for (uint64_t key = hash[0] | 1;; key += 2) {
+        const eus_native_function *known = base_map_probe(&library->functions, key)->pointer;
+        if (!known || (known->hash[0] == hash[0] && known->hash[1] == hash[1]))
+            return key;
     }
-}
-
-static bool make_room(native_library *library, size_t more)
-{
-    native_library old = *library;
-    size_t capacity = old.capacity ? old.capacity : 64;
-    while (capacity < 2 * (old.count + more))
-        capacity *= 2;
-    eus_native_function *table =
-        capacity == old.capacity ? old.table : calloc(capacity, sizeof *table);
-    if (!table || table == old.table)
-        return table;
-    library->table = table;
-    library->capacity = capacity;
-    for (size_t i = 0; i < old.capacity; i++)
-        if (old.table[i].body)
-            *probe(library, old.table[i].hash) = old.table[i];
-    free(old.table);
-    return true;
 }
 
 static void enter_functions(eus_context *ctx, void *handle, const eus_native_exports *exports)
@@ -143,7 +126,7 @@ static void enter_functions(eus_context *ctx, void *handle, const eus_native_exp
     native_library *library = EUS_RUNTIME_STATE(ctx->runtime, native);
     linked_object *object = malloc(sizeof *object);
     eus_lock(ctx, &library->lock);
-    if (!object || !make_room(library, exports->count)) {
+    if (!object || !base_map_reserve(&library->functions, exports->count)) {
         free(object);
         dlclose(handle);
         eus_heap_exhausted(ctx, exports->count);
@@ -152,9 +135,8 @@ static void enter_functions(eus_context *ctx, void *handle, const eus_native_exp
     __atomic_store_n(&library->objects, object, __ATOMIC_RELAXED);
     exports->link(services);
     for (size_t i = 0; i < exports->count; i++) {
-        eus_native_function *entry = probe(library, exports->functions[i].hash);
-        library->count += !entry->body;
-        *entry = exports->functions[i];
+        const eus_native_function *function = &exports->functions[i];
+        base_map_enter(&library->functions, key_of(library, function->hash))->pointer = function;
     }
     eus_unlock(ctx, &library->lock);
 }
@@ -163,9 +145,11 @@ static eus_native_body *find_linked(eus_context *ctx, eus_hash hash)
 {
     native_library *library = EUS_RUNTIME_STATE(ctx->runtime, native);
     eus_lock(ctx, &library->lock);
-    eus_native_body *body = library->count ? probe(library, hash.words)->body : NULL;
+    const eus_native_function *function = NULL;
+    if (library->functions.count)
+        function = base_map_probe(&library->functions, key_of(library, hash.words))->pointer;
     eus_unlock(ctx, &library->lock);
-    return body;
+    return function ? function->body : NULL;
 }
 
 /* Linking */

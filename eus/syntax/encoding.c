@@ -1,27 +1,11 @@
 #include "eus/syntax/encoding.h"
 
+#include "base/wide_text.h"
 #include "eus/core/cell.h"
 #include "eus/core/error.h"
 #include "eus/syntax/text.h"
 
 #include <iconv.h>
-
-/* By the byte-order mark, or else by the zeros in the first two characters. */
-static const char *wide_encoding(eus_source_text text)
-{
-    const char *bytes = text.bytes;
-    if (text.length >= 4 && memcmp(bytes, "\xff\xfe\0\0", 4) == 0)
-        return "UTF-32LE";
-    if (text.length >= 4 && memcmp(bytes, "\0\0\xfe\xff", 4) == 0)
-        return "UTF-32BE";
-    if (text.length >= 2 && memcmp(bytes, "\xff\xfe", 2) == 0)
-        return "UTF-16LE";
-    if (text.length >= 2 && memcmp(bytes, "\xfe\xff", 2) == 0)
-        return "UTF-16BE";
-    if (text.length >= 4 && bytes[2] + bytes[3] != 0 && !bytes[0] != !bytes[1])
-        return bytes[0] ? "UTF-16LE" : "UTF-16BE";
-    return NULL;
-}
 
 static eus_source_text narrow(eus_context *ctx, const char *name, eus_source_text text,
                               const char *encoding)
@@ -130,7 +114,7 @@ static eus_source_text escape_second_bytes(eus_context *ctx, eus_source_text tex
 
 eus_source_text eus_decode_source(eus_context *ctx, const char *name, eus_source_text text)
 {
-    const char *encoding = wide_encoding(text);
+    const char *encoding = base_wide_encoding_of(text.bytes, text.length).name;
     if (encoding)
         text = narrow(ctx, name, text, encoding);
     text = mend_line_ends(ctx, text);

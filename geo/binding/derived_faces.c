@@ -80,7 +80,7 @@ EUS_DEFUN(model_faces, "geo::model-faces", "(faceset)",
     for (int i = 0; i < solid.vertex_count; i++)
         eus_number_of(&numbering, eus_element(vertices, i));
     EUS_FOR_EACH (ctx, vertex, world) {
-        size_t number = numbering.count < limit ? eus_number_of(&numbering, vertex) : limit;
+        size_t number = numbering.numbers.count < limit ? eus_number_of(&numbering, vertex) : limit;
         if (number < (size_t)solid.vertex_count && model != EUS_NIL)
             solid.vertices[number] = eus_point(ctx, eus_first(model), "a model vertex");
         model = eus_rest(model);

@@ -22,7 +22,7 @@ static eus_value distinct_parts(eus_context *ctx, eus_value faces, size_t slot)
     eus_numbering seen;
     eus_numbering_open(ctx, &seen, limit);
     while (count-- > 0) {
-        size_t known = seen.count;
+        size_t known = seen.numbers.count;
         if (eus_number_of(&seen, parts.at[count]) == known)
             distinct = eus_cons(ctx, parts.at[count], distinct);
     }

@@ -3,6 +3,7 @@
 #ifndef GEO_BINDING_WORKSPACE_H
 #define GEO_BINDING_WORKSPACE_H
 
+#include "base/map.h"
 #include "eus/core/cell.h"
 
 enum { EUS_WORKSPACE_WORDS = 256 };
@@ -43,35 +44,29 @@ static inline void eus_value_array_set(eus_context *ctx, eus_value_array *array,
 
 /* Numbers values in the order that they are first met. The caller keeps them alive. */
 typedef struct {
-    struct eus_numbered {
-        eus_value value;
-        size_t number; /* plus one; 0 if the place is free */
-    } * places;
-    size_t mask, count;
+    base_map numbers;
     eus_workspace room;
 } eus_numbering;
 
 static inline void eus_numbering_open(eus_context *ctx, eus_numbering *numbering, size_t limit)
 {
-    size_t size = 16;
+    size_t size = 16; /* up to four fifths full, so that more bodies fit the stack */
     while (size <= limit + limit / 4)
         size *= 2;
-    numbering->places = eus_work_array(ctx, &numbering->room, size, sizeof *numbering->places);
-    memset(numbering->places, 0, size * sizeof *numbering->places);
-    numbering->mask = size - 1;
-    numbering->count = 0;
+    base_map_entry *entries = eus_work_array(ctx, &numbering->room, size, sizeof *entries);
+    memset(entries, 0, size * sizeof *entries);
+    numbering->numbers = (base_map){.entries = entries, .capacity = size};
 }
 
-/* A new value gets the old `count` as its number. There must be no more of them than the limit. */
+/* A new value gets the old count as its number. There must be no more of them than the limit. */
 static inline size_t eus_number_of(eus_numbering *numbering, eus_value value)
 {
-    for (size_t at = value * 0x9e3779b97f4a7c15U >> 32;; at++) {
-        struct eus_numbered *place = &numbering->places[at & numbering->mask];
-        if (place->number == 0)
-            *place = (struct eus_numbered){value, ++numbering->count};
-        if (place->value == value)
-            return place->number - 1;
-    }
+    size_t count = numbering->numbers.count;
+    /* The fixnum 0 could be no key, but no value has all its bits set. */
+    base_map_entry *entry = base_map_enter(&numbering->numbers, ~value);
+    if (numbering->numbers.count != count)
+        entry->value = count;
+    return entry->value;
 }
 
 #endif

@@ -1,8 +1,10 @@
 /* From a path to a format's reader or writer, and from a file's polygons to a solid. */
+#include "base/draft.h"
 #include "geo/boolean/boolean.h"
 #include "geo/meshes/formats.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <locale.h>
 #include <stdlib.h>
 #include <string.h>
@@ -158,10 +160,16 @@ static geo_solid_status write_parts(geo_scratch *scratch, void *argument)
     return output->write(scratch, output);
 }
 
-static geo_solid_status write_and_close(geo_mesh_output *output)
+static geo_solid_status write_through(int descriptor, geo_mesh_output *output)
 {
-    if (!output->file)
-        return system_failure(output->error, "create");
+    int copy = fcntl(descriptor, F_DUPFD_CLOEXEC, 0);
+    output->file = copy < 0 ? NULL : fdopen(copy, "wb");
+    if (!output->file) {
+        geo_solid_status failure = system_failure(output->error, "create");
+        if (copy >= 0)
+            close(copy);
+        return failure;
+    }
     geo_solid_status status = in_c_locale(write_parts, output);
     bool failed = ferror(output->file);
     if ((fclose(output->file) != 0 || failed) && status == GEO_SOLID_OK)
@@ -169,42 +177,19 @@ static geo_solid_status write_and_close(geo_mesh_output *output)
     return status;
 }
 
-/* Writes a draft beside TARGET and renames it. EXISTING describes the file there, if any. */
-static geo_solid_status replace(const char *target, const struct stat *existing,
-                                geo_mesh_output *output)
-{
-    const char *slash = strrchr(target, '/');
-    char *draft;
-    if (asprintf(&draft, "%.*s.mesh-%d.part", slash ? (int)(slash + 1 - target) : 0, target,
-                 (int)gettid()) < 0)
-        return GEO_SOLID_NO_MEMORY;
-    output->file = fopen(draft, "wbxe");
-    bool created = output->file;
-    if (created && existing)
-        fchmod(fileno(output->file), existing->st_mode & 0777);
-    geo_solid_status status = write_and_close(output);
-    if (status == GEO_SOLID_OK && rename(draft, target) != 0)
-        status = system_failure(output->error, "replace");
-    if (status != GEO_SOLID_OK && created)
-        unlink(draft);
-    free(draft);
-    return status;
-}
-
 static geo_solid_status write_file(const char *path, geo_mesh_output output)
 {
-    struct stat existing;
-    if (stat(path, &existing) != 0)
-        return replace(path, NULL, &output);
-    if (!S_ISREG(existing.st_mode)) {
-        output.file = fopen(path, "wbe");
-        return write_and_close(&output);
+    base_draft draft;
+    errno = base_draft_open(&draft, path, 0);
+    if (errno)
+        return system_failure(output.error, "create");
+    geo_solid_status status = write_through(draft.descriptor, &output);
+    if (status != GEO_SOLID_OK) {
+        base_draft_discard(&draft);
+        return status;
     }
-    char *target = access(path, W_OK) == 0 ? realpath(path, NULL) : NULL;
-    geo_solid_status status =
-        target ? replace(target, &existing, &output) : system_failure(output.error, "write");
-    free(target);
-    return status;
+    errno = base_draft_publish(&draft);
+    return errno ? system_failure(output.error, "replace") : GEO_SOLID_OK;
 }
 
 /* The path of an OBJ's materials. Its name has only what a line of the OBJ can hold. */

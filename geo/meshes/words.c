@@ -1,4 +1,5 @@
 /* The words and numbers of text meshes, in any line ending and any Unicode encoding. */
+#include "base/wide_text.h"
 #include "geo/meshes/formats.h"
 
 #include <stdlib.h>
@@ -8,43 +9,22 @@ enum { LONGEST_NUMBER = 400, LONGEST_QUOTE = 32, END_OF_DOS_TEXT = 0x1A };
 
 #define UTF8_MARK "\xEF\xBB\xBF"
 
-/* A file in a wide encoding starts with a mark, or with two letters and so with zeros. */
-static const struct {
-    char start[5]; /* 'a' stands for any printable ASCII character or line end */
-    int compared, mark_length, width, low_byte;
-} wide_encodings[] = {
-    {"\xFF\xFE\0\0", 4, 4, 4, 0}, {"\0\0\xFE\xFF", 4, 4, 4, 3}, {"\xFF\xFE", 2, 2, 2, 0},
-    {"\xFE\xFF", 2, 2, 2, 1},     {"a\0a\0", 4, 0, 2, 0},       {"\0a\0a", 4, 0, 2, 1},
-};
-
-static bool starts_like(const char *bytes, size_t length, const char *pattern, int count)
-{
-    for (int i = 0; i < count; i++)
-        if ((size_t)i >= length ||
-            (pattern[i] == 'a' ? bytes[i] < '\t' || bytes[i] > '~' : bytes[i] != pattern[i]))
-            return false;
-    return true;
-}
-
 geo_words geo_words_of(geo_scratch *scratch, const char *bytes, size_t length,
                        geo_mesh_error *error)
 {
-    for (size_t i = 0; i < sizeof wide_encodings / sizeof *wide_encodings; i++) {
-        __auto_type encoding = wide_encodings[i];
-        if (!starts_like(bytes, length, encoding.start, encoding.compared))
-            continue;
+    base_wide_encoding encoding = base_wide_encoding_of(bytes, length);
+    if (encoding.name) {
         length = (length - encoding.mark_length) / encoding.width;
         char *narrow = GEO_TAKE(scratch, char, length);
         for (size_t j = 0; j < length * encoding.width; j++) {
             char byte = bytes[encoding.mark_length + j];
             if (byte != 0 && narrow[j / encoding.width] == 0 &&
-                (int)(j % encoding.width) == encoding.low_byte)
+                j % encoding.width == encoding.low_byte)
                 narrow[j / encoding.width] = byte;
             else if (byte != 0)
                 narrow[j / encoding.width] = '?';
         }
         bytes = narrow;
-        break;
     }
     while (length > 0 && (bytes[length - 1] == END_OF_DOS_TEXT || bytes[length - 1] == 0))
         length--;
@@ -95,7 +75,7 @@ bool geo_next_word_in_line(geo_words *words)
     while (!at_line_end(words)) {
         if (is_blank(*words->next)) {
             words->next++;
-        } else if (starts_like(words->next, words->end - words->next, UTF8_MARK, 3)) {
+        } else if (words->end - words->next >= 3 && memcmp(words->next, UTF8_MARK, 3) == 0) {
             words->next += 3;
         } else if (at_continuation(words)) {
             go_to_line_end(words);

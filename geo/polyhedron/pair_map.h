@@ -1,13 +1,13 @@
-/* A hash table from pairs of indices, mostly the two ends of an edge, to integers. */
+/* A map in scratch memory from pairs of indices, mostly the two ends of an edge, to integers. */
 #ifndef GEO_POLYHEDRON_PAIR_MAP_H
 #define GEO_POLYHEDRON_PAIR_MAP_H
 
+#include "base/map.h"
 #include "geo/polyhedron/scratch.h"
 
 typedef struct {
     geo_scratch *scratch;
-    struct geo_pair_entry *entries;
-    size_t count, mask;
+    base_map pairs;
 } geo_pair_map;
 
 /* The map grows if it gets more pairs than EXPECTED. */

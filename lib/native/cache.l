@@ -45,12 +45,10 @@
 
 (defun cache-object (texts)
   (let* ((names (mapcar #'content-hash texts))
-         (file (format nil "~a.so" (content-hash (apply #'concatenate string names))))
-         (draft (format nil "~a/~a.~d.link" *native-cache* file (unix:getpid))))
+         (file (format nil "~a.so" (content-hash (apply #'concatenate string names)))))
     (build-object (format nil "~a/~a" *native-cache* file) texts "")
     (dolist (name names)
-      (unix:symlink file draft)
-      (unix:rename draft (format nil "~a/~a" *native-cache* name)))))
+      (replace-link file (format nil "~a/~a" *native-cache* name)))))
 
 (defun fill-cache (texts)
   "Compiles TEXTS, and with them what has been defined since, which is likely to be called soon."

@@ -6,6 +6,7 @@
 #ifndef EXEC_MACHINE_H
 #define EXEC_MACHINE_H
 
+#include "base/map.h"
 #include "targets/executor/code.h"
 #include "targets/executor/printer.h"
 
@@ -37,7 +38,7 @@ struct exec_machine {
 
     exec_atom *atoms;
     exec_spelling *spellings;
-    uint32_t *atom_index; /* a hash table of atoms' numbers plus 1, of twice the capacity */
+    base_map atom_index; /* from a symbol, whose cell never moves, to its atom's number plus 1 */
     size_t atom_count, atom_capacity;
 
     exec_function **functions, *retired;

@@ -32,27 +32,15 @@ static eus_value keep_for_good(exec_machine *machine, eus_value value)
 
 /* Atoms */
 
-/* The core's cells never move, so a symbol's address is its key. */
-static uint32_t *index_entry(const exec_machine *machine, eus_value symbol)
-{
-    size_t mask = 2 * machine->atom_capacity - 1, at = symbol * 0x9e3779b97f4a7c15U >> 32 & mask;
-    while (machine->atom_index[at] && machine->atoms[machine->atom_index[at] - 1].symbol != symbol)
-        at = (at + 1) & mask;
-    return &machine->atom_index[at];
-}
-
 static void enlarge_atoms(exec_machine *machine)
 {
     size_t count = machine->atom_count, capacity = count;
     machine->atoms = exec_grow(machine, machine->atoms, count, &capacity, sizeof(exec_atom));
     machine->spellings =
         checked(machine, reallocarray(machine->spellings, capacity, sizeof(exec_spelling)));
-    uint32_t *index = checked(machine, calloc(2 * capacity, sizeof *index));
-    free(machine->atom_index);
-    machine->atom_index = index;
+    if (!base_map_reserve(&machine->atom_index, capacity - count))
+        checked(machine, NULL);
     machine->atom_capacity = capacity;
-    for (size_t i = 0; i < count; i++)
-        *index_entry(machine, machine->atoms[i].symbol) = i + 1;
 }
 
 static exec_spelling spell(exec_machine *machine, eus_value symbol)
@@ -70,13 +58,14 @@ exec_word exec_intern(exec_machine *machine, eus_value symbol)
 {
     if (machine->atom_count == machine->atom_capacity)
         enlarge_atoms(machine);
-    uint32_t *entry = index_entry(machine, symbol);
-    if (!*entry) {
+    uint64_t number = base_map_get(&machine->atom_index, symbol);
+    if (!number) {
         machine->atoms[machine->atom_count] = (exec_atom){.symbol = keep_for_good(machine, symbol)};
         machine->spellings[machine->atom_count] = spell(machine, symbol);
-        *entry = ++machine->atom_count;
+        number = ++machine->atom_count;
+        base_map_enter(&machine->atom_index, symbol)->value = number;
     }
-    return EXEC_WORD(EXEC_ATOM, *entry - 1);
+    return EXEC_WORD(EXEC_ATOM, number - 1);
 }
 
 /* Roots */
@@ -208,6 +197,6 @@ void exec_free_tables(exec_machine *machine)
     }
     free(machine->atoms);
     free(machine->spellings);
-    free(machine->atom_index);
+    base_map_free(&machine->atom_index);
     free(machine->functions);
 }

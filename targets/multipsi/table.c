@@ -1,4 +1,7 @@
-/* The cells of a PE: by number for the export table, and by key for the import table. */
+/* The cells of a PE: by number for the export table, and by key for the import table.
+ *
+ * The keyed cells are chained, not in a base_map, because a key is a whole word and a PE besides,
+ * and because a chain through the cells takes one in without needing memory. */
 #include "targets/multipsi/internal.h"
 
 #include <stdlib.h>

@@ -1,5 +1,6 @@
 EXTRA_DIST += test/unit/random.h test/unit/suite.h
 
+include test/unit/base/local.mk
 include test/unit/thread/local.mk
 include test/unit/mem/local.mk
 include test/unit/embed/local.mk

@@ -36,7 +36,7 @@ static bool follow_links(tuple_collection *c)
     size_t before = c->unseen_count, capacity = c->collector.buffered ? FE_BUFFER_WORDS : 1;
     c->unseen_count = 0;
     for (size_t i = 0; i < before; i++) {
-        tuple_entry link = c->unseen_links[i];
+        base_map_entry link = c->unseen_links[i];
         if (!mem_is_marked(c->tracer, link.key)) {
             c->unseen_links[c->unseen_count++] = link;
             continue;
@@ -51,12 +51,12 @@ static bool follow_links(tuple_collection *c)
     return c->unseen_count < before;
 }
 
-static bool key_is_marked(tuple_entry entry, void *tracer)
+static bool key_is_marked(base_map_entry entry, void *tracer)
 {
     return mem_is_marked(tracer, entry.key);
 }
 
-static bool value_is_marked(tuple_entry entry, void *tracer)
+static bool value_is_marked(base_map_entry entry, void *tracer)
 {
     return mem_is_marked(tracer, entry.value);
 }
@@ -76,9 +76,9 @@ static void mark_back_end(mem_tracer *tracer, void *data)
         tuple_mark_in_pes(c);
         tuple_flush_buffers(c);
     } while (follow_links(c));
-    tuple_map_retain(&m->links, key_is_marked, tracer);
-    tuple_map_retain(&m->exported, key_is_marked, tracer);
-    tuple_map_retain(&m->references, value_is_marked, tracer);
+    base_map_retain(&m->links, key_is_marked, tracer);
+    base_map_retain(&m->exported, key_is_marked, tracer);
+    base_map_retain(&m->references, value_is_marked, tracer);
 }
 
 static void end_collection(tuple_collection *c)
@@ -148,7 +148,7 @@ void tuple_limit_links(tuple_machine *m)
         tuple_collect(m, TUPLE_PAPER_COLLECTOR);
 }
 
-static void trace_keys(const tuple_map *map, mem_tracer *tracer)
+static void trace_keys(const base_map *map, mem_tracer *tracer)
 {
     for (size_t i = 0; i < map->capacity; i++)
         if (map->entries[i].key)

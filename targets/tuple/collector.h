@@ -46,7 +46,7 @@ typedef struct tuple_collection {
     tuple_report report;
     mem_tracer *tracer;
 
-    tuple_entry *unseen_links; /* those whose objects the FE has not marked yet */
+    base_map_entry *unseen_links; /* those whose objects the FE has not marked yet */
     size_t unseen_count;
 
     tuple_word *buffers;         /* a word on each PE for a pointer to the FE; 0 if it is empty */

@@ -249,7 +249,7 @@ TUPLE_DEFUN(fetch, "tuple:pe-fetch", "(reference &optional (pe 0))",
     if (pe >= m->shape.pes)
         eus_wrong_arg(m->ctx, args, 1, "the number of a PE");
     eus_value value = args.values[0];
-    tuple_word word = eus_has_kind(value, EUS_KIND_INSTANCE) ? tuple_map_get(&m->links, value) : 0;
+    tuple_word word = eus_has_kind(value, EUS_KIND_INSTANCE) ? base_map_get(&m->links, value) : 0;
     eus_value copy = word ? tuple_copy(m, word, pe) : value;
     eus_keep_alive(value);
     return copy;

@@ -3,9 +3,9 @@
 #include "eus/core/class.h"
 #include "eus/data/table.h"
 
-static void put(tuple_machine *m, tuple_map *map, tuple_word key, tuple_word value)
+static void put(tuple_machine *m, base_map *map, tuple_word key, tuple_word value)
 {
-    if (!tuple_map_put(map, key, value))
+    if (!base_map_put(map, key, value))
         eus_error(m->ctx, EUS_ERROR_HEAP, "there is no memory for a link to the back end");
 }
 
@@ -16,7 +16,7 @@ void tuple_link(tuple_machine *m, eus_value object, tuple_word cell)
 
 tuple_acu_cell *tuple_linked_cell(tuple_machine *m, eus_value object)
 {
-    tuple_word word = tuple_map_get(&m->links, object);
+    tuple_word word = base_map_get(&m->links, object);
     return tuple_is_acu(word) ? tuple_acu(m, word) : NULL;
 }
 
@@ -37,7 +37,7 @@ tuple_word tuple_from_front(tuple_machine *m, eus_value value)
         return tuple_float((float)eus_float_value(value));
     if (!tuple_is_front(value))
         return value;
-    tuple_word cell = eus_has_kind(value, EUS_KIND_INSTANCE) ? tuple_map_get(&m->links, value) : 0;
+    tuple_word cell = eus_has_kind(value, EUS_KIND_INSTANCE) ? base_map_get(&m->links, value) : 0;
     if (cell)
         return cell;
     put(m, &m->exported, value, value);
@@ -51,7 +51,7 @@ eus_value tuple_refer(tuple_machine *m, tuple_word word)
         return eus_float(ctx, tuple_float_value(word));
     if (!tuple_is_cons(word) && !tuple_is_acu(word))
         return word;
-    eus_value reference = tuple_map_get(&m->references, word);
+    eus_value reference = base_map_get(&m->references, word);
     if (!reference) {
         reference = eus_make_instance(ctx, EUS_KNOWN_CLASS(ctx, "tuple:pe-reference"));
         tuple_link(m, reference, word);

@@ -17,8 +17,6 @@ libinternal_a_SOURCES += \
 	targets/tuple/lower.c \
 	targets/tuple/machine.c \
 	targets/tuple/machine.h \
-	targets/tuple/map.c \
-	targets/tuple/map.h \
 	targets/tuple/mark.c \
 	targets/tuple/numbers.c \
 	targets/tuple/primitive.c \

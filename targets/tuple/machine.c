@@ -94,9 +94,9 @@ void tuple_close(tuple_machine *m)
         return;
     for (size_t i = 0; i < TUPLE_ACU_CELLS; i++)
         tuple_free_acu(m, &m->acu[i]);
-    free(m->links.entries);
-    free(m->references.entries);
-    free(m->exported.entries);
+    base_map_free(&m->links);
+    base_map_free(&m->references);
+    base_map_free(&m->exported);
     munmap(m->memory, m->memory_bytes);
     free(m);
 }

@@ -9,11 +9,11 @@
 #ifndef TARGETS_TUPLE_MACHINE_H
 #define TARGETS_TUPLE_MACHINE_H
 
+#include "base/map.h"
 #include "eus/core/control.h"
 #include "eus/core/error.h"
 #include "targets/tuple/cost.h"
 #include "targets/tuple/kernel.h"
-#include "targets/tuple/map.h"
 
 enum {
     TUPLE_MOST_PES = 16384,
@@ -91,9 +91,9 @@ typedef struct tuple_machine {
     size_t acu_free_count;
 
     /* The core's own collections take these for roots. The machine's collections prune them. */
-    tuple_map links;      /* an object of the FE -> the cell of the back end that it points to */
-    tuple_map references; /* a cell of the back end -> the object that stands for it in the FE */
-    tuple_map exported;   /* the FE's objects that the back end may point to */
+    base_map links;      /* an object of the FE -> the cell of the back end that it points to */
+    base_map references; /* a cell of the back end -> the object that stands for it in the FE */
+    base_map exported;   /* the FE's objects that the back end may point to */
     size_t link_limit;
 
     uint64_t time, collections, collection_time, random_state;

@@ -9,6 +9,7 @@ AC_PROG_RANLIB
 AC_CHECK_TOOL([OBJCOPY], [objcopy], [objcopy])
 
 PKG_CHECK_MODULES([RUNTIME], [gmp libffi lmdb qhull_r])
+AC_CHECK_HEADER([expat.h], [], [AC_MSG_ERROR([the header of Expat is missing: install libexpat1-dev])])
 PKG_CHECK_MODULES([EDIT], [libedit])
 PKG_CHECK_MODULES([CUNIT], [cunit], [], [AC_MSG_WARN([without CUnit, "make check" cannot build])])
 PKG_CHECK_MODULES([LUA], [lua5.4], [], [AC_MSG_NOTICE([without Lua 5.4, bench/call cannot build])])

@@ -8,7 +8,7 @@
 #ifndef MEM_CELL_H
 #define MEM_CELL_H
 
-#include "thread/expect.h"
+#include "base/expect.h"
 
 #include <stdbool.h>
 #include <stddef.h>

@@ -1,8 +1,6 @@
 libinternal_a_SOURCES += \
 	thread/event.c \
 	thread/event.h \
-	thread/expect.c \
-	thread/expect.h \
 	thread/fence.c \
 	thread/fence.h \
 	thread/owner.h \
@@ -11,6 +9,5 @@ libinternal_a_SOURCES += \
 	thread/reader.h
 
 NATIVE_INCLUDES += \
-	thread/expect.h \
 	thread/owner.h \
 	thread/reader.h

@@ -5,7 +5,7 @@
 #ifndef THREAD_OWNER_H
 #define THREAD_OWNER_H
 
-#include "thread/expect.h"
+#include "base/expect.h"
 
 #include <pthread.h>
 #include <stdbool.h>
@@ -23,14 +23,14 @@ static inline bool thread_is_owner(const thread_owner *owner)
 
 static inline void thread_own(thread_owner *owner)
 {
-    if (THREAD_CHECKED)
+    if (BASE_CHECKED)
         __atomic_store_n(&owner->thread, (uintptr_t)pthread_self(), __ATOMIC_RELAXED);
 }
 
 static inline void thread_disown(thread_owner *owner)
 {
     expect(thread_is_owner(owner));
-    if (THREAD_CHECKED)
+    if (BASE_CHECKED)
         __atomic_store_n(&owner->thread, 0, __ATOMIC_RELAXED);
 }
 

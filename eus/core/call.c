@@ -1,6 +1,8 @@
 /* Calls from C, and the arguments that do not fit a function as they come. */
 #include "eus/core/hooks.h"
 
+const int32_t eus_halt[] = {EUS_FRAME_FUNCTION, 0, EUS_FRAME_FUNCTION, 0};
+
 static eus_value call(eus_context *ctx, eus_value function, const eus_value *arguments,
                       size_t count)
 {

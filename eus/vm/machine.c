@@ -8,8 +8,7 @@
 #include "eus/vm/opcode.h"
 #include "eus/vm/operation.h"
 
-/* The word before a return address says where the result goes. */
-const int32_t eus_halt[] = {EUS_FRAME_FUNCTION, EUS_DO_HALT, EUS_FRAME_FUNCTION, EUS_DO_HALT};
+_Static_assert(EUS_DO_HALT == 0, "eus_halt spells this instruction as 0");
 
 static void run_with_landing(eus_context *ctx);
 

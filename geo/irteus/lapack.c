@@ -1,33 +1,30 @@
 #include "geo/irteus/lapack.h"
 
+#include "base/shared_library.h"
 #include "eus/core/control.h"
 #include "eus/core/error.h"
 #include "eus/core/registry.h"
 
-#include <dlfcn.h>
-
-#define LIBRARY "liblapacke.so.3"
+static const base_import imports[] = {{"LAPACKE_dgesdd", offsetof(geo_lapack, dgesdd)},
+                                      {"LAPACKE_dsyevd", offsetof(geo_lapack, dsyevd)},
+                                      {"LAPACKE_dgeev", offsetof(geo_lapack, dgeev)},
+                                      {NULL, 0}};
+static const base_shared_library lapacke = {{"liblapacke.so.3"}, "liblapacke", imports, false};
 
 typedef struct {
     eus_value lock;
     bool found;
     geo_lapack routines;
+    char problem[200];
 } lapack_state;
 
 EUS_STATE(lapack, .size = sizeof(lapack_state));
 
-/* The library is never closed: a BLAS under it may have started threads. */
 static void open_library(void *data)
 {
     lapack_state *state = data;
-    void *library = dlopen(LIBRARY, RTLD_LAZY | RTLD_LOCAL);
-    if (!library)
-        return;
-    geo_lapack *routines = &state->routines;
-    routines->dgesdd = dlsym(library, "LAPACKE_dgesdd");
-    routines->dsyevd = dlsym(library, "LAPACKE_dsyevd");
-    routines->dgeev = dlsym(library, "LAPACKE_dgeev");
-    state->found = routines->dgesdd && routines->dsyevd && routines->dgeev;
+    state->found =
+        base_open_library(&lapacke, &state->routines, state->problem, sizeof state->problem);
 }
 
 const geo_lapack *eus_require_lapack(eus_context *ctx)
@@ -39,7 +36,7 @@ const geo_lapack *eus_require_lapack(eus_context *ctx)
     bool found = state->found;
     eus_unlock(ctx, &state->lock);
     if (!found)
-        eus_error(ctx, EUS_ERROR_IO,
-                  "%N needs " LIBRARY " for a matrix this large: install the package liblapacke");
+        eus_error(ctx, EUS_ERROR_IO, "%N needs LAPACKE for a matrix this large: %s",
+                  state->problem);
     return &state->routines;
 }

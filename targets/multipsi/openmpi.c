@@ -1,16 +1,12 @@
 #include "targets/multipsi/openmpi.h"
 
-#include <dlfcn.h>
+#include "base/shared_library.h"
+
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-#define LIBRARY "libmpi.so.40"
-
-static const struct {
-    const char *name;
-    size_t offset;
-} symbols[] = {
+static const base_import imports[] = {
     {"ompi_mpi_comm_world", offsetof(psi_openmpi, world)},
     {"ompi_mpi_byte", offsetof(psi_openmpi, byte)},
     {"MPI_Init_thread", offsetof(psi_openmpi, init_thread)},
@@ -21,21 +17,16 @@ static const struct {
     {"MPI_Iprobe", offsetof(psi_openmpi, iprobe)},
     {"MPI_Test", offsetof(psi_openmpi, test)},
     {"MPI_Finalize", offsetof(psi_openmpi, finalize)},
+    {NULL, 0},
 };
 
 bool psi_load_openmpi(psi_openmpi *mpi, char *problem, size_t room)
 {
     const char *name = getenv("NEREUS_MPI_LIBRARY");
-    /* Its own plug-ins look for its symbols among the global ones. */
-    void *library = dlopen(name ? name : LIBRARY, RTLD_LAZY | RTLD_GLOBAL);
-    void *address = library;
-    for (size_t i = 0; address && i < sizeof symbols / sizeof *symbols; i++) {
-        address = dlsym(library, symbols[i].name);
-        memcpy((char *)mpi + symbols[i].offset, &address, sizeof address);
-    }
-    if (!address) {
-        snprintf(problem, room, "--transport=mpi needs Open MPI (Debian's openmpi-bin): %s",
-                 dlerror());
+    base_shared_library library = {{name ? name : "libmpi.so.40"}, "openmpi-bin", imports, true};
+    char cause[200];
+    if (!base_open_library(&library, mpi, cause, sizeof cause)) {
+        snprintf(problem, room, "--transport=mpi needs Open MPI: %s", cause);
         return false;
     }
     /* Left to itself, MPI would start a daemon for a job of one. */

@@ -1,9 +1,9 @@
-#include "thread/expect.h"
+#include "base/expect.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 
-void thread_broken_invariant(const char *file, int line, const char *condition)
+void base_broken_invariant(const char *file, int line, const char *condition)
 {
     fprintf(stderr, "%s:%d: broken invariant: expected %s\n", file, line, condition);
     abort();

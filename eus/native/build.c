@@ -1,4 +1,4 @@
-/* Running the C compiler. It gets its arguments as a list, never through a shell, and the C that it
+/* Running the C compiler. It gets its arguments as a list that no shell parses, and the C that it
  * reads holds nothing that a user wrote. */
 #include "base/draft.h"
 #include "eus/data/list.h"
@@ -17,7 +17,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-enum { COMPILER_WORDS = 16, LOG_BYTES = 2000 };
+enum { REPORTER_WORDS = 4, COMPILER_WORDS = 16, LOG_BYTES = 2000 };
 
 /* Floats round as in the runtime, and cells are read under several types as they are there. */
 static const char *const flags[] = {"-std=gnu11",
@@ -41,7 +41,7 @@ static const char *const flags[] = {"-std=gnu11",
                                     "-o"};
 
 typedef struct build {
-    const char *arguments[COMPILER_WORDS + sizeof flags / sizeof *flags + 2];
+    const char *arguments[REPORTER_WORDS + COMPILER_WORDS + sizeof flags / sizeof *flags + 2];
     size_t argument_count;
     const char *path;
     const char *source, *payload;
@@ -65,9 +65,15 @@ static bool write_all(int descriptor, const void *bytes, size_t length)
     return base_write_all(descriptor, bytes, length) == 0;
 }
 
-static bool run_compiler(build *job, int input, int log)
+/* waitpid gives no status where SIGCHLD is ignored, or where a host reaps every child. So a shell
+ * runs the compiler and writes its status to descriptor 3. The words reach it as "$@", unparsed. */
+static const char *const reporter[REPORTER_WORDS] = {"/bin/sh", "-c", "\"$@\" 3>&-; echo $? >&3",
+                                                     "sh"};
+enum { REPORT_DESCRIPTOR = 3, STATUS_NOT_FOUND = 127 };
+
+static bool run_compiler(build *job, int input, int log, int report)
 {
-    if (input < 0 || log < 0 || !write_all(input, job->source, job->source_length) ||
+    if (input < 0 || log < 0 || report < 0 || !write_all(input, job->source, job->source_length) ||
         lseek(input, 0, SEEK_SET) != 0)
         return fail(job, "hand the C text to the compiler", errno);
     posix_spawn_file_actions_t actions;
@@ -75,14 +81,19 @@ static bool run_compiler(build *job, int input, int log)
     posix_spawn_file_actions_adddup2(&actions, input, STDIN_FILENO);
     posix_spawn_file_actions_adddup2(&actions, log, STDOUT_FILENO);
     posix_spawn_file_actions_adddup2(&actions, log, STDERR_FILENO);
+    posix_spawn_file_actions_adddup2(&actions, report, REPORT_DESCRIPTOR);
+    memcpy(job->arguments, reporter, sizeof reporter);
     pid_t child;
-    int error = posix_spawnp(&child, job->arguments[0], &actions, NULL,
-                             (char *const *)job->arguments, environ);
+    int error = posix_spawn(&child, job->arguments[0], &actions, NULL,
+                            (char *const *)job->arguments, environ);
     posix_spawn_file_actions_destroy(&actions);
     if (error)
         return fail(job, "run the C compiler", error);
-    while (waitpid(child, &job->status, 0) < 0 && errno == EINTR)
+    while (waitpid(child, NULL, 0) < 0 && errno == EINTR)
         continue;
+    char digits[8] = "";
+    job->status =
+        pread(report, digits, sizeof digits - 1, 0) > 0 ? (int)strtol(digits, NULL, 10) : -1;
     return job->status == 0 || pread(log, job->log, sizeof job->log - 1, 0) < 0;
 }
 
@@ -121,15 +132,14 @@ static void run_build(void *data)
         return;
     }
     job->arguments[job->argument_count] = draft.name;
-    int input = memfd_create("source", MFD_CLOEXEC);
-    int log = memfd_create("log", MFD_CLOEXEC);
-    if (run_compiler(job, input, log) && job->status == 0)
+    int files[] = {memfd_create("source", MFD_CLOEXEC), memfd_create("log", MFD_CLOEXEC),
+                   memfd_create("status", MFD_CLOEXEC)};
+    if (run_compiler(job, files[0], files[1], files[2]) && job->status == 0)
         seal_object(job, &draft);
     base_draft_discard(&draft);
-    if (input >= 0)
-        close(input);
-    if (log >= 0)
-        close(log);
+    for (size_t i = 0; i < sizeof files / sizeof *files; i++)
+        if (files[i] >= 0)
+            close(files[i]);
 }
 
 static void add_formatted(eus_context *ctx, eus_text *text, const char *format, eus_hash hash)
@@ -174,12 +184,12 @@ static size_t add_compiler(eus_context *ctx, build *job, eus_value words)
         eus_value word = eus_car(words);
         if (!eus_has_kind(word, EUS_KIND_STRING))
             eus_type_error(ctx, "the C compiler's command", "a string", word);
-        job->arguments[count++] = eus_bytes(word);
+        job->arguments[REPORTER_WORDS + count++] = eus_bytes(word);
     }
     if (!count || words != EUS_NIL)
         eus_error(ctx, EUS_ERROR_VALUE, "the C compiler's command must have 1 to %d words",
                   COMPILER_WORDS);
-    return count;
+    return REPORTER_WORDS + count;
 }
 
 EUS_DEFUN(build_native, "lisp::build-native", "(path texts payload compiler)",
@@ -203,18 +213,18 @@ EUS_DEFUN(build_native, "lisp::build-native", "(path texts payload compiler)",
     job.argument_count = count + sizeof flags / sizeof *flags;
     eus_blocking(ctx, run_build, &job);
 
-    if (job.failed && job.error == ENOENT && strstr(job.failed, "run"))
+    if (job.status == STATUS_NOT_FOUND)
         eus_error(
             ctx, EUS_ERROR_IO,
             "cannot make %s: there is no C compiler \"%s\". Install gcc and libc6-dev, or name one in CC",
-            path, job.arguments[0]);
+            path, job.arguments[REPORTER_WORDS]);
     if (job.failed)
         eus_error(ctx, EUS_ERROR_IO, "cannot make %s: cannot %s: %s", path, job.failed,
                   strerror(job.error));
     eus_safepoint(ctx);
     if (job.status)
         eus_error(ctx, EUS_ERROR_IO, "cannot make %s: the C compiler \"%s\" failed:\n%s", path,
-                  job.arguments[0], job.log);
+                  job.arguments[REPORTER_WORDS], job.log);
     return args.values[0];
 }
 

@@ -79,13 +79,21 @@ static void include(eus_context *ctx, inclusion *out, const char *path)
     }
 }
 
+/* In the preamble, so that the interfaces of two architectures differ. */
+#ifdef __aarch64__
+#define ARCHITECTURE "aarch64"
+#else
+#define ARCHITECTURE "x86_64"
+#endif
+
 eus_value eus_native_preamble(eus_context *ctx)
 {
     inclusion out = {.count = 0};
     eus_text_open(&out.text);
     /* Each service's declaration thereby becomes the definition of a pointer to it. */
 #define REDIRECT(name) "#define " #name " (*" #name "_pointer)\n"
-    eus_text_add_c(ctx, &out.text, "#define EUS_GENERATED\n" EUS_NATIVE_SERVICES(REDIRECT));
+    eus_text_add_c(ctx, &out.text,
+                   "#define EUS_GENERATED " ARCHITECTURE "\n" EUS_NATIVE_SERVICES(REDIRECT));
     include(ctx, &out, "eus/native/prelude.h");
 #define LINK(name) #name "_pointer = *services++;\n"
     eus_text_add_c(
@@ -155,14 +163,12 @@ static eus_native_body *find_linked(eus_context *ctx, eus_hash hash)
 /* Linking */
 
 /* What is wrong with a file's content, or NULL. */
-static const char *check_seal(eus_context *ctx, const char *bytes, size_t length, eus_seal *seal)
+static const char *check_seal(const char *bytes, size_t length, eus_seal *seal)
 {
     if (length >= sizeof *seal)
         memcpy(seal, bytes + length - sizeof *seal, sizeof *seal);
     if (length < sizeof *seal || memcmp(seal->magic, EUS_SEAL_MAGIC, sizeof seal->magic) != 0)
         return "it was not made by Nereus's compile-file, or has been cut short or stripped. Compile its source again; a C library is loaded with load-foreign";
-    if (seal->interface != eus_native_interface(ctx))
-        return "it was compiled by another version of Nereus. Compile its source again";
     if (seal->payload_length > length - sizeof *seal ||
         seal->checksum != eus_hash_bytes(bytes, length - sizeof seal->checksum).words[0])
         return "it is damaged. Compile its source again";
@@ -214,29 +220,38 @@ static eus_value payload_of(eus_context *ctx, eus_value content, const eus_seal 
                            seal->payload_length);
 }
 
-EUS_DEFUN(link_native, "lisp::link-native", "(path content)",
-          "Links a shared object that compile-file made, and gives its payload.")
+static eus_seal arg_seal(eus_context *ctx, eus_args args)
 {
-    const char *path = eus_arg_path(ctx, args, 0);
     eus_value content = eus_arg_string(ctx, args, 1);
-    size_t length = eus_vector_length(content);
     eus_seal seal;
-    const char *problem = check_seal(ctx, eus_bytes(content), length, &seal);
-    if (!problem)
-        problem = link_object(ctx, path, seal.identity);
+    const char *problem = check_seal(eus_bytes(content), eus_vector_length(content), &seal);
     if (problem)
-        eus_error(ctx, EUS_ERROR_IO, "cannot load %s: %s", path, problem);
-    return payload_of(ctx, content, &seal);
+        eus_error(ctx, EUS_ERROR_IO, "cannot load %s: %s", eus_arg_path(ctx, args, 0), problem);
+    return seal;
 }
 
-EUS_DEFUN(native_payload, "lisp::native-payload", "(content)",
-          "The payload of a shared object's content, or nil if it could not be linked.")
+EUS_DEFUN(native_payload, "lisp::native-payload", "(path content)",
+          "The payload of a shared object that compile-file made, in any release.")
 {
-    eus_value content = eus_arg_string(ctx, args, 0);
-    eus_seal seal;
-    return check_seal(ctx, eus_bytes(content), eus_vector_length(content), &seal)
-               ? EUS_NIL
-               : payload_of(ctx, content, &seal);
+    eus_seal seal = arg_seal(ctx, args);
+    return payload_of(ctx, args.values[1], &seal);
+}
+
+EUS_DEFUN(native_fits, "lisp::native-fits-p", "(path content)",
+          "Whether a shared object was made by this release, for this architecture.")
+{
+    return eus_boolean(arg_seal(ctx, args).interface == eus_native_interface(ctx));
+}
+
+EUS_DEFUN(
+    link_native, "lisp::link-native", "(path content)",
+    "Links a shared object that compile-file made. Gives nil, or why its code cannot be used.")
+{
+    eus_seal seal = arg_seal(ctx, args);
+    const char *problem = seal.interface == eus_native_interface(ctx)
+                              ? link_object(ctx, eus_arg_path(ctx, args, 0), seal.identity)
+                              : "it was compiled by another release, or for another architecture";
+    return problem ? eus_c_string(ctx, problem) : EUS_NIL;
 }
 
 /* The cache is a folder in which each function's hash is a link to the object that has it. A file
@@ -282,12 +297,13 @@ eus_native_body *eus_find_native(eus_context *ctx, eus_hash hash)
     eus_spell_hash(hash, digits);
     cached_file file = {.length = 0};
     snprintf(file.path, sizeof file.path, "%s/%s", eus_bytes(folder), digits);
-    eus_native_interface(ctx); /* it may allocate, which must not happen while the file is held */
     eus_blocking(ctx, read_cached, &file);
     eus_seal seal;
-    const char *problem = check_seal(ctx, file.bytes, file.length, &seal);
+    bool whole = !check_seal(file.bytes, file.length, &seal);
     free(file.bytes);
-    return problem || link_object(ctx, file.path, seal.identity) ? NULL : find_linked(ctx, hash);
+    if (!whole || seal.interface != eus_native_interface(ctx))
+        return NULL;
+    return link_object(ctx, file.path, seal.identity) ? NULL : find_linked(ctx, hash);
 }
 
 EUS_DEFUN(native_interface, "lisp::native-interface", "()",

@@ -2,7 +2,8 @@
  *
  * A shared object of ours ends in a payload and a seal, which the system's loader ignores. The seal
  * says which runtime's headers it was compiled against, and holds a checksum of all before it, so
- * nothing stale, foreign or damaged ever reaches the loader. */
+ * nothing stale, foreign or damaged ever reaches the loader. The seal and the payload are a
+ * released format: every later release finds the source in them. */
 #ifndef EUS_NATIVE_LIBRARY_H
 #define EUS_NATIVE_LIBRARY_H
 

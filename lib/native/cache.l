@@ -4,6 +4,7 @@
 ;;; content. So processes need no lock: at worst two of them compile the same function.
 
 (defvar *filling-cache* nil)
+(defvar *cache-is-closed* nil "True once it could not be filled.")
 
 (defparameter *object-size* 300000
   "About how many bytes of C go into one shared object. The compiler's memory grows with it.")
@@ -23,10 +24,18 @@
           ((and home (> (length home) 0)) (concatenate string home "/.cache"))
           (t (error io-error "--native has no cache folder: set XDG_CACHE_HOME or HOME")))))
 
+(defun stop-filling-cache (condition)
+  "What the cache holds is still used. Gives nil."
+  (setq *cache-is-closed* t *definitions* nil)
+  (format *error-output* "warning: functions that are not cached run as bytecode: ~a~%"
+          (send condition :message)))
+
 (defun compile-what-loads ()
   "What --native does: from now on, a program's functions run as native code."
-  (setq *native-cache* (make-folders (format nil "~a/nereus/~a" (cache-home) (native-interface)))
-        *definitions* (list nil))
+  (handler-case
+      (setq *native-cache* (make-folders (format nil "~a/nereus/~a" (cache-home) (native-interface)))
+            *definitions* (list nil))
+    (io-error (condition) (stop-filling-cache condition)))
   t)
 
 (defun take-definitions ()
@@ -52,9 +61,9 @@
 
 (defun fill-cache (texts)
   "Compiles TEXTS, and with them what has been defined since, which is likely to be called soon."
-  (unless *filling-cache*
+  (unless (or *filling-cache* *cache-is-closed*)
     (let ((*filling-cache* t))
       (dolist (function (take-definitions))
         (setq texts (nconc (native-texts function t) texts)))
-      (mapc #'cache-object (share-out (remove-duplicates texts :test #'equal)))
-      t)))
+      (handler-case (mapc #'cache-object (share-out (remove-duplicates texts :test #'equal)))
+        (io-error (condition) (stop-filling-cache condition))))))

@@ -72,8 +72,13 @@
   (if (equal entry "") (load-foreign path) (load-compiled-file path)))
 
 (defun load-compiled-file (path)
-  (let* ((payload (link-native path (read-binary-file path)))
-         (stream (make-string-input-stream payload)))
+  (let* ((content (read-binary-file path))
+         (payload (native-payload path content))
+         (stream (make-string-input-stream payload))
+         (problem (link-native path content)))
+    (if problem
+        (format *error-output* "warning: ~a is loaded from the source that it holds, since ~a. ~a~%"
+                path problem "Compile it again for its full speed"))
     (multiple-value-bind (source macros length) (read-exactly stream)
       (let* ((start (1+ (send stream :count)))
              (table (list (subseq payload start (+ start length))))
@@ -132,13 +137,16 @@
     (setq folder nil))
   (let* ((path (source-path file))
          (object (object-path path (and folder (namestring folder)))))
-    (unless (and (probe-file object) (made-from-p (read-binary-file object) (read-binary-file path)))
-      (apply #'compile-file path :output-file object options))
+    (flet ((compile-it () (apply #'compile-file path :output-file object options)))
+      (let ((content (and (probe-file object) (read-binary-file object))))
+        (cond ((not (and content (made-from-p object content (read-binary-file path)))) (compile-it))
+              ;; Another release's file loads too, so a machine with no compiler keeps it.
+              ((not (native-fits-p object content)) (handler-case (compile-it) (io-error () nil))))))
     file))
 
-(defun made-from-p (object source)
+(defun made-from-p (object content source)
   "Content decides, since two files written in one second have the same date."
-  (let ((payload (native-payload object)))
+  (let ((payload (handler-case (native-payload object content) (io-error () nil))))
     (and payload
          (let* ((stream (make-string-input-stream payload))
                 (length (third (read-exactly stream))))
@@ -152,7 +160,9 @@
         (folder (private-folder)))
     (let ((object (concatenate string folder "/functions.so")))
       (unwind-protect
-          (link-native (build-object object (mapcan #'native-texts functions) "") (read-binary-file object))
+          (let ((problem (link-native (build-object object (mapcan #'native-texts functions) "")
+                                      (read-binary-file object))))
+            (if problem (error io-error "compile cannot use ~a: ~a" object problem)))
         (unix:unlink object)
         (unix:rmdir folder)))
     (mapc #'forget-code functions)

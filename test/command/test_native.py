@@ -6,7 +6,7 @@ import tempfile
 import unittest
 from pathlib import Path
 
-from harness import NEREUS, PATIENCE, main
+from harness import NEREUS, PATIENCE, ROOT, main
 
 ARM = """(defclass link :slots (length))
 (defmethod link (:reach (scale) (* scale length)))
@@ -76,15 +76,32 @@ class Native(unittest.TestCase):
         self.assertEqual(self.run_well("(setq sys:*exit-hook* #'(lambda (status) (print (reach 4))))",
                                        "use.so"), ["load", "8"])
 
-    def test_stale_foreign_and_damaged_objects_are_refused(self):
+    def test_foreign_and_damaged_objects_are_refused(self):
         self.run_well("--compile", "arm.l")
         good = (self.folder / "arm.so").read_bytes()
-        cases = {"another version": good[:-32] + bytes(8) + good[-24:],
-                 "damaged": good[:4000] + bytes([good[4000] ^ 1]) + good[4001:],
+        cases = {"damaged": good[:4000] + bytes([good[4000] ^ 1]) + good[4001:],
                  "not made by": good[:len(good) // 2]}
         for cause, content in cases.items():
             (self.folder / "bad.so").write_bytes(content)
             self.assertRegex(self.run_badly("bad.so"), f"bad.so.*{cause}")
+
+    def test_a_file_of_the_first_release_loads_from_its_source(self):
+        process = self.start(str(ROOT / "test/command/released/gripper.so"), "(print (squeezed 10 :by 3))")
+        output, errors = process.communicate(timeout=PATIENCE)
+        self.assertEqual((process.returncode, output), (0, "4\n"))
+        self.assertRegex(errors, "^warning: .*gripper.so is loaded from the source.*another release.*\n$")
+
+    def test_the_compiler_is_judged_rightly_while_sigchld_is_ignored(self):
+        job = ("(unix:signal unix::sigchld 1)", '(compile-file "arm.l")')
+        self.assertIn('"false" failed', self.run_badly(*job, CC="false"))
+        self.assertFalse((self.folder / "arm.so").exists())
+        self.assertEqual(self.run_well(*job, '(load "arm.so")', NATIVE), ["t"])
+
+    def test_a_cache_that_cannot_be_filled_gives_one_warning_and_bytecode(self):
+        for environment in ({"XDG_CACHE_HOME": str(self.folder / "arm.l")}, {"CC": "false"}):
+            process = self.start("--native", "arm.l", "(print (offset))", "(print (reach 3))", **environment)
+            output, errors = process.communicate(timeout=PATIENCE)
+            self.assertEqual((process.returncode, output, errors.count("warning")), (0, "1\n7\n", 1))
 
     def test_a_missing_or_failing_compiler_is_named(self):
         self.assertIn('no C compiler "absent-cc"', self.run_badly("--compile", "arm.l", CC="absent-cc"))

@@ -38,3 +38,4 @@
 (autoload "lib/io/files.l" '(call-with-input))
 (autoload "lib/io/pprint.l" '(pprint-function))
 (autoload "lib/io/infix.l" '(infix2prefix))
+(autoload "lib/io/ros-packages.l" '(find-ros-package resolve-package-url split-package-url))

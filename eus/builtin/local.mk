@@ -32,4 +32,5 @@ libinternal_a_SOURCES += \
 	eus/builtin/symbol.c \
 	eus/builtin/text.c \
 	eus/builtin/tree.c \
-	eus/builtin/vector.c
+	eus/builtin/vector.c \
+	eus/builtin/xml.c

@@ -14,6 +14,7 @@
 (setq * nil ** nil *** nil + nil ++ nil +++ nil - nil)
 
 (autoload "lib/toplevel/listener.l"
-          '(eustop reploop break break-loop toplevel-prompt h run-command-repl))
+          '(eustop reploop break break-loop toplevel-prompt h run-command-repl
+            run-euslisp-command))
 (autoload "lib/toplevel/help.l" '(help))
 (autoload "lib/toplevel/target.l" '(define-target start-target))

@@ -6,6 +6,8 @@ nereus_SOURCES = \
 	eus/cli/history.h \
 	eus/cli/keys.c \
 	eus/cli/main.c \
+	eus/cli/names.c \
+	eus/cli/names.h \
 	eus/cli/options.c \
 	eus/cli/options.h \
 	eus/cli/screen.c \
@@ -16,3 +18,21 @@ nereus_SOURCES = \
 	eus/cli/target.h
 nereus_LDADD = $(LISP_LIBS) $(EDIT_LIBS)
 nereus_DEPENDENCIES = $(RUNTIME_OBJECTS)
+
+# Links by the names of EusLisp's commands, in a folder that a user can put first on PATH.
+COMMAND_NAMES = eus eusg irteus irteusgl
+commandsdir = $(libexecdir)/nereus
+
+EXTRA_nereus_DEPENDENCIES = commands/.made
+CLEANFILES += commands/.made commands/*
+commands/.made: Makefile
+	$(AM_V_GEN)$(MKDIR_P) commands && touch $@ && \
+		for name in $(COMMAND_NAMES); do ln -sf ../nereus "commands/$$name" || exit; done
+
+install-exec-local:
+	$(MKDIR_P) "$(DESTDIR)$(commandsdir)"
+	for name in $(COMMAND_NAMES); do \
+		ln -sfr "$(DESTDIR)$(bindir)/nereus" "$(DESTDIR)$(commandsdir)/$$name" || exit; done
+
+uninstall-hook:
+	for name in $(COMMAND_NAMES); do rm -f "$(DESTDIR)$(commandsdir)/$$name"; done

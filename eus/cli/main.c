@@ -41,7 +41,7 @@ static eus_status compile_file(eus_context *ctx, const char *file)
 
 static eus_status run_job(eus_context *ctx, const cli_options *options, const char *job)
 {
-    if (job[strspn(job, " \t\n")] == '(')
+    if (cli_is_form(job))
         return eus_eval_string(ctx, job, NULL);
     if (options->compile)
         return compile_file(ctx, job);
@@ -68,13 +68,15 @@ static eus_status run_jobs_for_repl(eus_context *ctx, void *options, const eus_v
 static eus_status run_repl(eus_context *ctx, cli_options *options)
 {
     cli_keep_catching_interrupts();
+    if (options->name)
+        return call_by_name(ctx, "lisp::run-euslisp-command");
     eus_status status = eus_define(ctx, "lisp::command-line", "()",
                                    "Loads the command line's files and evaluates its forms.",
                                    run_jobs_for_repl, options);
     return status ? status : call_by_name(ctx, "lisp::run-command-repl");
 }
 
-/* An image's starter takes the REPL's place, and gets the words that follow "--". */
+/* An image's starter takes the REPL's place, and gets the program's own arguments. */
 static eus_status run_starter(eus_context *ctx, const cli_options *options, eus_value starter)
 {
     size_t first = 1 + options->job_count;
@@ -113,6 +115,8 @@ static int run(eus_context *ctx, cli_options *options, cli_editor *editor, eus_v
         status = eus_load_image(ctx, options->image, options->image_name, &starter);
     if (!status && options->irteus)
         status = call_by_name(ctx, "lisp::require-irteus");
+    if (!status && options->name && options->name->prepare)
+        status = call_by_name(ctx, options->name->prepare);
     if (!status)
         status = cli_offer_editor(editor, ctx);
     if (!status)

@@ -112,7 +112,8 @@ static const option *const table_end = table + sizeof table / sizeof *table;
 void cli_print_help(void)
 {
     puts("Usage: nereus [OPTION]... [FILE | '(FORM)']... [-- ARGUMENT...]\n"
-         "Loads the files and evaluates the forms in order. With none, starts the REPL.\n");
+         "Loads the files and evaluates the forms in order. With none, starts the REPL.\n"
+         "After a file, an option that is not one of these also starts the arguments.\n");
     for (const option *row = table; row < table_end; row++) {
         int width = row->letter ? printf("  -%c, ", row->letter) : printf("%6s", "");
         width += printf("--%s%s%s", row->name, row->value ? "=" : "", row->value ? row->value : "");
@@ -145,7 +146,7 @@ static bool parse_option(char ***next, cli_options *options)
         value = *(*next)++;
 
     if (!row)
-        fprintf(stderr, "nereus: unknown option %s (a program's own go after --)\n", word);
+        fprintf(stderr, "nereus: unknown option %s (a program's own follow its file)\n", word);
     else if (value && !row->value)
         fprintf(stderr, "nereus: --%s takes no value\n", row->name);
     else if (!value && row->value)
@@ -172,21 +173,65 @@ static const char *find_flaw(const cli_options *options)
     return NULL;
 }
 
+static bool is_option(const char *word)
+{
+    return word[0] == '-' && word[1];
+}
+
+/* Whether one of the words before any "--" is that option. */
+static bool option_follows(char *const *words, const char *name)
+{
+    for (; *words && strcmp(*words, "--") != 0; words++) {
+        const option *row = is_option(*words) ? find_option(*words) : NULL;
+        if (row && !strcmp(row->name, name))
+            return true;
+    }
+    return false;
+}
+
+/* Whether the option at the head of `words`, which follows a file, is meant for that program: it is
+ * unknown, or it is a target's and there is no target. Many programs have a --seed of their own. */
+static bool is_for_program(char *const *words, const cli_options *options)
+{
+    const option *row = find_option(*words);
+    if (!row)
+        return !options->compile;
+    return choice("pes|transport|words|seed|evalquote|stats", row->name) >= 0 && !options->target &&
+           !option_follows(words, "target");
+}
+
+bool cli_is_form(const char *job)
+{
+    return job[strspn(job, " \t\n")] == '(';
+}
+
 bool cli_parse_options(int argc, char **argv, cli_options *options)
 {
     *options = (cli_options){.words = argv, .word_count = argc > 0};
+    options->name = argc > 0 ? cli_find_name(argv[0]) : NULL;
+    if (options->name) {
+        options->word_count = argc;
+        return true;
+    }
     char **next = argv + options->word_count;
-    while (*next && strcmp(*next, "--") != 0) {
-        if ((*next)[0] != '-' || !(*next)[1]) {
+    bool after_file = false;
+    while (*next) {
+        if (!strcmp(*next, "--")) {
+            next++;
+            break;
+        }
+        if (!is_option(*next)) {
+            after_file |= !cli_is_form(*next);
             argv[options->word_count++] = *next++;
             options->job_count++;
+        } else if (after_file && is_for_program(next, options)) {
+            break;
         } else if (!parse_option(&next, options)) {
             return false;
         }
     }
-    if (*next)
-        while (*++next)
-            argv[options->word_count++] = *next;
+    while (*next)
+        argv[options->word_count++] = *next++;
     const char *flaw = find_flaw(options);
     if (flaw)
         fprintf(stderr, "nereus: %s\n", flaw);

@@ -2,11 +2,13 @@
 #ifndef EUS_CLI_OPTIONS_H
 #define EUS_CLI_OPTIONS_H
 
+#include "eus/cli/names.h"
 #include "eus/nereus.h"
 
 #include <stdbool.h>
 
 typedef struct cli_options {
+    const cli_name *name; /* if the command was started as one of EusLisp's */
     eus_options runtime;
     bool interactive, help, version;
     bool native, compile, irteus;
@@ -15,7 +17,7 @@ typedef struct cli_options {
     const char *image, *image_name;
     bool profile;
     const char *profile_stacks, *profile_bytes;
-    /* The command's name, the files and forms, and then all that follows "--". */
+    /* The command's name, the files and forms, and then the program's own arguments. */
     char **words;
     size_t word_count;
     size_t job_count; /* how many of the words are files and forms */
@@ -26,5 +28,7 @@ enum { CLI_USAGE_ERROR = 2 };
 /* Reuses `argv` for the words. Says on standard error what is wrong, if anything is. */
 bool cli_parse_options(int argc, char **argv, cli_options *options);
 void cli_print_help(void);
+/* Whether a job is a form, and not the name of a file. */
+bool cli_is_form(const char *job);
 
 #endif

@@ -41,7 +41,9 @@ static double convert_slowly(const char *digits, const char *end, int64_t expone
 static bool parse_exponent(const char *next, const char *end, int64_t *exponent)
 {
     int marker = eus_ascii_upcase(*next++);
-    if (marker != 'E' && marker != 'D' && marker != 'F' && marker != 'L')
+    /* EusLisp does not know S, so there `5s` is a symbol, and it stays one here. */
+    bool is_short = marker == 'S' && next < end && eus_ascii_is_digit(end[-1]);
+    if (marker != 'E' && marker != 'D' && marker != 'F' && marker != 'L' && !is_short)
         return false;
     bool negative = next < end && *next == '-';
     next += next < end && (*next == '-' || *next == '+');

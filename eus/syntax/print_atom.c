@@ -43,25 +43,30 @@ void eus_put_quoted(eus_printer *p, eus_value string, int quote)
     eus_keep_alive(string);
 }
 
+/* Where a name stands in a token. */
+typedef enum name_role { ALONE, AFTER_PREFIX, PACKAGE_PREFIX } name_role;
+
 /* Whether the standard reader would make something else of the bare name. */
-static bool needs_bars(eus_context *ctx, eus_value name, bool qualified)
+static bool needs_bars(eus_context *ctx, eus_value name, name_role role)
 {
     const char *bytes = eus_bytes(name);
     size_t length = eus_vector_length(name);
     const char *syntax = eus_bytes(eus_standard_readtable(ctx)->syntax);
     for (size_t i = 0; i < length; i++) {
         int byte = (unsigned char)bytes[i];
-        if (syntax[byte] != EUS_SYNTAX_CONSTITUENT || byte == ':' || eus_ascii_upcase(byte) != byte)
+        if (syntax[byte] != EUS_SYNTAX_CONSTITUENT || eus_ascii_upcase(byte) != byte)
+            return true;
+        if (byte == ':' && (role != PACKAGE_PREFIX || i + 1 == length))
             return true;
     }
-    if (length == 0 || qualified)
+    if (length == 0 || role != ALONE)
         return length == 0;
     return strcmp(bytes, ".") == 0 || eus_parse_number(ctx, bytes, length, 10) != EUS_ABSENT;
 }
 
-static void print_name(eus_printer *p, eus_value name, bool qualified)
+static void print_name(eus_printer *p, eus_value name, name_role role)
 {
-    if (p->escape && needs_bars(p->ctx, name, qualified)) {
+    if (p->escape && needs_bars(p->ctx, name, role)) {
         eus_put_quoted(p, name, '|');
         return;
     }
@@ -98,10 +103,10 @@ void eus_print_symbol(eus_printer *p, eus_value symbol)
     } else if (!is_accessible(ctx, symbol, name)) {
         eus_value home_name = eus_first(eus_slot(home, EUS_PACKAGE_NAMES));
         if (eus_has_kind(home_name, EUS_KIND_STRING))
-            print_name(p, home_name, true);
+            print_name(p, home_name, PACKAGE_PREFIX);
         bool external =
             eus_find_external(ctx, home, eus_bytes(name), eus_vector_length(name)) == symbol;
         eus_put_text(p, external ? ":" : "::");
     }
-    print_name(p, name, p->text.length > start);
+    print_name(p, name, p->text.length > start ? AFTER_PREFIX : ALONE);
 }

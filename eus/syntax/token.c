@@ -6,9 +6,10 @@
 
 typedef struct token_shape {
     bool escaped;
-    size_t colons;      /* that were not escaped */
-    size_t after_colon; /* where the last of them ends */
-    size_t first_colon;
+    /* The marker is the last colon, or pair of colons, that was not escaped. All before it names
+     * the package, which may therefore hold colons itself, as those of ROS messages do. */
+    size_t marker_length; /* 0 if there is none */
+    size_t marker_end;
 } token_shape;
 
 static int fold(eus_letter_case letter_case, int byte)
@@ -23,9 +24,8 @@ static int fold(eus_letter_case letter_case, int byte)
 
 static void note_colon(token_shape *shape, size_t position)
 {
-    if (shape->colons++ == 0)
-        shape->first_colon = position;
-    shape->after_colon = position + 1;
+    shape->marker_length = shape->marker_length && shape->marker_end == position ? 2 : 1;
+    shape->marker_end = position + 1;
 }
 
 /* Nearly every token is a few plain letters. Gives false, having taken nothing, for any other. */
@@ -162,16 +162,15 @@ static eus_value qualified_symbol(eus_reader *r, token_shape shape)
 {
     eus_context *ctx = r->ctx;
     const char *text = r->token.bytes;
-    const char *name = text + shape.after_colon;
-    size_t length = r->token.length - shape.after_colon;
-    if (shape.colons > 2 || shape.after_colon - shape.first_colon != shape.colons)
-        eus_read_error(r, "too many colons in ", eus_text_string(ctx, &r->token), "");
-    if (shape.first_colon == 0)
+    const char *name = text + shape.marker_end;
+    size_t length = r->token.length - shape.marker_end;
+    size_t prefix = shape.marker_end - shape.marker_length;
+    if (prefix == 0)
         return eus_intern(ctx, eus_keyword_package(ctx), name, length);
-    eus_value package = eus_find_package(ctx, text, shape.first_colon);
+    eus_value package = eus_find_package(ctx, text, prefix);
     if (package == EUS_NIL)
-        eus_read_error(r, "no such package ", eus_make_string(ctx, text, shape.first_colon), "");
-    if (shape.colons == 2 || package == eus_keyword_package(ctx))
+        eus_read_error(r, "no such package ", eus_make_string(ctx, text, prefix), "");
+    if (shape.marker_length == 2 || package == eus_keyword_package(ctx))
         return eus_intern(ctx, package, name, length);
     eus_value symbol = eus_find_external(ctx, package, name, length);
     if (symbol == EUS_ABSENT)
@@ -197,7 +196,7 @@ eus_value eus_read_token(eus_reader *r, bool in_list)
         shape = scan_any_token(r);
     if (unlikely(r->skipping))
         return EUS_NIL;
-    if (shape.colons)
+    if (shape.marker_length)
         return qualified_symbol(r, shape);
     const char *text = r->token.bytes;
     size_t length = r->token.length;

@@ -55,10 +55,13 @@ A relative name gets a built-in module before EusLisp's of that name; an absolut
   (let ((own (or (own-module-path file) (own-module-path (path-in "lib/llib/" file)))))
     (if own (list own))))
 
-(defun find-program (file)
+(defun locate-program (file)
   (or (find-exactly file)
       (find-exactly (concatenate string file ".so"))
-      (find-exactly (concatenate string file ".l"))
+      (find-exactly (concatenate string file ".l"))))
+
+(defun find-program (file)
+  (or (locate-program file)
       (error io-error "load cannot find the file ~s~@[: it is a folder~*~]"
              file (directory-p file))))
 
@@ -119,13 +122,13 @@ The name is tried as it is, with .so and with .l: beside the file that is being 
 
 (defun require (module &optional file &rest options)
   "Loads a module unless it is present, and then gives its name.
-The file is by default the module's name; the options are load's."
+The file is by default the module's name. It and the options go to load, as that is defined now."
   (let ((key (module-key module)))
     (unless (or (assoc key *modules*) (member key *modules-on-the-way*))
       (let ((*modules-on-the-way* (cons key *modules-on-the-way*)))
         (if (and (eq key :irteus) (not file))
             (load-irteus)
-          (apply #'load (or file (if (symbolp module) (string-downcase module) module)) options)))
+          (apply 'load (or file (if (symbolp module) (string-downcase module) module)) options)))
       (provide key))))
 
 (autoload "lib/irteus/load.l" '(load-irteus))

@@ -133,30 +133,4 @@ to a stream."
     (dolist (form (reverse *history*))
       (format t "~3d: ~s~%" (incf number) form))))
 
-(defun greet-user ()
-  (when (send *listener* :interactive)
-    (format t "Nereus ~a. Type help for help, Ctrl-D to leave.~%" *nereus-version*)
-    (let ((file (or (unix:getenv "EUSRC") (format nil "~a/.eusrc" (unix:getenv "HOME")))))
-      (when (probe-file file) (load file)))))
-
-(defun listen-and-exit (startup)
-  (let ((listener (make-listener 'toplevel-prompt :first startup)))
-    (send listener :listen)
-    (exit (if (and (send listener :failed) (not (send listener :interactive))) 1 0))))
-
-(defun eustop (&optional program &rest jobs)
-  "Loads the files and evaluates the forms among JOBS, which are strings, runs the REPL and exits."
-  (listen-and-exit
-   (list #'(lambda ()
-             (dolist (job jobs)
-               (if (eql (first-mark job 0) #\() (eval (read-from-string job)) (load job)))))))
-
-(defun run-command-repl ()
-  "For the command, which has defined command-line."
-  (listen-and-exit
-   (list 'greet-user
-         'command-line
-         #'(lambda ()
-             (unless (eq *toplevel* 'eustop)
-               (apply *toplevel* *eustop-argument*)
-               (exit 0))))))
+(load-embedded "lib/toplevel/words.l")

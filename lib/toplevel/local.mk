@@ -4,4 +4,5 @@ LISP_FILES += \
 	lib/toplevel/help.l \
 	lib/toplevel/input.l \
 	lib/toplevel/listener.l \
-	lib/toplevel/target.l
+	lib/toplevel/target.l \
+	lib/toplevel/words.l

@@ -22,6 +22,17 @@ class Jobs(unittest.TestCase):
         done = nereus("--gc=stop", "show.l", "--", "--help", "(é", "--")
         self.assertEqual(done.stdout, '("show.l" "--help" "(é" "--")\n')
 
+    def test_an_option_of_a_script_needs_no_double_dash(self):
+        Path("show.l").write_text("(print (cdr lisp::*eustop-argument*))")
+        for words, seen in [("--speed 3 --help", '"--speed" "3" "--help"'),
+                            ("--gc=stop -v", '"-v"'), ("--seed 7", '"--seed" "7"')]:
+            done = nereus("show.l", *words.split())
+            self.assertEqual((done.stdout, done.returncode), (f'("show.l" {seen})\n', 0))
+
+    def test_a_later_target_claims_its_options(self):
+        Path("empty.l").write_text("")
+        self.assertNotEqual(nereus("empty.l", "--stats", "--target=psi3").stderr, "")
+
     def test_exit_gives_its_status_and_flushes(self):
         done = nereus('(princ "partial")', "(exit 7)", "(print 2)")
         self.assertEqual((done.stdout, done.returncode), ("partial", 7))

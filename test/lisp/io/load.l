@@ -82,3 +82,10 @@
   (let ((*readtable* (copy-readtable)) (*read-base* 16))
     (set-macro-character #\- #'(lambda (in char) :dash))
     (check (timed-file-name "a" "b" #(1 2 13)) "a130201.b")))
+
+(test "require goes through load as the program has defined it"
+  (let ((plain (symbol-function 'load)) (seen nil))
+    (setf (symbol-function 'load) #'(lambda (&rest arguments) (setq seen arguments)))
+    (unwind-protect (require :far "shelf://far.l" :verbose nil)
+      (setf (symbol-function 'load) plain))
+    (check seen '("shelf://far.l" :verbose nil))))

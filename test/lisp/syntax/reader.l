@@ -23,7 +23,7 @@
   (check (rd "(1f2 1l2 1D2 .5 -.5e1)") '(100.0 100.0 100.0 0.5 -5.0)))
 
 (test "what is almost a number is a symbol"
-  (check (mapcar #'symbolp (rd "(1ee 1e+x 1/0 1/-2 -. +- 1.5/2 1s2 \\1)")) '(t t t t t t t t t)))
+  (check (mapcar #'symbolp (rd "(1ee 1e+x 1/0 1/-2 -. +- 1.5/2 1x2 \\1)")) '(t t t t t t t t t)))
 
 (test "characters have all of EusLisp's names"
   (check (rd "(#\\lparen #\\RParen #\\left-paren #\\right-paren #\\esc #\\bell #\\formfeed)")
@@ -128,3 +128,15 @@
 
 (test "a template may start with 0"
   (let ((x 1)) (check `(a (0 ,x) (0 ,@(list x))) '(a (0 1) (0 1)))))
+
+(test "the name of a package may hold colons"
+  (let ((inner (make-package "DEPOT::CRATE")))
+    (export (intern "LID" inner) inner)
+    (check (symbol-package (rd "depot::crate::*full*")) inner)
+    (check (mapcar #'prin1-to-string (rd "(depot::crate::*full* depot::crate:lid |DEPOT::CRATE|::a\\:b)"))
+           '("depot::crate::*full*" "depot::crate:lid" "depot::crate::|A:B|"))
+    (check-error (rd "depot::box::lid") error "no such package \"DEPOT::BOX\"")))
+
+(test "every exponent marker of Common Lisp makes a float"
+  (check (rd "(15e1 15s1 15f1 15d1 15l1 1.5S-1)") '(150.0 150.0 150.0 150.0 150.0 0.15))
+  (check (mapcar #'symbolp (rd "(5s 5s- 5s1x)")) '(t t t)))

@@ -7,7 +7,7 @@
 
 (autoload-exported "lib/system/threads.l" "SYSTEM"
                    '(plist sys::mutex sys::barrier-synch sys::synch-memory-port sys::thread-states
-                     sys::list-threads sys::print-thread-backtrace))
+                     sys::list-threads sys::print-thread-backtrace sys::without-interrupts))
 (autoload-exported "lib/system/threads.l" "UNIX" '(unix::thr-self unix::thr-create unix::thr-getprio
                                                    unix::thr-setprio unix::thr-getconcurrency
                                                    unix::thr-setconcurrency))

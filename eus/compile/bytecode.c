@@ -538,13 +538,15 @@ static void generate_protect(generator *g, const eus_node *node, int destination
     int result = take_registers(g, 2);
     EMIT(g, node, PROTECT, &thrown);
     generate(g, node->operands[0], result);
-    EMIT(g, NULL, POP_EXIT);
+    EMIT(g, NULL, CLEAN_UP);
     deliver_constant(g, EUS_NIL, result + 1);
     EMIT(g, NULL, JUMP, &cleanup);
     eus_place_label(&g->out, &thrown);
     EMIT(g, NULL, LAND, result);
     eus_place_label(&g->out, &cleanup);
-    generate(g, node->operands[1], DISCARD);
+    nest cleaning = {0, g->nest};
+    g->nest = &cleaning;
+    generate_nested(g, node->operands[1], DISCARD);
     EMIT(g, node, RESUME, result);
     deliver(g, result, destination);
 }

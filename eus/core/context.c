@@ -217,7 +217,11 @@ void eus_attend(eus_context *ctx)
     mem_safepoint(&ctx->mutator);
     eus_sample_here(ctx);
     /* A half-loaded library file could not be completed later, so hooks wait for its end. */
-    if (!(mem_attention(&ctx->mutator) & EUS_ATTENTION_HOOKS) || ctx->held_count || ctx->in_library)
+    if (ctx->held_count || ctx->in_library)
+        return;
+    if (mem_attention(&ctx->mutator) & EUS_ATTENTION_POSTPONED)
+        eus_serve_requests(ctx);
+    if (!(mem_attention(&ctx->mutator) & EUS_ATTENTION_HOOKS))
         return;
     mem_clear_attention(&ctx->mutator, EUS_ATTENTION_HOOKS);
     attendance progress = {false};

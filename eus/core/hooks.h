@@ -26,6 +26,9 @@ eus_value eus_print_briefly(eus_context *ctx, eus_value value);
  * false if the deadline came first. */
 bool eus_wait_descriptor(eus_context *ctx, int descriptor, short events, thread_time deadline);
 
+/* Delivers the interrupts and runs the signal handlers that need not wait for a cleanup. */
+void eus_serve_requests(eus_context *ctx);
+
 /* From eus/vm/ */
 
 /* Runs the function of a frame whose header and `count` arguments are in place and that returns to

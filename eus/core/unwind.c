@@ -29,7 +29,12 @@ void eus_unwind(eus_context *ctx, size_t target, eus_value value)
                              (exiting && ctx->exits[stop].tag == EUS_T)))
         stop--;
     const eus_exit_point *point = &ctx->exits[stop];
-    ctx->exit_count = stop;
+    jmp_buf *landing = point->landing;
+    ctx->exit_count = stop + 1;
+    if (point->kind == EUS_EXIT_CLEANUP)
+        eus_begin_cleanup(ctx);
+    else
+        eus_pop_exit(ctx);
     ctx->thrown = value;
     ctx->target = target;
     ctx->frame = point->frame;
@@ -37,14 +42,9 @@ void eus_unwind(eus_context *ctx, size_t target, eus_value value)
     ctx->pc = point->pc;
     eus_unbind(ctx, point->binding_depth);
     if (unlikely(ctx->overflowed) &&
-        (const char *)point->landing > ctx->c_stack_end + 2 * ctx->c_stack_reserve - 4096)
+        (const char *)landing > ctx->c_stack_end + 2 * ctx->c_stack_reserve - 4096)
         eus_recover_stacks(ctx);
-    _longjmp(*point->landing, 1);
-}
-
-static bool is_boundary(const eus_exit_point *point)
-{
-    return point->kind == EUS_EXIT_TRY || point->kind == EUS_EXIT_ENTRY;
+    _longjmp(*landing, 1);
 }
 
 eus_value eus_make_token(eus_context *ctx, eus_value name)
@@ -54,7 +54,7 @@ eus_value eus_make_token(eus_context *ctx, eus_value name)
 
 void eus_throw(eus_context *ctx, eus_value tag, eus_value value)
 {
-    for (size_t index = ctx->exit_count - 1; !is_boundary(&ctx->exits[index]); index--)
+    for (size_t index = ctx->exit_count - 1; !eus_is_boundary(&ctx->exits[index]); index--)
         if (ctx->exits[index].kind == EUS_EXIT_CATCH && eus_eq(ctx->exits[index].tag, tag))
             eus_unwind(ctx, index, value);
     if (eus_annotation(tag) == EUS_T)
@@ -67,7 +67,7 @@ void eus_throw(eus_context *ctx, eus_value tag, eus_value value)
 void eus_abandon(eus_context *ctx, eus_outcome outcome, eus_value condition)
 {
     size_t index = ctx->exit_count - 1;
-    while (!is_boundary(&ctx->exits[index]))
+    while (!eus_is_boundary(&ctx->exits[index]))
         index--;
     ctx->exits[index].outcome = outcome;
     eus_unwind(ctx, index, condition);
@@ -137,8 +137,9 @@ void eus_protect(eus_context *ctx, eus_body *body, eus_body *cleanup, void *data
     }
     eus_push_exit(ctx, EUS_EXIT_CLEANUP, EUS_NIL, &landing);
     body(ctx, data);
-    eus_pop_exit(ctx);
+    eus_begin_cleanup(ctx);
     cleanup(ctx, data);
+    eus_pop_exit(ctx);
 }
 
 eus_value eus_catch(eus_context *ctx, eus_value tag, eus_body *body, void *data)

@@ -96,7 +96,7 @@ void eus_pass_failure_on(eus_context *ctx, eus_status status)
     host->condition = EUS_NIL;
     host->has_condition = false;
     if (status == EUS_INTERRUPTED || status == EUS_TIMEOUT)
-        eus_abandon(ctx, EUS_FAILED, condition);
+        eus_stop(ctx, condition);
     eus_raise(ctx, condition);
 }
 

@@ -252,10 +252,12 @@ static eus_term translate_protect(eus_translation *out, const eus_node *node)
              target = eus_define_term(out, EUS_SHAPE_VALUE, "");
     open_exit(out, EUS_EXIT_CLEANUP, eus_constant_term(out, EUS_T));
     translate_into(out, node->operands[0], result);
-    eus_write_c(
-        out, "eus_pop_exit(ctx);\n$ = SIZE_MAX;\n} else {\n$ = ctx->thrown;\n$ = ctx->target;\n}\n",
-        target, result, target);
+    eus_write_c(out, "eus_begin_cleanup(ctx);\n$ = SIZE_MAX;\n", target);
+    eus_write_c(out, "} else {\n$ = ctx->thrown;\n$ = ctx->target;\n}\n", result, target);
+    nest cleaning = {0, out->nest};
+    out->nest = &cleaning;
     eus_translate_node(out, node->operands[1]);
+    end_nest(out, node);
     eus_write_c(out, "if ($ != SIZE_MAX) STEP(@, $, $);\n", target, node, EUS_STEP_RESUME, target,
                 result);
     return result;

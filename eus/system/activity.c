@@ -1,19 +1,15 @@
-/* Delivers requests to threads, and implements their waits. */
+/* Records what threads do, and implements their waits. */
 #include "eus/system/activity.h"
 
 #include "eus/data/number.h"
-#include "eus/system/signals.h"
 
 #include <math.h>
 #include <stdio.h>
 
 typedef struct activities {
-    eus_value exit_status;
     thread_lot lot;
     _Atomic int64_t hosts; /* how many have been given numbers */
 } activities;
-
-static void attend(eus_context *ctx);
 
 static void close_activities(void *state)
 {
@@ -27,9 +23,8 @@ static void close_activity(void *state)
         thread_leave_lot(activity->parker);
 }
 
-EUS_STATE(activity_state, .size = sizeof(activities), .roots = 1,
-          .context_size = sizeof(eus_activity), .context_roots = 5, .close = close_activities,
-          .close_context = close_activity, .attend = attend);
+EUS_STATE(activity_state, .size = sizeof(activities), .context_size = sizeof(eus_activity),
+          .context_roots = 5, .close = close_activities, .close_context = close_activity);
 
 static activities *activities_of(const eus_runtime *runtime)
 {
@@ -82,128 +77,6 @@ eus_context *eus_main_context(const eus_runtime *runtime)
     return oldest;
 }
 
-/* Requests */
-
-void eus_request(eus_context *target, unsigned request)
-{
-    eus_activity *activity = eus_activity_of(target);
-    activity->requests |= request;
-    eus_request_attention(target);
-    thread_parker *parker = activity->parker;
-    if (parker)
-        thread_alert(parker);
-}
-
-void eus_interrupt_context(eus_context *target, eus_interrupt_reason reason)
-{
-    eus_request(target, reason);
-}
-
-void eus_wake_context(eus_context *target)
-{
-    eus_request(target, 0);
-}
-
-void eus_forget_interrupts(eus_context *ctx)
-{
-    unsigned interrupts = EUS_INTERRUPT_BREAK | EUS_INTERRUPT_DEADLINE | EUS_INTERRUPT_STOP;
-    eus_activity *activity = eus_activity_of(ctx);
-    if (activity->requests & interrupts)
-        activity->requests &= ~interrupts;
-}
-
-void eus_request_exit(eus_context *ctx, eus_value status)
-{
-    eus_runtime *runtime = ctx->runtime;
-    __atomic_store_n(&activities_of(runtime)->exit_status, status, __ATOMIC_RELEASE);
-    pthread_mutex_lock(&runtime->contexts_lock);
-    for (eus_context *other = runtime->contexts; other; other = other->next)
-        if (!eus_activity_of(other)->in_pool)
-            eus_request(other, EUS_REQUEST_EXIT);
-    pthread_mutex_unlock(&runtime->contexts_lock);
-}
-
-/* Serving a request may not return, so any others ask for attention again. */
-static bool take_request(eus_context *ctx, unsigned request)
-{
-    eus_activity *activity = eus_activity_of(ctx);
-    if (!(activity->requests & request))
-        return false;
-    if (atomic_fetch_and(&activity->requests, ~request) & ~request)
-        eus_request_attention(ctx);
-    return true;
-}
-
-static void raise_interrupt(eus_context *ctx, void *message)
-{
-    eus_error(ctx, EUS_ERROR_INTERRUPT, "%s", (const char *)message);
-}
-
-static _Noreturn void abandon_past_handlers(eus_context *ctx, const char *message)
-{
-    eus_value backtrace = eus_backtrace(ctx, ctx);
-    eus_outcome outcome = eus_try(ctx, raise_interrupt, (void *)message);
-    if (outcome == EUS_FAILED)
-        eus_set_slot(ctx, ctx->condition, EUS_CONDITION_BACKTRACE, backtrace);
-    eus_activity_of(ctx)->final = ctx->condition;
-    eus_abandon(ctx, outcome, ctx->condition);
-}
-
-bool eus_is_interrupt(eus_context *ctx, eus_value condition)
-{
-    return eus_is_instance(ctx, condition, EUS_KNOWN_CLASS(ctx, "interrupt"));
-}
-
-static void give_backtrace(eus_context *ctx)
-{
-    eus_activity *activity = eus_activity_of(ctx);
-    __atomic_store_n(&activity->backtrace, eus_backtrace(ctx, ctx), __ATOMIC_RELEASE);
-    activity->backtraces_given++;
-}
-
-static void attend(eus_context *ctx)
-{
-    eus_activity *activity = eus_activity_of(ctx);
-    if (!activity->requests || ctx->in_library)
-        return;
-    if (take_request(ctx, EUS_REQUEST_BACKTRACE))
-        give_backtrace(ctx);
-    if (take_request(ctx, EUS_REQUEST_EXIT)) {
-        activity->asked_to_exit = true;
-        eus_abandon(ctx, EUS_EXITED, mem_load(&activities_of(ctx->runtime)->exit_status));
-    }
-    if (take_request(ctx, EUS_INTERRUPT_STOP))
-        abandon_past_handlers(ctx, "stopped");
-    if (take_request(ctx, EUS_INTERRUPT_DEADLINE))
-        abandon_past_handlers(ctx, "the deadline has passed");
-    if (take_request(ctx, EUS_INTERRUPT_BREAK))
-        raise_interrupt(ctx, "interrupted");
-    if (!ctx->held_count && !activity->asides && take_request(ctx, EUS_REQUEST_SIGNALS))
-        eus_run_signal_handlers(ctx);
-}
-
-void eus_pass_on(eus_context *ctx, eus_outcome outcome, eus_value condition)
-{
-    if (outcome == EUS_FAILED && condition != eus_activity_of(ctx)->final)
-        eus_raise(ctx, condition);
-    eus_abandon(ctx, outcome, condition);
-}
-
-eus_outcome eus_try_aside(eus_context *ctx, eus_body *body, void *data)
-{
-    eus_activity *activity = eus_activity_of(ctx);
-    activity->asked_to_exit = false;
-    activity->asides++;
-    eus_outcome outcome = eus_try(ctx, body, data);
-    activity->asides--;
-    if (activity->requests)
-        eus_request_attention(ctx);
-    if (outcome == EUS_EXITED ? activity->asked_to_exit
-                              : outcome == EUS_FAILED && eus_is_interrupt(ctx, ctx->condition))
-        eus_pass_on(ctx, outcome, ctx->condition);
-    return outcome;
-}
-
 /* Waits */
 
 typedef struct nap {
@@ -224,8 +97,10 @@ static nap prepare_nap(eus_context *ctx, eus_occupation occupation, thread_time 
     if (!activity->parker)
         eus_error(ctx, EUS_ERROR_HEAP, "there is no memory left to wait with");
     if (occupation != EUS_DOING_NOTHING) {
-        attend(ctx);
+        thread_time grace_end = eus_serve_requests_before_waiting(ctx);
         eus_safepoint(ctx);
+        if (grace_end < deadline)
+            deadline = grace_end;
     }
     return (nap){.parker = activity->parker, .occupation = occupation, .deadline = deadline};
 }

@@ -38,8 +38,9 @@ typedef struct eus_activity {
     _Atomic int64_t number; /* see eus_thread_number */
     _Atomic uint64_t backtraces_given;
     uint64_t signals_handled;
-    unsigned asides;    /* calls of eus_try_aside that are under way */
-    bool asked_to_exit; /* since the innermost of them began */
+    thread_time signals_due; /* when their handlers stop waiting for cleanups, or 0 */
+    unsigned asides;         /* calls of eus_try_aside that are under way */
+    bool asked_to_exit;      /* since the innermost of them began */
     thread_parker *_Atomic parker;
     atomic_bool in_pool;
     atomic_bool lost; /* its thread stayed in the parent of a fork */
@@ -56,6 +57,8 @@ void eus_note_occupation(eus_context *ctx, eus_occupation occupation, eus_value 
 
 /* As eus_interrupt_context, for any request. */
 void eus_request(eus_context *target, unsigned request);
+/* As eus_serve_requests. The wait must end by the time that it gives, to call it again. */
+thread_time eus_serve_requests_before_waiting(eus_context *ctx);
 bool eus_is_interrupt(eus_context *ctx, eus_value condition);
 /* Goes on with an ending that an inner eus_try has stopped, as if that had not been there. */
 _Noreturn void eus_pass_on(eus_context *ctx, eus_outcome outcome, eus_value condition);

@@ -1,7 +1,10 @@
 /* Interrupting a context, and waiting in ways that an interrupt can end.
  *
  * A wait here lets collections run. It delivers interrupts, so it may raise an error or unwind;
- * and unless an internal lock is held, it runs the program's signal handlers and waits on. */
+ * and unless an internal lock is held, it runs the program's signal handlers and waits on.
+ *
+ * An interrupt that finds a cleanup running waits until that ends, or until it has waited
+ * sys:*cleanup-grace* seconds for that one cleanup. */
 #ifndef EUS_SYSTEM_INTERRUPT_H
 #define EUS_SYSTEM_INTERRUPT_H
 
@@ -21,6 +24,10 @@ void eus_interrupt_context(eus_context *target, eus_interrupt_reason reason);
 
 /* As eus_request_attention, and a context that waits runs the attend hooks too. As safe. */
 void eus_wake_context(eus_context *target);
+
+/* Fails the nearest boundary with `condition`, past all handlers. Cleanups run, and cannot turn it
+ * aside by leaving for somewhere else. */
+_Noreturn void eus_stop(eus_context *ctx, eus_value condition);
 
 /* Drops the interrupts that have not been delivered, such as a deadline that came too late. */
 void eus_forget_interrupts(eus_context *ctx);

@@ -5,6 +5,7 @@ libinternal_a_SOURCES += \
 	eus/system/foreign_call.c \
 	eus/system/foreign_callback.c \
 	eus/system/foreign_type.c \
+	eus/system/interrupt.c \
 	eus/system/interrupt.h \
 	eus/system/locks.c \
 	eus/system/locks.h \

@@ -11,8 +11,9 @@
 
 enum { C_STACK_BYTES = 16 << 20 };
 
-/* How long a closing runtime waits for its threads, and how often it tells them to stop. */
-#define CLOSING_SECONDS 1.0
+/* How long a closing runtime waits for its threads, and how often it tells them to stop. It is
+ * longer than the usual grace of a cleanup. */
+#define CLOSING_SECONDS 1.5
 #define STOP_INTERVAL_SECONDS 0.05
 
 static const eus_handle_type worker_handle = {"thread", free};

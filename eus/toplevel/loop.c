@@ -37,8 +37,10 @@ static bool attempt(eus_context *ctx, eus_value function, eus_value argument, eu
     *result = ctx->condition;
     ctx->condition = EUS_NIL;
     bool is_stopped = eus_deadline_has_passed(ctx) || eus_activity_of(ctx)->in_pool;
-    if (outcome == EUS_EXITED || (is_stopped && is_interrupt(*result)))
+    if (outcome == EUS_EXITED)
         eus_abandon(ctx, outcome, *result);
+    if (is_stopped && is_interrupt(*result))
+        eus_stop(ctx, *result);
     return false;
 }
 

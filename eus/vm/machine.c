@@ -2,7 +2,8 @@
  *
  * The frame and the program counter live in C variables, and reach the context only before
  * something that may look at them: a primitive, an allocation that refills, an error. A Lisp call
- * does not recurse in C. Every call and every jump that is taken is a safepoint. */
+ * does not recurse in C. Every entry into code and every jump that is taken is a safepoint. A
+ * return is none, so no interrupt comes between taking a lock and the unwind-protect after it. */
 #include "eus/core/sample.h"
 #include "eus/core/unwind.h"
 #include "eus/vm/opcode.h"
@@ -410,6 +411,11 @@ catch_for_the_first_time:
         ctx->pc = pc + 2 + pc[1] + 1;
         eus_push_exit(ctx, EUS_EXIT_CLEANUP, EUS_T, landing);
         NEXT(2);
+    }
+    OPCODE(CLEAN_UP)
+    {
+        eus_begin_cleanup(ctx);
+        NEXT(1);
     }
     OPCODE(LAND)
     {

@@ -64,6 +64,7 @@
     X(TOKEN, "rk")                                                                                 \
     X(CATCH, "rj")                /* the tag; lands at a LAND */                                   \
     X(PROTECT, "j")                                                                                \
+    X(CLEAN_UP, "")               /* ends a protected body; POP_EXIT ends its cleanup */           \
     X(LAND, "r")                  /* takes what was thrown, and into the next register whither */  \
     X(POP_EXIT, "")                                                                                \
     X(RESUME, "r")                /* goes on with what LAND took, unless that is nil */            \

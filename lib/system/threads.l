@@ -10,14 +10,16 @@
        (unwind-protect (progn ,@forms)
          (mutex-leave ,held)))))
 
+(defmacro without-interrupts (&rest forms)
+  "Evaluates FORMS as if they were cleanup forms: an interrupt waits for their end, or for its grace."
+  (let ((value (gensym)))
+    `(let (,value)
+       (unwind-protect nil (setq ,value (progn ,@forms)))
+       ,value)))
+
 (defun wait-threads (threads)
-  (let (results)
-    (unwind-protect
-        (while threads
-          (push (wait-thread (car threads)) results)
-          (pop threads))
-      (mapc #'release-thread threads))
-    (nreverse results)))
+  "Called by the expansions of sys:plist that compiled files of the first release hold."
+  (mapcar #'wait-thread threads))
 
 (defun function-call-p (form)
   (and (consp form)
@@ -28,12 +30,22 @@
 (defmacro plist (&rest forms)
   "Evaluates each form on a thread of its own, and lists the values. The arguments of a form that is
 a function call are evaluated first, by the caller."
-  `(wait-threads
-    (list ,@(mapcar #'(lambda (form)
-                        (if (function-call-p form)
-                            `(thread #',(car form) ,@(cdr form))
-                          `(thread #'(lambda () ,form))))
-                    forms))))
+  (let ((started (gensym)) (results (gensym)))
+    `(let (,started ,results)
+       (unwind-protect
+           (progn
+             ,@(mapcar #'(lambda (form)
+                           `(push ,(if (function-call-p form)
+                                       `(thread #',(car form) ,@(cdr form))
+                                     `(thread #'(lambda () ,form)))
+                                  ,started))
+                       forms)
+             (setq ,started (nreverse ,started))
+             (while ,started
+               (push (wait-thread (car ,started)) ,results)
+               (pop ,started))
+             (nreverse ,results))
+         (mapc #'release-thread ,started)))))
 
 (defmethod thread
   (:id () "The thread's number." id)
@@ -57,25 +69,27 @@ a function call are evaluated first, by the caller."
   (:add (member)
     "Makes a thread a member."
     (mutex count-lock
-      (unless (memq member threads)
-        (setq threads (append threads (list member))))
-      (setq n-threads (length threads))))
+      (without-interrupts
+        (unless (memq member threads)
+          (setq threads (append threads (list member))))
+        (setq n-threads (length threads)))))
   (:remove (member)
     "Ends a thread's membership, which may release the others."
     (mutex count-lock
-      (setq threads (remove member threads)
-            n-threads (length threads))
-      (send self :release-if-complete)
-      n-threads))
+      (without-interrupts
+        (setq threads (remove member threads)
+              n-threads (length threads))
+        (send self :release-if-complete)
+        n-threads)))
   (:wait ()
     "Waits until all the members wait, and gives t."
     (mutex count-lock
       (let ((joined round))
         (incf count)
-        (send self :release-if-complete)
         (unwind-protect
-            (while (= round joined)
-              (cond-wait barrier-cond count-lock))
+            (progn (without-interrupts (send self :release-if-complete))
+                   (while (= round joined)
+                     (cond-wait barrier-cond count-lock)))
           (when (= round joined)
             (decf count)))))
     t))

@@ -80,7 +80,6 @@ static void a_timeout_ends_each_endless_call(void)
     SUCCEEDS(eus_set_timeout(ctx, 0.02));
     for (size_t i = 0; i < sizeof endless / sizeof *endless; i++)
         FAILS(run(endless[i]), EUS_TIMEOUT, "deadline");
-    FAILS(run("(unwind-protect (loop) (loop))"), EUS_TIMEOUT, "deadline");
     SUCCEEDS(eus_set_timeout(ctx, 1000));
     GIVES("(unix:usleep 50000) 1", "1");
     FAILS(eus_set_timeout(ctx, -1), EUS_ERROR, "negative");

@@ -19,6 +19,11 @@ void eus_trace_context(mem_mutator *mutator, mem_tracer *tracer);
 void **eus_make_states(bool for_context);
 void eus_trace_states(void **states, bool for_context, mem_tracer *tracer);
 
+/* The names of the modules and the paths of the files that are loaded, as strings, newest first. */
+eus_value eus_loaded_parts(const eus_context *ctx);
+/* Loads a file of the library, once. */
+void eus_load_embedded(eus_context *ctx, const char *path);
+
 /* Loads the file that `symbol` waits for, and waits for another thread's load to end. True if
  * something may have been defined since the caller looked. */
 bool eus_autoload(eus_context *ctx, eus_value symbol);

@@ -64,10 +64,15 @@ static void load_file(eus_context *ctx, const char *path)
     eus_unbind(ctx, depth);
 }
 
-bool eus_has_loaded(const eus_context *ctx, const char *name)
+eus_value eus_loaded_parts(const eus_context *ctx)
 {
     const library_state *state = EUS_RUNTIME_STATE(ctx->runtime, library);
-    eus_value rest = mem_load(&state->loaded);
+    return __atomic_load_n(&state->loaded, __ATOMIC_ACQUIRE);
+}
+
+bool eus_has_loaded(const eus_context *ctx, const char *name)
+{
+    eus_value rest = eus_loaded_parts(ctx);
     while (rest != EUS_NIL && strcmp(eus_bytes(eus_car(rest)), name) != 0)
         rest = eus_cdr(rest);
     return rest != EUS_NIL;
@@ -134,6 +139,11 @@ void eus_with_library_at_rest(eus_context *ctx, eus_body *body, void *data)
     begin_load(ctx, &load);
     body(ctx, data);
     end_load(ctx, &load);
+}
+
+void eus_load_embedded(eus_context *ctx, const char *path)
+{
+    load_part(ctx, path, NULL);
 }
 
 void eus_load_module(eus_context *ctx, const char *name)

@@ -276,6 +276,7 @@ void eus_export(eus_context *ctx, eus_value package, eus_value symbol)
 
 void eus_unexport(eus_context *ctx, eus_value package, eus_value symbol)
 {
+    eus_touch(ctx, symbol);
     set_status(ctx, package, symbol, PRESENT);
 }
 

@@ -1,4 +1,5 @@
 /* The primitives of images. lib/image/image.l decides what goes into one. */
+#include "eus/core/boot.h"
 #include "eus/core/function.h"
 #include "eus/core/hash.h"
 #include "eus/core/layout.h"
@@ -7,20 +8,26 @@
 #include "eus/image/store.h"
 #include "eus/syntax/file.h"
 #include "eus/syntax/stream.h"
+#include "eus/syntax/text.h"
+#include "eus/system/interrupt.h"
 
-#include <stdio.h>
 #include <stdlib.h>
 
-enum { FORMAT_VERSION = 1, LONGEST_NAME = 255, MODULE_BYTES = 232 };
+enum {
+    FORMAT_VERSION = 2,
+    LONGEST_NAME = 255,
+    FORMAT_1_PART_BYTES = 232,
+    RETRY_NANOSECONDS = 2000000
+};
 
 #define IMAGE_MAGIC "NEREUSim"
 
-/* In front of the graph. */
+/* After it come the parts of the library to load first, as names that each end in a space, and a
+ * NUL. Format 1 pads them to a fixed length. Then comes the graph. */
 typedef struct image_header {
     char magic[8];
     uint64_t version;
-    uint64_t checksum;          /* of all that follows, combined with that of the name */
-    char modules[MODULE_BYTES]; /* to load first: names that each end in a space, then NULs */
+    uint64_t checksum; /* of all that follows, combined with that of the name */
 } image_header;
 
 typedef struct request {
@@ -35,7 +42,7 @@ typedef struct request {
 
 static uint64_t checksum(MDB_val name, MDB_val image)
 {
-    size_t start = offsetof(image_header, modules);
+    size_t start = sizeof(image_header);
     return eus_hash_bytes(name.mv_data, name.mv_size).words[0] ^
            eus_hash_bytes((const char *)image.mv_data + start, image.mv_size - start).words[0];
 }
@@ -61,12 +68,25 @@ static void close_store(eus_context *ctx, void *data)
     free(job->graph.bytes);
 }
 
+/* Does a step, and gives false, with the store closed, if it has to be done again. */
+static bool attempt(eus_context *ctx, request *job, void (*step)(void *data))
+{
+    eus_blocking(ctx, step, job);
+    if (job->succeeded)
+        return true;
+    if (!job->store.busy)
+        refuse(ctx, job, job->store.problem);
+    job->opened = false;
+    eus_close_store(&job->store);
+    eus_sleep_until(ctx, thread_now() + RETRY_NANOSECONDS);
+    return false;
+}
+
 /* Opens the file, lists its images in job->result, and finds the one that the job names. */
 static bool survey_store(eus_context *ctx, request *job)
 {
-    eus_blocking(ctx, open_store, job);
-    if (!job->succeeded)
-        refuse(ctx, job, job->store.problem);
+    while (!attempt(ctx, job, open_store))
+        continue;
     eus_list_builder names = EUS_EMPTY_BUILDER;
     bool found = false;
     size_t marked = 0;
@@ -101,13 +121,6 @@ static void change_store(void *data)
         eus_change_store(&job->store, &job->name, job->graph.bytes ? &job->image : NULL);
 }
 
-static void commit(eus_context *ctx, request *job)
-{
-    eus_blocking(ctx, change_store, job);
-    if (!job->succeeded)
-        refuse(ctx, job, job->store.problem);
-}
-
 static void seal(void *data)
 {
     request *job = data;
@@ -117,20 +130,24 @@ static void seal(void *data)
 static void save(eus_context *ctx, void *data)
 {
     request *job = data;
-    image_header header = {IMAGE_MAGIC, FORMAT_VERSION, 0, ""};
-    for (const eus_module *module = eus_modules; module->name; module++) {
-        size_t used = strlen(header.modules);
-        if (!module->at_start && eus_has_loaded(ctx, module->name))
-            snprintf(header.modules + used, MODULE_BYTES - used, "%s ", module->name);
+    eus_text front;
+    eus_text_open(&front);
+    eus_text_add(ctx, &front, &(image_header){IMAGE_MAGIC, FORMAT_VERSION, 0},
+                 sizeof(image_header));
+    EUS_FOR_CONSES (ctx, rest, eus_reverse_list(ctx, eus_loaded_parts(ctx), EUS_NIL)) {
+        eus_text_add_string(ctx, &front, eus_car(rest));
+        eus_text_add_byte(ctx, &front, ' ');
     }
-    job->graph = eus_write_graph(ctx, job->result, EUS_GRAPH_WORLD, sizeof header);
+    eus_text_add_byte(ctx, &front, '\0');
+    job->graph = eus_write_graph(ctx, job->result, EUS_GRAPH_WORLD, front.length);
     if (job->graph.length > UINT32_MAX - (1 << 20))
         refuse(ctx, job, "an image holds at most 4 GB");
-    memcpy(job->graph.bytes, &header, sizeof header);
-    survey_store(ctx, job);
-    job->image = (MDB_val){job->graph.length, job->graph.bytes};
-    eus_blocking(ctx, seal, job);
-    commit(ctx, job);
+    memcpy(job->graph.bytes, front.bytes, front.length);
+    do {
+        survey_store(ctx, job);
+        job->image = (MDB_val){job->graph.length, job->graph.bytes};
+        eus_blocking(ctx, seal, job);
+    } while (!attempt(ctx, job, change_store));
 }
 
 static void verify(void *data)
@@ -139,8 +156,26 @@ static void verify(void *data)
     image_header header;
     memcpy(&header, job->image.mv_data, sizeof header);
     job->succeeded = memcmp(header.magic, IMAGE_MAGIC, sizeof header.magic) == 0 &&
-                     header.version && header.checksum == checksum(job->name, job->image) &&
-                     !header.modules[MODULE_BYTES - 1];
+                     header.version && header.checksum == checksum(job->name, job->image);
+}
+
+/* Gives how many bytes their names take. A file that this release no longer has is passed over: its
+ * definitions have moved, and are found by their names. */
+static size_t load_parts(eus_context *ctx, const request *job, uint64_t version)
+{
+    const char *names = (const char *)job->image.mv_data + sizeof(image_header);
+    size_t room = job->image.mv_size - sizeof(image_header), length = strnlen(names, room);
+    size_t taken = version == 1 ? FORMAT_1_PART_BYTES : length + 1;
+    if (taken > room)
+        refuse(ctx, job, "it is damaged: the image ends too early");
+    char *rest = eus_bytes(eus_make_string(ctx, names, length));
+    for (char *name; (name = strtok_r(rest, " ", &rest));) {
+        if (!strchr(name, '/'))
+            eus_load_module(ctx, name);
+        else if (eus_find_embedded(name))
+            eus_load_embedded(ctx, name);
+    }
+    return taken;
 }
 
 static void restore(eus_context *ctx, void *data)
@@ -160,11 +195,9 @@ static void restore(eus_context *ctx, void *data)
         eus_blocking(ctx, verify, job);
     if (!job->succeeded)
         refuse(ctx, job, "it is damaged: the image does not match its checksum");
-    char *rest = header.modules;
-    for (char *name; (name = strtok_r(rest, " ", &rest));)
-        eus_load_module(ctx, name);
-    job->result = eus_read_graph(ctx, (const uint8_t *)job->image.mv_data + sizeof header,
-                                 job->image.mv_size - sizeof header, EUS_GRAPH_WORLD, job->path);
+    size_t start = sizeof header + load_parts(ctx, job, header.version);
+    job->result = eus_read_graph(ctx, (const uint8_t *)job->image.mv_data + start,
+                                 job->image.mv_size - start, EUS_GRAPH_WORLD, job->path);
 }
 
 static void list(eus_context *ctx, void *data)
@@ -174,8 +207,9 @@ static void list(eus_context *ctx, void *data)
 
 static void erase(eus_context *ctx, void *data)
 {
-    find_image(ctx, data);
-    commit(ctx, data);
+    do
+        find_image(ctx, data);
+    while (!attempt(ctx, data, change_store));
 }
 
 static eus_value run(eus_context *ctx, eus_args args, const char *verb, eus_store_access access,
@@ -244,6 +278,19 @@ EUS_DEFUN(changed_p, "lisp::changed-p", "(symbol-or-class)",
             return EUS_T;
     }
     return eus_boolean(eus_slot(object, EUS_SLOT_PLIST) != EUS_NIL);
+}
+
+EUS_DEFUN(library_variables, "lisp::library-variables", "(symbols)",
+          "Those of the symbols that the library has declared as variables, constants aside.")
+{
+    eus_value variables = EUS_NIL;
+    EUS_FOR_CONSES (ctx, rest, args.values[0]) {
+        eus_value symbol = eus_car(rest);
+        if (eus_is_symbol(symbol) && eus_symbol_is(ctx, symbol, EUS_LIBRARY_VARIABLE) &&
+            !eus_symbol_is(ctx, symbol, EUS_CONSTANT))
+            variables = eus_cons(ctx, symbol, variables);
+    }
+    return variables;
 }
 
 static void copy_graph(eus_context *ctx, void *data)

@@ -5,6 +5,7 @@
 #include <stdio.h>
 #include <string.h>
 #include <sys/file.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 enum { SLACK_BYTES = 4 << 20 };
@@ -12,6 +13,8 @@ enum { SLACK_BYTES = 4 << 20 };
 /* Takes LMDB's results, which are errno's values or its own. */
 static bool succeeds(eus_image_store *store, int result)
 {
+    /* EEXIST means that another process has made the file meanwhile. */
+    store->busy = result == EWOULDBLOCK || result == EEXIST;
     if (result == EIO)
         snprintf(store->problem, sizeof store->problem,
                  "a write was cut short; the disk may be full");
@@ -23,34 +26,38 @@ static bool succeeds(eus_image_store *store, int result)
 /* A new file is made under another name, so that a kill cannot leave half of one. */
 static int open_draft(eus_image_store *store, unsigned flags)
 {
-    errno = base_draft_open(&store->draft, store->path, flags | BASE_DRAFT_REGULAR_ONLY);
-    return errno ? -1 : fcntl(store->draft.descriptor, F_DUPFD_CLOEXEC, 0);
+    return base_draft_open(&store->draft, store->path, flags | BASE_DRAFT_REGULAR_ONLY);
+}
+
+/* EWOULDBLOCK if another has the file, or has replaced it since it was opened here. */
+static int lock_file(eus_image_store *store, eus_store_access access)
+{
+    bool reading = access == EUS_STORE_READ;
+    store->descriptor = open(store->path, (reading ? O_RDONLY : O_RDWR) | O_CLOEXEC | O_NONBLOCK);
+    if (store->descriptor < 0)
+        return errno == ENOENT && access == EUS_STORE_CREATE
+                   ? open_draft(store, BASE_DRAFT_IF_ABSENT)
+                   : errno;
+    struct stat locked, named;
+    if (flock(store->descriptor, (reading ? LOCK_SH : LOCK_EX) | LOCK_NB) != 0 ||
+        fstat(store->descriptor, &locked) != 0 || stat(store->path, &named) != 0)
+        return errno;
+    if (locked.st_dev != named.st_dev || locked.st_ino != named.st_ino)
+        return EWOULDBLOCK;
+    /* An empty file, as mktemp leaves one, has nothing to lose. It stays locked until it is
+     * replaced. */
+    return access == EUS_STORE_CREATE && locked.st_size == 0 ? open_draft(store, 0) : 0;
 }
 
 bool eus_open_store(eus_image_store *store, const char *path, eus_store_access access)
 {
-    bool reading = access == EUS_STORE_READ;
-    *store = (eus_image_store){
-        .path = path,
-        .descriptor = open(path, (reading ? O_RDONLY : O_RDWR) | O_CLOEXEC | O_NONBLOCK)};
-    if (store->descriptor < 0 && errno == ENOENT && access == EUS_STORE_CREATE)
-        store->descriptor = open_draft(store, BASE_DRAFT_IF_ABSENT);
-    if (store->descriptor < 0)
-        return succeeds(store, errno);
-    while (flock(store->descriptor, reading ? LOCK_SH : LOCK_EX) != 0)
-        if (errno != EINTR)
-            return succeeds(store, errno);
-    /* An empty file, as mktemp leaves one, has nothing to lose. */
-    if (access == EUS_STORE_CREATE && !store->draft.name &&
-        lseek(store->descriptor, 0, SEEK_END) == 0) {
-        close(store->descriptor);
-        if ((store->descriptor = open_draft(store, 0)) < 0)
-            return succeeds(store, errno);
-    }
+    *store = (eus_image_store){.path = path};
+    if (!succeeds(store, lock_file(store, access)))
+        return false;
     if (!store->draft.name && !(store->size = eus_inspect_store(store->descriptor, store->problem)))
         return false;
     MDB_dbi database;
-    unsigned flags = reading ? MDB_RDONLY : 0;
+    unsigned flags = access == EUS_STORE_READ ? MDB_RDONLY : 0;
     return succeeds(store, mdb_env_create(&store->environment)) &&
            succeeds(store, mdb_env_set_mapsize(store->environment, store->size + SLACK_BYTES)) &&
            succeeds(store,
@@ -112,12 +119,6 @@ bool eus_change_store(eus_image_store *store, MDB_val *name, MDB_val *image)
          result == MDB_MAP_FULL; size *= 2)
         if (!(result = mdb_env_set_mapsize(store->environment, size)))
             result = transact(store, name, image);
-    if (result || !store->draft.name)
-        return succeeds(store, result);
-    result = base_draft_publish(&store->draft);
-    if (result != EEXIST) /* which means that another process has made the file meanwhile */
-        return succeeds(store, result);
-    eus_close_store(store);
-    return eus_open_store(store, store->path, EUS_STORE_CHANGE) &&
-           eus_change_store(store, name, image);
+    return succeeds(store,
+                    !result && store->draft.name ? base_draft_publish(&store->draft) : result);
 }

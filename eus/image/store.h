@@ -1,7 +1,8 @@
 /* A file of named images: one LMDB database, in which each change is one transaction.
  *
  * Processes and threads take turns through flock, so there is no lock file and what was checked is
- * what gets mapped. Nothing here touches the heap, and all of it may wait. */
+ * what gets mapped. Nothing here touches the heap, and all of it may wait for the disk. None of it
+ * waits for another process, so that the caller can wait in a way that an interrupt ends. */
 #ifndef EUS_IMAGE_STORE_H
 #define EUS_IMAGE_STORE_H
 
@@ -22,6 +23,7 @@ typedef struct eus_image_store {
     MDB_txn *transaction;
     MDB_cursor *cursor;
     char problem[EUS_PROBLEM_BYTES]; /* why the last call gave false */
+    bool busy; /* ... was that another came first: close the store, and start again */
 } eus_image_store;
 
 /* Close the store whether or not this succeeds. */

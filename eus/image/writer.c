@@ -326,7 +326,7 @@ static void put_visible_slots(writer *w, eus_value object)
         put_value(w, &w->contents, eus_slot(object, eus_element(visible, i) >> 2));
 }
 
-/* The library's own internal variables, and those that describe the process, are not saved. */
+/* lib/image/image.l says which of the library's variables are not saved. */
 static bool is_transient(const writer *w, eus_value symbol)
 {
     if (!eus_symbol_is(w->ctx, symbol, EUS_LIBRARY_VARIABLE))
@@ -334,7 +334,7 @@ static bool is_transient(const writer *w, eus_value symbol)
     eus_value rest = w->transient;
     while (eus_is_cons(rest) && eus_car(rest) != symbol)
         rest = eus_cdr(rest);
-    return eus_is_cons(rest) || !eus_symbol_is(w->ctx, symbol, EUS_EXTERNAL);
+    return eus_is_cons(rest);
 }
 
 static void put_symbol_state(writer *w, eus_value symbol)

@@ -109,7 +109,7 @@ static eus_value make_array(eus_reader *r, uint32_t class_index, eus_value conte
     return array;
 }
 
-static eus_value read_bits(eus_reader *r, int64_t size)
+eus_value eus_read_bits(eus_reader *r, int64_t size)
 {
     eus_list_builder bits = EUS_EMPTY_BUILDER;
     eus_scan_token(r);
@@ -199,12 +199,8 @@ static eus_value make_vector_of_class(eus_reader *r, eus_value items)
     return make_vector(r, class_index, eus_rest(eus_rest(items)), eus_fixnum_value(size));
 }
 
-eus_value eus_read_literal(eus_reader *r, int character, int64_t argument)
+eus_value eus_make_literal(eus_reader *r, int character, int64_t argument, eus_value items)
 {
-    if (character == '*')
-        return read_bits(r, argument);
-    const char prefix[] = {'#', (char)eus_ascii_downcase(character), 0};
-    eus_value items = character == '(' ? eus_read_list(r, ')') : eus_read_operand(r, prefix);
     if (r->skipping)
         return EUS_NIL;
     switch (character) {

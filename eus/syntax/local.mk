@@ -23,6 +23,7 @@ libinternal_a_SOURCES += \
 	eus/syntax/reader.c \
 	eus/syntax/reader.h \
 	eus/syntax/readtable.c \
+	eus/syntax/replace.c \
 	eus/syntax/sharp.c \
 	eus/syntax/stream.c \
 	eus/syntax/stream.h \

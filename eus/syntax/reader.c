@@ -2,6 +2,7 @@
 #include "eus/syntax/reader.h"
 
 #include "eus/core/source.h"
+#include "eus/data/list.h"
 #include "eus/syntax/syntax.h"
 
 #include <stdio.h>
@@ -318,80 +319,176 @@ eus_value eus_read_next(eus_reader *r)
     }
 }
 
+/* Lists and the prefixes that printed data has nest without recursion, so that whatever could be
+ * printed can be read, on a stack of any size. */
+
+typedef enum { WANTS_OPERAND, WANTS_ELEMENT, WANTS_TAIL, WANTS_CLOSER } form_state;
+
+typedef struct open_form {
+    eus_value outer;       /* nil, or a cell that holds a copy of the enclosing open_form */
+    eus_list_builder list; /* for a label, the head is what stands in for its form */
+    eus_prefix prefix;
+    int closer;
+    uint32_t line;
+    form_state state;
+} open_form;
+
+enum { FORM_VALUES = 3, FORM_WORDS = sizeof(open_form) / sizeof(mem_word) };
+
+static open_form open_list(const eus_reader *r, int closer)
+{
+    return (open_form){EUS_NIL, EUS_EMPTY_BUILDER, {0}, closer, r->line, WANTS_ELEMENT};
+}
+
+static open_form open_prefix(eus_reader *r, eus_prefix prefix)
+{
+    open_form form = {EUS_NIL, EUS_EMPTY_BUILDER, prefix, 0, r->line, WANTS_OPERAND};
+    if (prefix.character == '=')
+        form.list.head = eus_open_label(r, prefix.argument);
+    return form;
+}
+
+static void descend(eus_reader *r, open_form *form, open_form inner)
+{
+    mem_cell *cell = eus_allocate(r->ctx, EUS_KIND_INTERNAL, EUS_CLASS_OBJECT, FORM_VALUES,
+                                  FORM_WORDS - FORM_VALUES);
+    memcpy(cell->words, form, sizeof *form);
+    *form = inner;
+    form->outer = eus_object(cell);
+}
+
+/* False if the form is the outermost. */
+static bool ascend(open_form *form)
+{
+    if (form->outer == EUS_NIL)
+        return false;
+    memcpy(form, mem_referent(form->outer)->words, sizeof *form);
+    return true;
+}
+
+static _Noreturn void refuse_missing_operand(eus_reader *r, const open_form *form, bool ended)
+{
+    const char sharp[] = {'#', (char)eus_ascii_downcase(form->prefix.character), 0};
+    char words[32];
+    snprintf(words, sizeof words, ended ? "no form follows the %s" : "no form follows %s",
+             form->prefix.name ? form->prefix.name : sharp);
+    if (ended)
+        eus_read_ended(r, words, form->line);
+    eus_read_error(r, words, EUS_ABSENT, "");
+}
+
+/* Whether the next byte, which it then takes, or the end of the input closes the form. */
+static inline bool is_closed(eus_reader *r, const open_form *form, int character)
+{
+    bool ended = character == EUS_END_OF_INPUT;
+    if (form->state == WANTS_OPERAND) {
+        if (ended || is_closer(r, character))
+            refuse_missing_operand(r, form, ended);
+        return false;
+    }
+    if (unlikely(ended)) {
+        if (r->lenient)
+            return true;
+        eus_read_ended(r, form->closer == ')' ? "unclosed parenthesis" : "unclosed list",
+                       form->line);
+    }
+    bool closed = character == form->closer || (r->syntax[character] == EUS_SYNTAX_MACRO &&
+                                                has_role(r, character, ')') && form->closer == ')');
+    r->next += closed;
+    return closed;
+}
+
+static void refuse_dot(eus_reader *r)
+{
+    if (!r->skipping)
+        eus_read_error(r, "a dot in a list wants exactly one form after it", EUS_ABSENT, "");
+}
+
+/* EUS_UNBOUND is a dot. */
+static inline void add_element(eus_reader *r, open_form *form, eus_value item)
+{
+    eus_context *ctx = r->ctx;
+    if (likely(form->state == WANTS_ELEMENT)) {
+        if (unlikely(item == EUS_UNBOUND))
+            form->state = WANTS_TAIL;
+        else if (form->list.last == EUS_NIL && r->name && eus_is_symbol(item))
+            form->list.head = form->list.last =
+                eus_annotated_cons(ctx, item, EUS_NIL, eus_place(r->file, form->line));
+        else
+            eus_append(ctx, &form->list, item);
+    } else if (form->state == WANTS_TAIL && item != EUS_UNBOUND) {
+        form->list.head = eus_finish_list(ctx, form->list, item);
+        form->state = WANTS_CLOSER;
+    } else {
+        refuse_dot(r);
+    }
+}
+
+/* Reads an item, or opens the form that starts here and gives EUS_ABSENT. */
+static inline eus_value read_or_descend(eus_reader *r, open_form *form, int character)
+{
+    if ((character != '(' && character != '\'' && character != '#') ||
+        r->syntax[character] < EUS_SYNTAX_MACRO || !has_role(r, character, character))
+        return read_item(r, character, form->state != WANTS_OPERAND);
+    r->next++;
+    if (character == '(') {
+        descend(r, form, open_list(r, ')'));
+        return EUS_ABSENT;
+    }
+    eus_prefix prefix = {0};
+    eus_value item = EUS_ABSENT;
+    if (character == '#')
+        item = eus_read_sharp(r, &prefix);
+    else
+        prefix = (eus_prefix){.character = EUS_QUOTE_PREFIX, .name = "'"};
+    if (prefix.character)
+        descend(r, form, open_prefix(r, prefix));
+    if (prefix.character == '(')
+        descend(r, form, open_list(r, ')'));
+    return item;
+}
+
+static eus_value finish_form(eus_reader *r, open_form form)
+{
+    eus_check_stack(r->ctx);
+    for (;;) {
+        eus_safepoint(r->ctx);
+        int character = skip_blanks(r);
+        eus_value item;
+        if (is_closed(r, &form, character)) {
+            if (form.state == WANTS_TAIL)
+                refuse_dot(r);
+            item = form.list.head;
+            if (!ascend(&form))
+                return item;
+        } else if ((item = read_or_descend(r, &form, character)) == EUS_ABSENT) {
+            continue;
+        }
+        while (form.state == WANTS_OPERAND) {
+            item = eus_apply_prefix(r, form.prefix, form.list.head, item);
+            if (!ascend(&form))
+                return item;
+        }
+        add_element(r, &form, item);
+    }
+}
+
+eus_value eus_read_prefixed(eus_reader *r, eus_prefix prefix)
+{
+    open_form form = open_prefix(r, prefix);
+    if (prefix.character == '(')
+        descend(r, &form, open_list(r, ')'));
+    return finish_form(r, form);
+}
+
 eus_value eus_read_operand(eus_reader *r, const char *prefix)
 {
-    uint32_t line = r->line;
-    for (;;) {
-        int character = skip_blanks(r);
-        if (character == EUS_END_OF_INPUT) {
-            char inside[32];
-            snprintf(inside, sizeof inside, "no form follows the %s", prefix);
-            eus_read_ended(r, inside, line);
-        }
-        if (is_closer(r, character))
-            eus_read_error(r, "no form follows ", EUS_ABSENT, prefix);
-        eus_value form = read_item(r, character, false);
-        if (form != EUS_ABSENT)
-            return form;
-    }
-}
-
-/* The next element of a list, EUS_UNBOUND for a dot, or EUS_ABSENT once it is closed. */
-static inline eus_value read_element(eus_reader *r, int closer, uint32_t line)
-{
-    for (;;) {
-        int character = skip_blanks(r);
-        if (unlikely(character == EUS_END_OF_INPUT)) {
-            if (r->lenient)
-                return EUS_ABSENT;
-            eus_read_ended(r, closer == ')' ? "unclosed parenthesis" : "unclosed list", line);
-        }
-        if (character == closer || (r->syntax[character] == EUS_SYNTAX_MACRO &&
-                                    has_role(r, character, ')') && closer == ')')) {
-            r->next++;
-            return EUS_ABSENT;
-        }
-        eus_value item = read_item(r, character, true);
-        if (likely(item != EUS_ABSENT))
-            return item;
-    }
-}
-
-static eus_value read_dotted_tail(eus_reader *r, int closer, uint32_t line)
-{
-    eus_value tail = read_element(r, closer, line);
-    if (r->skipping) {
-        while (tail != EUS_ABSENT)
-            tail = read_element(r, closer, line);
-        return EUS_NIL;
-    }
-    if (tail == EUS_ABSENT || tail == EUS_UNBOUND || read_element(r, closer, line) != EUS_ABSENT)
-        eus_read_error(r, "a dot in a list wants exactly one form after it", EUS_ABSENT, "");
-    return tail;
+    return eus_read_prefixed(r, (eus_prefix){.name = prefix});
 }
 
 eus_value eus_read_list(eus_reader *r, int closer)
 {
-    eus_context *ctx = r->ctx;
-    uint32_t line = r->line;
-    eus_value item = read_element(r, closer, line);
-    if (item == EUS_ABSENT)
-        return EUS_NIL;
-    if (unlikely(item == EUS_UNBOUND))
-        return read_dotted_tail(r, closer, line);
-    eus_value head = r->name && eus_is_symbol(item)
-                         ? eus_annotated_cons(ctx, item, EUS_NIL, eus_place(r->file, line))
-                         : eus_cons(ctx, item, EUS_NIL);
-    eus_list_builder list = {head, head};
-    while ((item = read_element(r, closer, line)) != EUS_ABSENT) {
-        if (unlikely(item == EUS_UNBOUND)) {
-            eus_set_cdr(ctx, list.last, read_dotted_tail(r, closer, line));
-            break;
-        }
-        eus_append(ctx, &list, item);
-        eus_safepoint(ctx);
-    }
-    return head;
+    return finish_form(r, open_list(r, closer));
 }
 
 static eus_value read_string(eus_reader *r, int quote)
@@ -468,7 +565,7 @@ eus_value eus_read_standard_macro(eus_reader *r, int role, int character)
     case ',':
         return read_comma(r);
     case '#':
-        return eus_read_sharp(r);
+        return eus_read_sharp(r, NULL);
     case '%':
         return read_infix(r);
     case '[':

@@ -56,6 +56,15 @@ typedef struct eus_reader {
     eus_text token;
 } eus_reader;
 
+/* Syntax that makes something of the one form after it. */
+typedef struct eus_prefix {
+    int character;    /* what follows the #, in upper case; EUS_QUOTE_PREFIX; or 0 for no change */
+    int64_t argument; /* the number after the #, or EUS_NO_ARGUMENT */
+    const char *name; /* for errors; NULL if it is # and the character */
+} eus_prefix;
+
+enum { EUS_QUOTE_PREFIX = 256 };
+
 /* reader.c */
 
 void eus_reader_open_text(eus_reader *r, eus_context *ctx, const char *name, const char *text,
@@ -87,6 +96,8 @@ _Noreturn void eus_read_ended(eus_reader *r, const char *inside, uint32_t line);
 eus_value eus_read_next(eus_reader *r);
 /* The form that must follow a prefix such as "'". */
 eus_value eus_read_operand(eus_reader *r, const char *prefix);
+/* The same, and what the prefix makes of it. */
+eus_value eus_read_prefixed(eus_reader *r, eus_prefix prefix);
 /* The forms up to a closing character. */
 eus_value eus_read_list(eus_reader *r, int closer);
 /* What the standard function of `role` reads after `character`; EUS_ABSENT for a comment. */
@@ -112,13 +123,18 @@ eus_value eus_parse_number(eus_context *ctx, const char *text, size_t length, in
 
 enum { EUS_NO_ARGUMENT = -1 };
 
-eus_value eus_read_sharp(eus_reader *r);
+/* Given `prefix`, it stops after a standard prefix, describes that there and gives EUS_ABSENT. */
+eus_value eus_read_sharp(eus_reader *r, eus_prefix *prefix);
+/* Starts #n=, and gives the `label` that eus_apply_prefix wants once the form is read. */
+eus_value eus_open_label(eus_reader *r, int64_t number);
+eus_value eus_apply_prefix(eus_reader *r, eus_prefix prefix, eus_value label, eus_value form);
 eus_value eus_read_standard_dispatch(eus_reader *r, int character, int64_t argument);
 /* Ends the scope of labels, and closes the circles that they made in `form`. */
 eus_value eus_finish_labels(eus_reader *r, eus_value form);
 
-/* What #(, #nA, #F, #I, #*, #S, #J and #V make of the text that follows them. */
-eus_value eus_read_literal(eus_reader *r, int character, int64_t argument);
+/* What #(, #nA, #F, #I, #S, #J and #V make of the list that follows them. */
+eus_value eus_make_literal(eus_reader *r, int character, int64_t argument, eus_value items);
+eus_value eus_read_bits(eus_reader *r, int64_t size);
 
 eus_value eus_expand_backquote(eus_reader *r, eus_value template);
 

@@ -137,12 +137,23 @@ static eus_value read_conditional(eus_reader *r, bool wanted)
 /* Labels. Each has a cons, whose cdr is its form once that is read. Until then the cons itself
  * stands in for the form, and one walk at the end puts all such references right. */
 
-static eus_value define_label(eus_reader *r, eus_value number)
+static eus_value label_number(eus_reader *r, int64_t number)
+{
+    if (number == EUS_NO_ARGUMENT)
+        eus_read_error(r, "a label wants a number, as in #1= and #1#", EUS_ABSENT, "");
+    return eus_fixnum(number);
+}
+
+eus_value eus_open_label(eus_reader *r, int64_t number)
+{
+    eus_value label = eus_cons(r->ctx, EUS_NIL, EUS_NIL);
+    eus_table_put(r->ctx, &r->labels, label_number(r, number), label);
+    return label;
+}
+
+static eus_value close_label(eus_reader *r, eus_value number, eus_value label, eus_value form)
 {
     eus_context *ctx = r->ctx;
-    eus_value label = eus_cons(ctx, EUS_NIL, EUS_NIL);
-    eus_table_put(ctx, &r->labels, number, label);
-    eus_value form = eus_read_operand(r, "label");
     if (form == label)
         eus_read_error(r, "label ", number, " stands for nothing but itself");
     eus_set_cdr(ctx, label, form);
@@ -183,23 +194,40 @@ eus_value eus_finish_labels(eus_reader *r, eus_value form)
     return form;
 }
 
-static eus_value read_label(eus_reader *r, int character, int64_t number)
+/* Dispatch */
+
+static bool is_prefix(const eus_reader *r, int character)
 {
-    if (r->skipping)
-        return character == '=' ? EUS_ABSENT : EUS_NIL;
-    if (number == EUS_NO_ARGUMENT)
-        eus_read_error(r, "a label wants a number, as in #1= and #1#", EUS_ABSENT, "");
-    return (character == '=' ? define_label : refer_to_label)(r, eus_fixnum(number));
+    return character == '=' ? !r->skipping : character && strchr("'(AFIJSV", character);
 }
 
-/* Dispatch */
+static eus_prefix prefix_of(int character, int64_t argument)
+{
+    return (eus_prefix){character, argument, character == '=' ? "label" : NULL};
+}
+
+eus_value eus_apply_prefix(eus_reader *r, eus_prefix prefix, eus_value label, eus_value form)
+{
+    switch (prefix.character) {
+    case 0:
+        return form;
+    case EUS_QUOTE_PREFIX:
+        return EUS_LIST(r->ctx, EUS_KNOWN(r->ctx, "quote"), form);
+    case '\'':
+        return EUS_LIST(r->ctx, EUS_KNOWN(r->ctx, "function"), form);
+    case '=':
+        return close_label(r, eus_fixnum(prefix.argument), label, form);
+    default:
+        return eus_make_literal(r, prefix.character, prefix.argument, form);
+    }
+}
 
 eus_value eus_read_standard_dispatch(eus_reader *r, int character, int64_t argument)
 {
     eus_context *ctx = r->ctx;
     switch (character) {
-    case '\'':
-        return EUS_LIST(ctx, EUS_KNOWN(ctx, "function"), eus_read_operand(r, "#'"));
+    case '*':
+        return eus_read_bits(r, argument);
     case '\\':
         return read_character(r);
     case ':':
@@ -229,19 +257,19 @@ eus_value eus_read_standard_dispatch(eus_reader *r, int character, int64_t argum
         return argument == EUS_NO_ARGUMENT ? read_angle(r, false) : read_in_base(r, argument);
     case 'D':
         return read_angle(r, true);
-    case '=':
     case '#':
-        return read_label(r, character, argument);
+        return r->skipping ? EUS_NIL : refer_to_label(r, label_number(r, argument));
     case '<':
         if (r->skipping)
             return EUS_NIL;
         eus_read_error(r, "an object that was printed as #<...> cannot be read", EUS_ABSENT, "");
     default:
-        return eus_read_literal(r, character, argument);
+        return is_prefix(r, character) ? eus_read_prefixed(r, prefix_of(character, argument))
+                                       : EUS_ABSENT;
     }
 }
 
-eus_value eus_read_sharp(eus_reader *r)
+eus_value eus_read_sharp(eus_reader *r, eus_prefix *prefix)
 {
     int64_t argument = EUS_NO_ARGUMENT;
     int character;
@@ -261,6 +289,10 @@ eus_value eus_read_sharp(eus_reader *r)
     int standard = function == eus_element(r->standard->dispatch, letter)
                        ? letter
                        : eus_standard_character(r->standard->dispatch, function);
+    if (prefix && standard >= 0 && is_prefix(r, standard)) {
+        *prefix = prefix_of(standard, argument);
+        return EUS_ABSENT;
+    }
     if (standard >= 0)
         return eus_read_standard_dispatch(r, standard, argument);
     eus_value arguments[] = {eus_reader_stream(r), eus_fixnum(character),

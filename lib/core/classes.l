@@ -67,8 +67,12 @@
   "Gives the class. Every class is entered when it is made."
   class)
 
+(defvar *deleted-methods* nil "A (class . selector) for each deletion, which an image repeats.")
+
 (defun delete-method (class selector)
   "Removes a method from a class."
+  (unless (find-if #'(lambda (old) (and (eq (car old) class) (eq (cdr old) selector))) *deleted-methods*)
+    (push (cons class selector) *deleted-methods*))
   (setq (class . methods) (remove selector (class . methods) :key #'car)))
 
 (defun class-hierarchy (class &optional (depth 0))

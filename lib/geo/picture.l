@@ -43,6 +43,5 @@ WIDTH or HEIGHT is given. A BACKGROUND of nil is transparent. Gives FILE."
                             (picture-side :size size) (picture-side :width width)
                             (picture-side :height height) perspective edges
                             (and background (color-rgb background)))))
-      (with-open-file (out file :direction :output)
-        (princ text out)))
+      (lisp::write-whole-file file text))
     file))

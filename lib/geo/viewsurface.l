@@ -122,7 +122,7 @@
     "Writes all that was drawn since the last :clear to an SVG file."
     (let ((across (round width))
           (down (round height)))
-      (with-open-file (out path :direction :output)
+      (lisp::with-whole-file (out path)
         (format out "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"~d\" height=\"~d\""
                 across down)
         (format out " viewBox=\"0 0 ~d ~d\" fill=\"none\" stroke-linecap=\"round\"" across down)

@@ -28,8 +28,7 @@
                     (funcall writer form out))))))
     (if (streamp file)
         (write-string text file)
-      (with-open-file (out file :direction :output)
-        (write-string text out)))
+      (write-whole-file file text))
     nil))
 
 (defun dump-object (file &rest objects)

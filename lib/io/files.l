@@ -46,7 +46,7 @@
   "Writes the first bytes of a string to a file or a stream, and gives their number."
   (if (streamp target)
       (progn (write-string buffer target :end size) (finish-output target))
-    (with-open-file (out target :direction :output) (write-string buffer out :end size)))
+    (write-whole-file target (subseq buffer 0 size)))
   (min size (length buffer)))
 
 (defun file-loop (reader binding body)

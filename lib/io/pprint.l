@@ -85,7 +85,7 @@
 (defun pprint-file (source target)
   "Writes the forms of one file to another, pretty-printed."
   (let ((forms (read-lists source)) (*print-exact-floats* t))
-    (with-open-file (out target :direction :output)
+    (with-whole-file (out target)
       (dolist (form forms)
         (pprint form out)))))
 

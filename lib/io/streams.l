@@ -148,3 +148,14 @@
 (defun read-integer-array (stream char rank)
   "What the reader does after #nI."
   (funcall (get-dispatch-macro-character #\# #\i nil) stream char rank))
+
+(defun write-whole-file (path text)
+  "Replaces a file's content at once, so that a failure leaves the old file as it was. What a rename
+cannot replace, such as a device, is written in place."
+  (unless (replace-file path text)
+    (with-open-file (out path :direction :output)
+      (write-string text out))))
+
+(defmacro with-whole-file ((stream path) &rest body)
+  "Collects what the body writes to STREAM, and then hands it to write-whole-file."
+  `(write-whole-file ,path (with-output-to-string (,stream) ,@body)))

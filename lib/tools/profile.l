@@ -89,7 +89,7 @@ both below the threshold, in percent of the whole, or of 0.1 s and 10 MB if the 
                   (:bytes #'third)
                   (t (error value-error "sys:write-folded-stacks wants :time or :bytes, got ~s"
                             measure)))))
-    (with-open-file (stream file :direction :output)
+    (with-whole-file (stream file)
       (write-folded samples stream weight))
     file))
 

@@ -51,8 +51,9 @@ class Images(unittest.TestCase):
         self.assertEqual(self.output("--image", self.file,
                                      '(print (list (maze::search 4) (search "b" "ab")))'), "(2 1)")
 
-    def test_an_image_of_format_1_opens(self):
+    def test_an_image_of_each_format_opens(self):
         self.check_world(SAMPLES / "version-1.img")
+        self.check_world(SAMPLES / "version-2.img")
 
     def test_the_starter_gets_the_arguments(self):
         self.output("(defun start (&rest words) (print words))", self.save('"" \'start'))
@@ -80,7 +81,7 @@ class Images(unittest.TestCase):
 
     def test_a_newer_format_is_refused(self):
         self.output(self.save())
-        self.file.write_bytes(self.file.read_bytes().replace(b"NEREUSim\1", b"NEREUSim\2"))
+        self.file.write_bytes(self.file.read_bytes().replace(b"NEREUSim\2", b"NEREUSim\3"))
         self.assertIn("needs a newer Nereus", nereus("--image", str(self.file)).stderr)
 
     def test_damage_gives_an_error_or_the_right_image(self):

@@ -121,10 +121,17 @@
     (check-error (rd "a") type-error "*readtable*")
     (check (rd "a") 'a)))
 
-(test "a long list is read, and a deep one is an error"
+(test "a long list is read, and a deep one that never ends is an error"
   (check (length (rd (format nil "(~a)" (repeated "1 " 1000000)))) 1000000)
   (dolist (opening '("(" "#(" "'" "`" "#+:eus (" "#1=" "["))
     (check-error (rd (repeated opening 1000000)) error)))
+
+(test "lists, vectors and quotes nest to any depth"
+  (check (do ((tree (rd (format nil "~a1~a" (repeated "(#('" 100000) (repeated "))" 100000)))
+                    (second (aref (car tree) 0)))
+              (depth 0 (1+ depth)))
+             ((eql tree 1) depth))
+         100000))
 
 (test "a template may start with 0"
   (let ((x 1)) (check `(a (0 ,x) (0 ,@(list x))) '(a (0 1) (0 1)))))

@@ -1,6 +1,7 @@
 /* Classes, instances and messages. */
 #include "eus/core/frame.h"
 #include "eus/core/layout.h"
+#include "eus/core/versions.h"
 #include "eus/data/list.h"
 
 static eus_kind kind_for_element_type(eus_context *ctx, eus_value type)
@@ -129,16 +130,31 @@ EUS_DEFUN(vector_class_p, "vector-class-p", "(object)", "True if the object is a
 EUS_DEFUN(subclassp, "subclassp", "(class super)",
           "True if the class is super or inherits from it.")
 {
-    return eus_boolean(
-        eus_is_subclass(ctx, eus_arg_class(ctx, args, 0), eus_arg_class(ctx, args, 1)));
+    uint32_t index = eus_arg_class(ctx, args, 0);
+    return eus_boolean(eus_inherited_version(ctx, index, eus_arg_class(ctx, args, 1)) !=
+                       EUS_NO_CLASS);
 }
 
 EUS_DEFUN(derivedp, "derivedp", "(object class)",
           "True if the object is an instance of the class or of a subclass.")
 {
-    if (eus_class_index_of(args.values[0]) == EUS_NO_CLASS)
+    uint32_t index = eus_class_index_of(args.values[0]);
+    if (index == EUS_NO_CLASS)
         return EUS_NIL;
-    return eus_boolean(eus_is_instance(ctx, args.values[0], eus_arg_class(ctx, args, 1)));
+    uint32_t ancestor = eus_arg_class(ctx, args, 1);
+    return eus_boolean(eus_is_subclass(ctx, index, ancestor) ||
+                       eus_inherited_version(ctx, index, ancestor) != EUS_NO_CLASS);
+}
+
+/* The class that is the second argument, in the version of which the first is an instance. */
+static uint32_t arg_class_of_object(eus_context *ctx, eus_args args)
+{
+    uint32_t index =
+        eus_inherited_version(ctx, eus_class_index_of(args.values[0]), eus_arg_class(ctx, args, 1));
+    if (index == EUS_NO_CLASS)
+        eus_error(ctx, EUS_ERROR_TYPE, "%N wants an instance of %S, got %v",
+                  eus_slot(args.values[1], EUS_CLASS_NAME), args.values[0]);
+    return index;
 }
 
 /* Instances */
@@ -200,11 +216,7 @@ EUS_DEFUN(make_instance, "make-instance", "(class &rest slots-and-values)",
 
 static eus_value arg_slot_name(eus_context *ctx, eus_args args)
 {
-    uint32_t class_index = eus_arg_class(ctx, args, 1);
-    if (!eus_is_instance(ctx, args.values[0], class_index))
-        eus_error(ctx, EUS_ERROR_TYPE, "%N wants an instance of %S, got %v",
-                  eus_slot(args.values[1], EUS_CLASS_NAME), args.values[0]);
-    return slot_named_by(ctx, class_index, args.values[2]);
+    return slot_named_by(ctx, arg_class_of_object(ctx, args), args.values[2]);
 }
 
 EUS_DEFUN(slot, "slot", "(object class index-or-name)", "The value of a slot.")
@@ -258,10 +270,8 @@ EUS_DEFUN(send_message, "send-message", "(object class selector &rest args)",
           "Sends a message, and looks for its method from that class upwards.")
 {
     eus_value receiver = args.values[0];
-    uint32_t class_index = args.values[1] == EUS_NIL ? EUS_NO_CLASS : eus_arg_class(ctx, args, 1);
-    if (class_index != EUS_NO_CLASS && !eus_is_instance(ctx, receiver, class_index))
-        eus_error(ctx, EUS_ERROR_TYPE, "%N wants an instance of %S, got %v",
-                  eus_slot(args.values[1], EUS_CLASS_NAME), receiver);
+    uint32_t class_index =
+        args.values[1] == EUS_NIL ? EUS_NO_CLASS : arg_class_of_object(ctx, args);
     eus_value method = eus_method_for(ctx, receiver, class_index, args.values[2]);
     for (size_t i = 2; i < args.count; i++)
         ctx->frame[i - 1] = ctx->frame[i];
@@ -289,7 +299,7 @@ EUS_DEFUN(find_method, "find-method", "(object selector)",
         eus_value class_object = eus_class_at(ctx, index)->object;
         eus_value entry = eus_own_method(ctx, class_object, args.values[1]);
         if (entry != EUS_NIL)
-            return EUS_LIST(ctx, class_object, entry);
+            return EUS_LIST(ctx, eus_newest_version(ctx, class_object), entry);
         if (index == EUS_CLASS_OBJECT)
             return EUS_NIL;
     }

@@ -1,6 +1,7 @@
 /* Resolving the forms that bind variables: let, let* and lambda lists. */
 #include "eus/compile/resolve.h"
 #include "eus/core/package.h"
+#include "eus/core/sealed.h"
 
 static bool is_declaration(eus_context *ctx, eus_value form)
 {
@@ -69,7 +70,8 @@ eus_local *eus_make_variable(eus_unit *unit, const eus_bindings *bindings, eus_v
     /* Nothing else can come to declare a symbol that has no package. */
     if (unit->library ? is_earmuffed(ctx, name) : eus_slot(name, EUS_SYMBOL_PACKAGE) != EUS_NIL)
         eus_assume(unit, name);
-    bool heeded = !unit->library || eus_symbol_is(ctx, name, EUS_LIBRARY_VARIABLE);
+    bool heeded = unit->library ? eus_symbol_is(ctx, name, EUS_LIBRARY_VARIABLE)
+                                : !eus_ignores_declaration(ctx, name, eus_placed_form(unit));
     if (heeded && eus_symbol_is(ctx, name, EUS_CONSTANT))
         return NULL;
     eus_local *local = eus_make_local(unit, name);

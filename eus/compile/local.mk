@@ -5,6 +5,7 @@ libinternal_a_SOURCES += \
 	eus/compile/bytecode.c \
 	eus/compile/compile.c \
 	eus/compile/compile.h \
+	eus/compile/free_variable.c \
 	eus/compile/hooks.h \
 	eus/compile/inline.c \
 	eus/compile/late.c \

@@ -4,6 +4,7 @@
 #include "eus/compile/compile.h"
 #include "eus/core/boot.h"
 #include "eus/core/layout.h"
+#include "eus/core/sealed.h"
 #include "eus/system/interrupt.h"
 
 enum { FORM_LENGTH_LIMIT = 1 << 22 };
@@ -102,6 +103,12 @@ eus_node *eus_resolve_forms(eus_unit *unit, eus_value forms)
     return eus_resolve_operands(unit, EUS_NODE_PROGN, 0, forms);
 }
 
+/* Outside its body's forms, a function is placed by its lambda list. */
+eus_value eus_placed_form(const eus_unit *unit)
+{
+    return unit->located != EUS_NIL ? unit->located : eus_first(unit->lambda->source);
+}
+
 /* Variables */
 
 const eus_scope_entry *eus_enclosing_method(const eus_unit *unit)
@@ -191,8 +198,10 @@ EUS_DEFUN(library_value, "lisp::library-value", "(symbol)",
 static eus_node *resolve_variable(eus_unit *unit, eus_value name)
 {
     const eus_scope_entry *entry = find_variable(unit, name);
-    if (!entry)
-        return resolve_global(unit, name);
+    if (!entry) {
+        eus_node *slot = eus_resolve_subclass_slot(unit, name, NULL);
+        return slot ? slot : resolve_global(unit, name);
+    }
     if (entry->kind == EUS_SCOPE_SPECIAL)
         return value_node(unit, EUS_NODE_GLOBAL, name);
     if (entry->kind == EUS_SCOPE_VARIABLE)
@@ -230,6 +239,9 @@ eus_node *eus_resolve_assignment(eus_unit *unit, eus_value place, eus_value form
                               place);
     eus_node *value = eus_resolve_form(unit, form);
     const eus_scope_entry *entry = find_variable(unit, place);
+    eus_node *slot = entry ? NULL : eus_resolve_subclass_slot(unit, place, value);
+    if (slot)
+        return slot;
     if (!entry || entry->kind == EUS_SCOPE_SPECIAL) {
         eus_node *node = EUS_NODE(unit, EUS_NODE_SET_GLOBAL, value);
         node->value = eus_keep(unit, place);
@@ -326,8 +338,16 @@ static eus_node *call_node(eus_unit *unit, eus_node *function, eus_value argumen
     return node;
 }
 
+static eus_value kept_definition(eus_unit *unit, eus_value name)
+{
+    return unit->library ? EUS_UNBOUND : eus_kept_definition(unit->ctx, name, unit->located);
+}
+
 static eus_node *named_call(eus_unit *unit, eus_value name, eus_value arguments)
 {
+    eus_value kept = kept_definition(unit, name);
+    if (kept != EUS_UNBOUND)
+        return call_node(unit, eus_constant_node(unit, kept), arguments);
     eus_node *node = eus_resolve_operands(unit, EUS_NODE_CALL_NAMED, 0, arguments);
     node->value = eus_keep(unit, name);
     return node;
@@ -354,7 +374,8 @@ static eus_value definition_for(eus_unit *unit, eus_value name, bool due)
     eus_assume(unit, name);
     if (unit->library && !due && eus_slot(cell, EUS_SYMBOL_AUTOLOAD) != EUS_NIL)
         return EUS_UNBOUND;
-    return eus_definition(unit->ctx, name, unit->library);
+    eus_value kept = kept_definition(unit, name);
+    return kept != EUS_UNBOUND ? kept : eus_definition(unit->ctx, name, unit->library);
 }
 
 eus_node *eus_resolve_function_name(eus_unit *unit, eus_value name)

@@ -45,6 +45,12 @@ eus_node *eus_resolve_function_name(eus_unit *unit, eus_value name);
 /* The SLOTS entry of the method around the form, or NULL. */
 const eus_scope_entry *eus_enclosing_method(const eus_unit *unit);
 
+/* A form that tells which file the code at hand is from, if any does. */
+eus_value eus_placed_form(const eus_unit *unit);
+/* For a variable that is free in a method: reads it, or with `value` assigns it, as a slot if the
+ * receiver has one of that name. NULL if no receiver can have one. */
+eus_node *eus_resolve_subclass_slot(eus_unit *unit, eus_value name, eus_node *value);
+
 /* A LET in the making. Its scope ends with eus_close_bindings. */
 typedef struct eus_bindings {
     const eus_scope_entry *outer;

@@ -3,6 +3,7 @@
 #include "eus/core/function.h"
 #include "eus/core/layout.h"
 #include "eus/core/package.h"
+#include "eus/core/versions.h"
 
 static const struct built_in_class {
     const char *name;
@@ -210,6 +211,11 @@ static eus_value enter_planned(eus_context *ctx, const eus_class_plan *plan, eus
     if (entry.index == EUS_NO_CLASS)
         eus_error(ctx, EUS_ERROR_HEAP, "a runtime has at most %zu classes", EUS_CLASS_LIMIT);
     set_index(ctx, object, entry.index);
+    /* An inherited method may have taken the name of a new slot for a global variable. */
+    eus_value layout = eus_slot(object, EUS_CLASS_LAYOUT);
+    for (size_t i = eus_class_at(ctx, plan->super)->slot_count; i < slot_count; i++)
+        if (!ctx->in_library && eus_symbol_is(ctx, eus_element(layout, i), EUS_ASSUMED))
+            eus_note_change(ctx, eus_element(layout, i));
     return object;
 }
 
@@ -338,11 +344,9 @@ eus_value eus_declare_class(eus_context *ctx, const eus_class_plan *plan)
         object = old;
     } else {
         enter_planned(ctx, plan, object);
-        /* Methods carry over, as source; the library's would not fit a stranger's slots. */
-        eus_value rest =
-            old == EUS_NIL || old == library ? EUS_NIL : eus_slot(old, EUS_CLASS_METHODS);
-        for (; eus_is_cons(rest); rest = eus_cdr(rest))
-            eus_add_method(ctx, object, eus_car(rest), eus_annotation(eus_car(rest)));
+        /* The library keeps its class, whose methods would not fit a stranger's slots. */
+        if (old != EUS_NIL && old != library)
+            eus_supersede_class(ctx, old, object);
     }
     name_class(ctx, object, name);
     return object;

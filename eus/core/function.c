@@ -2,6 +2,7 @@
 
 #include "eus/core/boot.h"
 #include "eus/core/hooks.h"
+#include "eus/core/sealed.h"
 
 eus_code *eus_make_code(eus_context *ctx, size_t length)
 {
@@ -225,6 +226,7 @@ void eus_set_function(eus_context *ctx, eus_value symbol, eus_value definition)
         eus_type_error(ctx, "a definition", "a function or a macro", definition);
 
     eus_touch(ctx, symbol);
+    eus_seal_definition(ctx, symbol, definition);
     bool replaceable = callable != EUS_NIL && !ctx->in_library;
     eus_value cell = eus_symbol_cell(ctx, symbol);
     eus_lock(ctx, &ctx->runtime->definition_lock);
@@ -242,7 +244,8 @@ void eus_set_function(eus_context *ctx, eus_value symbol, eus_value definition)
     eus_unlock(ctx, &ctx->runtime->definition_lock);
     /* Calls go through the symbol, so one plain function can replace another unnoticed. */
     bool unnoticed = replaceable && !eus_inline_number(ctx, cell) && old != EUS_UNBOUND &&
-                     !eus_is_fixnum(old) && !eus_is_macro(ctx, old);
+                     !eus_is_fixnum(old) && !eus_is_macro(ctx, old) &&
+                     !eus_has_sealed_definition(ctx, symbol);
     if (!unnoticed && eus_symbol_is(ctx, cell, EUS_ASSUMED))
         eus_note_change(ctx, symbol);
 }

@@ -34,13 +34,17 @@ libinternal_a_SOURCES += \
 	eus/core/registry.h \
 	eus/core/runtime.c \
 	eus/core/sample.h \
+	eus/core/sealed.c \
+	eus/core/sealed.h \
 	eus/core/source.c \
 	eus/core/source.h \
 	eus/core/symbol.c \
 	eus/core/symbol.h \
 	eus/core/unwind.c \
 	eus/core/unwind.h \
-	eus/core/value.h
+	eus/core/value.h \
+	eus/core/versions.c \
+	eus/core/versions.h
 
 NATIVE_INCLUDES += \
 	eus/core/cell.h \

@@ -5,6 +5,7 @@
 #include "eus/core/boot.h"
 #include "eus/core/hooks.h"
 #include "eus/core/layout.h"
+#include "eus/core/versions.h"
 
 void eus_forget_cached_methods(eus_context *ctx)
 {
@@ -27,7 +28,7 @@ static eus_value find_link(eus_context *ctx, eus_value class_object, eus_value s
 
 eus_value eus_own_method(eus_context *ctx, eus_value class_object, eus_value selector)
 {
-    eus_value entry = eus_first(find_link(ctx, class_object, selector));
+    eus_value entry = eus_first(find_link(ctx, eus_newest_version(ctx, class_object), selector));
     return eus_is_cons(entry) ? entry : EUS_NIL;
 }
 
@@ -57,8 +58,26 @@ static eus_value function_of_entry(eus_context *ctx, eus_value class_object, eus
     return eus_close_over_same(ctx, copy, function);
 }
 
+/* The function of the newest version's entry, made for an older version of the class. That one's
+ * own list is no longer looked at by sends, and keeps the function from being compiled again. */
+static eus_value function_for_older(eus_context *ctx, eus_value older, eus_value entry)
+{
+    eus_value link = find_link(ctx, older, eus_car(entry)), known = eus_first(link);
+    if (eus_is_cons(known) && eus_cdr(known) == eus_cdr(entry))
+        return function_of_entry(ctx, older, known, eus_annotation(known));
+    eus_value function = function_of_entry(ctx, older, entry, eus_annotation(entry));
+    known = eus_annotated_cons(ctx, eus_car(entry), eus_cdr(entry), function);
+    if (link != EUS_NIL)
+        eus_set_car(ctx, link, known);
+    else
+        eus_set_slot(ctx, older, EUS_CLASS_METHODS,
+                     eus_cons(ctx, known, eus_slot(older, EUS_CLASS_METHODS)));
+    return function;
+}
+
 void eus_add_method(eus_context *ctx, eus_value class_object, eus_value source, eus_value function)
 {
+    class_object = eus_newest_version(ctx, class_object);
     if (!eus_is_cons(source) || !eus_is_symbol(eus_car(source)) || !eus_is_cons(eus_cdr(source)))
         eus_error(ctx, EUS_ERROR_SYNTAX, "a method is (selector lambda-list . body), not %v",
                   source);
@@ -102,6 +121,8 @@ eus_value eus_find_method(eus_context *ctx, uint32_t class_index, eus_value sele
     for (;; class_index = eus_class_at(ctx, class_index)->parent) {
         eus_value class_object = eus_class_at(ctx, class_index)->object;
         eus_value entry = eus_own_method(ctx, class_object, selector);
+        if (entry != EUS_NIL && eus_newest_version(ctx, class_object) != class_object)
+            return function_for_older(ctx, class_object, entry);
         if (entry != EUS_NIL)
             return function_of_entry(ctx, class_object, entry, eus_annotation(entry));
         if (class_index == EUS_CLASS_OBJECT)

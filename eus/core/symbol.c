@@ -3,6 +3,7 @@
 #include "eus/core/boot.h"
 #include "eus/core/function.h"
 #include "eus/core/package.h"
+#include "eus/core/sealed.h"
 #include "eus/core/unwind.h"
 
 #include <stdlib.h>
@@ -53,6 +54,8 @@ void eus_declare_symbol(eus_context *ctx, eus_value symbol, unsigned flags)
         flags |= EUS_SPECIAL;
     if ((flags & dynamic) && ctx->in_library && !(flags & EUS_CLASS_VARIABLE))
         flags |= EUS_LIBRARY_VARIABLE;
+    if (flags & dynamic)
+        eus_seal_variable(ctx, symbol);
     eus_value cell = eus_symbol_cell(ctx, symbol);
     mem_word *slot = &mem_referent(cell)->words[EUS_SYMBOL_FLAGS];
     unsigned old = __atomic_fetch_or(slot, eus_fixnum(flags), __ATOMIC_ACQ_REL) >> 2;

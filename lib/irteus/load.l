@@ -1,11 +1,13 @@
 ;;; Loading the installed irteus from its source, as it is.
 
 (defparameter *irteus-files*
-  '(("USER" "irtmath" "irtutil" "irtgraph")
+  '(("USER" "irtmath" "irtutil" "irtgraph" "gnuplotlib")
     ("GEOMETRY" "irtgeo" "pqp" "irtscene" "irtmodel" "irtdyna" "irtrobot" "irtsensor" "irtbvh"
      "irtcollada" "irtstl" "irtwrl" "irtpointcloud" "bullet" "irtcollision")
     ("GL" "irtglrgb" "irtgl" "irtviewer"))
   "The files in their order, after the package that each starts in.")
+
+(defparameter *newer-irteus-files* '("gnuplotlib") "Those that older releases lack.")
 
 (autoload "lib/irteus/scenes.l" '(geo::irteus-look geo::irteus-color))
 
@@ -15,7 +17,7 @@
 (defun check-irteus-is-installed ()
   (dolist (group *irteus-files*)
     (dolist (name (cdr group))
-      (unless (probe-file (irteus-path name))
+      (unless (or (probe-file (irteus-path name)) (member name *newer-irteus-files* :test #'string=))
         (error io-error "irteus is not installed: there is no ~a. Install ~a, or set EUSDIR"
                (irteus-path name) "the packages jskeus, jskeus-dev and euslisp-dev")))))
 
@@ -27,7 +29,8 @@
     (unwind-protect
         (dolist (group *irteus-files*)
           (dolist (name (cdr group))
-            (load (irteus-path name) :package (car group))))
+            (when (probe-file (irteus-path name))
+              (load (seal-file (irteus-path name)) :package (car group)))))
       (unintern idle (find-package "GL")))))
 
 (defun offer-to-user (package names)

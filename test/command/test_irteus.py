@@ -41,6 +41,16 @@ class Irteus(unittest.TestCase):
             answers.append((counts, ElementTree.tostring(ElementTree.parse("reach.svg").getroot())))
         self.assertTrue(answers[0] == answers[1])
 
+    @unittest.skipUnless(INSTALLED, "irteus is not installed")
+    def test_an_image_keeps_irteus_apart_from_the_program_and_the_versions_of_a_class(self):
+        nereus("--irteus", "(defclass a :slots (x)) (setq old (make-instance a :x 1))",
+               '(defclass a :slots (y x)) (sys:save "robot.img")')
+        done = nereus("--image=robot.img", "(defmethod a (:x () x)) (defun gl::find-color (c) 0)",
+                      "(defconstant color 0) (setq box (make-cube 1 1 1))",
+                      "(send box :set-color #f(1 0 0))",
+                      "(print (list (send old :x) (derivedp old a) (get box :face-color)))")
+        self.assertEqual((done.stdout, done.stderr), ("(1 t #f(1.0 0.0 0.0))\n", ""))
+
 
 if __name__ == "__main__":
     main()

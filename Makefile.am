@@ -1,6 +1,6 @@
 # Each folder lists its own files in a local.mk.
 
-AM_CPPFLAGS = -I$(srcdir) -D_GNU_SOURCE $(RUNTIME_CFLAGS) $(EDIT_CFLAGS) $(CUNIT_CFLAGS)
+AM_CPPFLAGS = -I$(srcdir) -D_GNU_SOURCE $(RUNTIME_CFLAGS) $(PIXELS_CFLAGS) $(EDIT_CFLAGS) $(CUNIT_CFLAGS)
 # Cells are read as words, doubles and structures, so aliasing is not strict. Contraction is off
 # because exact predicates, and equal results in both back ends, rely on plain IEEE rounding.
 AM_CFLAGS = -std=gnu11 -pthread -fPIC -fvisibility=hidden -fno-strict-aliasing -ffp-contract=off \

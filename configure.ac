@@ -10,6 +10,9 @@ AC_CHECK_TOOL([OBJCOPY], [objcopy], [objcopy])
 
 PKG_CHECK_MODULES([RUNTIME], [gmp libffi lmdb qhull_r])
 AC_CHECK_HEADER([expat.h], [], [AC_MSG_ERROR([the header of Expat is missing: install libexpat1-dev])])
+AC_CHECK_HEADER([civetweb.h], [], [AC_MSG_ERROR([the header of CivetWeb is missing: install libcivetweb-dev])])
+# These are opened at their first use, so only their headers count here.
+PKG_CHECK_MODULES([PIXELS], [libpng libjpeg freetype2])
 PKG_CHECK_MODULES([EDIT], [libedit])
 PKG_CHECK_MODULES([CUNIT], [cunit], [], [AC_MSG_WARN([without CUnit, "make check" cannot build])])
 PKG_CHECK_MODULES([LUA], [lua5.4], [], [AC_MSG_NOTICE([without Lua 5.4, bench/call cannot build])])

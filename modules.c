@@ -4,6 +4,7 @@
 const eus_module eus_modules[] = {
     {.name = "core", .at_start = true, .source = "lib/core.l"},
     {.name = "geo", .at_start = true, .source = "lib/geo.l"},
+    {.name = "pixels"},
     {.name = "irteus", .source = "lib/irteus/stand-ins.l", .packages = {"GL", "X", "IMAGE"}},
     {.name = "executor", .source = "targets/executor/executor.l"},
     {.name = "psi3", .target = true, .source = "targets/psi3/psi3.l"},

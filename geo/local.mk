@@ -5,5 +5,6 @@ include geo/meshes/local.mk
 include geo/body/local.mk
 include geo/collision/local.mk
 include geo/picture/local.mk
+include geo/pixels/local.mk
 include geo/binding/local.mk
 include geo/irteus/local.mk

@@ -17,6 +17,8 @@ include lib/io/local.mk
 include lib/irteus/local.mk
 include lib/llib/local.mk
 include lib/native/local.mk
+include lib/pixels/local.mk
 include lib/system/local.mk
 include lib/tools/local.mk
 include lib/toplevel/local.mk
+include lib/windows/local.mk

@@ -468,7 +468,7 @@ static bool print_as_source(eus_printer *p, eus_value closure)
 static void print_object(eus_printer *p, eus_value value)
 {
     eus_kind kind = eus_kind_of(value);
-    if ((kind == EUS_KIND_ARRAY && print_array(p, value)) ||
+    if ((eus_class_index_of(value) == EUS_CLASS_ARRAY && print_array(p, value)) ||
         (kind == EUS_KIND_CLOSURE && print_as_source(p, value)))
         return;
     if (shows_slots(p) && has_identity(p, value))

@@ -9,6 +9,8 @@ libinternal_a_SOURCES += \
 	geo/binding/derived_faces.h \
 	geo/binding/facesets.c \
 	geo/binding/hulls.c \
+	geo/binding/image_files.c \
+	geo/binding/image_files.h \
 	geo/binding/interference.c \
 	geo/binding/matrices.c \
 	geo/binding/mesh_files.c \

@@ -41,3 +41,33 @@
 (offer-on-demand "lib/geo/manipulator.l"
                  '(rotational-joint defjoint manipulator defmanipulator manipulator-base
                    manipulator-handcoords manipulator-toolcoords manipulator-toolinverse))
+
+;;; Windows and images have packages of their own.
+
+(in-package "X")
+
+(geo::offer-on-demand "lib/windows/classes.l"
+                      '(xobject gcontext colormap xdrawable xpixmap xwindow canvas graph-canvas
+                        xscroll-bar xhorizontal-scroll-bar characterwindow textwindow
+                        buffertextwindow scrolltextwindow textwindowstream panel-item button-item
+                        menu-button-item bitmap-button-item text-item slider-item choice-item
+                        joystick-item panel menu-panel menubar-panel pixmap-scroller confirmpanel
+                        textviewpanel filedialog filepanel eustop-win *display* xflush
+                        window-main-loop window-main-thread)
+                      '(window-main-one))
+
+(in-package "IMAGE")
+
+(geo::offer-on-demand "lib/pixels/images.l"
+                      '(image-2d single-channel-image grayscale-image index-color-image
+                        bitmap-image multi-channel-image split-color-image))
+(geo::offer-on-demand "lib/pixels/colors.l"
+                      '(color-image color-image16 color-image24 color-image32 swap-rgb rgb-to-hls
+                        color-24to32 color-32to24 color-24to16))
+(geo::offer-on-demand "lib/pixels/tables.l"
+                      '(make-equilevel-lut look-up look-up2 look-up* concatenate-lut))
+(geo::offer-on-demand "lib/pixels/files.l"
+                      '(read-image-file write-image-file read-png-file write-png-file
+                        read-jpeg-file write-jpeg-file read-pnm-file write-pnm-file read-pnm
+                        write-pnm write-pgm write-ppm jpeg-compress jpeg-decompress)
+                      '(image-file png-read-image png-write-image read-raw-image write-raw-image))

@@ -49,7 +49,8 @@
   (require :time "lib/llib/time.l")
   (offer-to-user "GL" '("COLORMATERIAL" "GLVIEWSURFACE"))
   (offer-to-user "X" '("XFLUSH"))
-  (offer-to-user "IMAGE" '("READ-IMAGE-FILE" "WRITE-IMAGE-FILE"))
+  (offer-to-user "IMAGE" (remove-if-not #'(lambda (name) (find-symbol name "USER"))
+                                        (mapcar #'symbol-name (package-symbols (find-package "IMAGE") t))))
   (load-irteus-files)
   (offer-to-user "COLLADA" '("EUS2COLLADA" "CONVERT-IRTMODEL-TO-COLLADA"))
   (setq geo::*scene-look* 'geo::irteus-look

@@ -46,4 +46,4 @@
 
 (demo-test "the camera says that it needs GL"
   (load-demo "sample-camera-model")
-  (check-error (sample-get-camera-image-1) error "no display"))
+  (check-error (sample-get-camera-image-1) error "needs X"))

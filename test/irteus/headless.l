@@ -67,14 +67,10 @@
     (load "robot.l")
     (check (length (send *dumped* :self-collision-check)) pairs)))
 
-(test "windows, GL and pixels are refused with the reason"
-  (check-error (instance x::irtviewer :create) error "no display")
-  (check-error (gl::glbegin 0) error "needs GL")
-  (check-error gl::gl_triangles error "needs GL")
-  (check-error (x::event-x 0) error "needs X")
-  (write-picture (make-cube 1 1 1) "texture.png")
-  (check (send (read-image-file "texture.png") :name) "texture.png")
-  (check-error (send (read-image-file "texture.png") :width) error "needs the pixels"))
+(test "widgets and GL calls are refused with the reason"
+  (check-error (instance x::tabbed-panel :create) error "needs X")
+  (check-error (gl:glbegin gl:gl_triangles) error "needs GL")
+  (check-error (x:event-x 0) error "needs X"))
 
 (test "defforeign works afterwards, in package GL too"
   (check (find-symbol "DEFFOREIGN" "GL") nil)

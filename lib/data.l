@@ -7,3 +7,6 @@
 (load-embedded "lib/data/numbers.l")
 (load-embedded "lib/data/vectors.l")
 (load-embedded "lib/tools.l")
+
+(offer-tools "lib/data/characters.l" '(char= char/= char< char> char<= char>=))
+(autoload "lib/data/characters.l" '(byte-string))

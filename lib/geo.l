@@ -27,7 +27,10 @@
 (offer-on-demand "lib/geo/contacts.l" '(ff-relation contacting-faces aligned-faces)
                  '(segment-rests-on-p edge-crossings coplanar-overlap contact-or-overlap))
 (offer-on-demand "lib/geo/constraints.l" '(constrained-point constraint-relation)
-                 '(constraint-between))
+                 '(constraint-between constrained-point-position constrained-point-hisposition
+                   constrained-point-hisface constrained-point-myneighborhood
+                   constrained-point-condition constraint-relation-constraints
+                   constraint-relation-constrained-body constraint-relation-constraining-body))
 (offer-on-demand "lib/geo/rebuilding.l" '() '(copy-operand operand-form))
 (offer-on-demand "lib/geo/sphere.l" '(sphere))
 (offer-on-demand "lib/geo/polygon2d.l" '(polygon2d make-polygon2d make-rectangle))

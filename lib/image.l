@@ -6,7 +6,8 @@
 ;;; A part of the library adds its own variables to these two lists as it loads.
 
 (defvar *transient-variables*
-  '(* ** *** + ++ +++ - sys:*threads* *loader-current-directory* *program-name* *history*)
+  '(* ** *** + ++ +++ - sys:*threads* *loader-current-directory* *program-name* *history*
+    *loaded-modules*)
   "The exported variables of the library that describe a process, and so are not saved.")
 
 (defvar *kept-internals*

@@ -39,3 +39,5 @@
 (autoload "lib/io/pprint.l" '(pprint-function))
 (autoload "lib/io/infix.l" '(infix2prefix))
 (autoload "lib/io/ros-packages.l" '(find-ros-package resolve-package-url split-package-url))
+(export-on-demand "lib/system/modules.l" (load-library load-module-object-file))
+(autoload "lib/system/modules.l" '(load-object-code load-module-file-name sys::unbinload))

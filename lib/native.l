@@ -18,5 +18,5 @@
 
 (export '(compile compile-file compile-file-if-src-newer comfile))
 (autoload "lib/native/compile-file.l"
-          '(compile compile-file compile-file-if-src-newer comfile load-shared-object build-object))
+          '(compile compile-file compile-file-if-src-newer comfile load-compiled-file build-object))
 (autoload "lib/native/cache.l" '(compile-what-loads fill-cache))

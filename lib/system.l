@@ -49,7 +49,7 @@
 (autoload-exported "lib/system/foreign.l" "LISP"
                    '(load-foreign defforeign defvoidforeigns make-foreign-code defun-c-callable
                      pod-address))
-(autoload "lib/system/foreign.l" '(sys::sysmod sys::find-entry))
+(autoload "lib/system/foreign.l" '(sys::sysmod sys::find-entry foreign-module))
 
 (autoload-exported "lib/system/cstruct.l" "LISP"
                    '(defcstruct defcarray cstruct cstructclass carray))
@@ -74,6 +74,12 @@
 (defvar *program-name* "nereus")
 (defvar *os-version* "Linux64")
 (defvar *machine* (nth 4 (unix:uname)))
+(defvar *deb-host-multiarch* (concatenate string *machine* "-linux-gnu")
+  "The folder of this machine's libraries under /usr/lib.")
+(defvar sizeof-types
+  '((:pointer 8) (:long 8) (:int 4) (:integer 4) (:short 2) (:char 1) (:character 1) (:float 4)
+    (:double 8) (:word 2) (:byte 1))
+  "The bytes of each type of sys:peek.")
 
 (defun lisp-implementation-type ()
   "The name of the dialect. To tell Nereus from EusLisp, test the feature :nereus."

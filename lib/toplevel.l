@@ -9,12 +9,14 @@
 (defvar *history* nil "The forms that the REPL has evaluated, latest first.")
 (defvar *try-unix* nil "If true, the REPL gives a line that starts with an unknown name to sh.")
 
+(defvar *use-top-selector* t "Has no effect: the REPL serves *top-selector* at a terminal.")
+
 (defvar *target-evaluator* nil "If not nil, the function that evaluates top-level forms.")
 
 (setq * nil ** nil *** nil + nil ++ nil +++ nil - nil)
 
 (autoload "lib/toplevel/listener.l"
-          '(eustop reploop break break-loop toplevel-prompt h run-command-repl
+          '(eustop reploop break break-loop toplevel-prompt h run-command-repl repsel
             run-euslisp-command))
 (autoload "lib/toplevel/help.l" '(help))
 (autoload "lib/toplevel/target.l" '(define-target start-target))

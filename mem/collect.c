@@ -101,6 +101,7 @@ static void stop_and_sweep(mem_heap *heap, request *asked)
     mem_mark_all(tracer);
     if (asked->mark)
         asked->mark(tracer, asked->data);
+    mem_revive_watched(tracer);
     mem_release_tracer(tracer);
     if (asked->inspect)
         asked->inspect(heap, asked->data);

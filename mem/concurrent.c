@@ -44,6 +44,7 @@ static void try_to_end_marking(void *data)
     if (!mem_mark_some(tracer, HANDSHAKE_SLOTS)) {
         mem_retire_all_runs(heap);
         mem_mark_all(tracer);
+        mem_revive_watched(tracer);
         mem_set_barrier(heap, MEM_BARRIER_OFF);
         mem_end_marking(heap);
         set_phase(heap, MEM_SWEEPING);

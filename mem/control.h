@@ -16,6 +16,9 @@ bool mem_read_weak(mem_mutator *mutator, const mem_cell *cell, mem_word *target)
 /* Keeps `action` alive until `cell` has died and mem_take_action has handed it over. An action
  * that refers to its cell keeps that alive for ever. */
 bool mem_add_action(mem_mutator *mutator, mem_cell *cell, mem_word action);
+/* Once the referent is found dead, keeps it and all that it reaches, and makes `reference` an
+ * action to take. That happens once. */
+bool mem_add_revival(mem_mutator *mutator, mem_word reference);
 bool mem_take_action(mem_mutator *mutator, mem_word *action);
 /* Asks for these attention bits on some running mutator whenever a collection leaves actions to
  * take or, if `always`, after every collection. */

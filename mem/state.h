@@ -248,6 +248,8 @@ size_t mem_plan_next_cycle(mem_heap *heap);
 
 /* watch.c */
 void mem_trace_actions(mem_tracer *tracer);
+/* Once all that is alive has been marked. */
+void mem_revive_watched(mem_tracer *tracer);
 /* With the fence closed, after marking. */
 void mem_review_watches(mem_heap *heap);
 void mem_run_releases(mem_heap *heap);

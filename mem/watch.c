@@ -1,11 +1,11 @@
-/* Cells whose death matters to somebody: finalizers, actions and weak references.
+/* Cells whose death matters to somebody: finalizers, actions, revivals and weak references.
  *
  * A watch is old once all that it names is old, and new-area collections then pass it over. */
 #include "mem/state.h"
 
 #include <stdlib.h>
 
-typedef enum { WATCH_RELEASE, WATCH_ACTION, WATCH_WEAK } watch_kind;
+typedef enum { WATCH_RELEASE, WATCH_ACTION, WATCH_REVIVAL, WATCH_WEAK } watch_kind;
 
 struct mem_watch {
     mem_watch *next;
@@ -14,6 +14,7 @@ struct mem_watch {
     void (*release)(void *data);
     void *data;
     mem_word action;
+    mem_word reference; /* to the cell of a revival; not traced */
 };
 
 static void push(mem_watch **list, mem_watch *watch)
@@ -48,6 +49,14 @@ bool mem_add_action(mem_mutator *mutator, mem_cell *cell, mem_word action)
     expect(mem_may_touch_cells(mutator));
     return add_watch(mutator->heap,
                      (mem_watch){.kind = WATCH_ACTION, .cell = cell, .action = action});
+}
+
+bool mem_add_revival(mem_mutator *mutator, mem_word reference)
+{
+    expect(mem_may_touch_cells(mutator));
+    return add_watch(mutator->heap, (mem_watch){.kind = WATCH_REVIVAL,
+                                                .cell = mem_referent(reference),
+                                                .reference = reference});
 }
 
 bool mem_make_weak(mem_mutator *mutator, mem_cell *cell, mem_word target)
@@ -116,6 +125,39 @@ void mem_trace_actions(mem_tracer *tracer)
 static bool survives(const mem_heap *heap, const mem_cell *cell)
 {
     return mem_has_colour(&heap->buddy.space, cell, heap->live_colours);
+}
+
+/* Turns the revivals of dead cells into actions that are due. Gives whether there were any. */
+static bool revive(mem_heap *heap, mem_watch **link)
+{
+    bool found = false;
+    for (mem_watch *watch; (watch = *link);) {
+        if (watch->kind != WATCH_REVIVAL || survives(heap, watch->cell)) {
+            link = &watch->next;
+            continue;
+        }
+        MEM_POST(*link, watch->next);
+        watch->action = watch->reference;
+        push(&heap->due_actions, watch);
+        found = true;
+    }
+    return found;
+}
+
+/* All are chosen before any is marked, so dead cells that refer to each other come back at once. */
+void mem_revive_watched(mem_tracer *tracer)
+{
+    mem_heap *heap = tracer->heap;
+    expect(thread_fence_is_closed(&heap->fence));
+    mem_lock(heap);
+    bool found = revive(heap, &heap->new_watches);
+    if (heap->cycle.mode == MEM_MODE_FULL)
+        found |= revive(heap, &heap->old_watches);
+    mem_unlock(heap);
+    if (found) {
+        trace_list(tracer, heap->due_actions);
+        mem_mark_all(tracer);
+    }
 }
 
 static bool break_if_dead(const mem_heap *heap, mem_cell *weak)

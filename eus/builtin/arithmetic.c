@@ -106,19 +106,20 @@ static eus_value extreme(eus_context *ctx, eus_args args, eus_order better, cons
     eus_value best = arg_number(ctx, args, 0);
     bool inexact = false;
     for (size_t i = 1; i < args.count; i++) {
-        inexact |= eus_is_float(best) || eus_is_float(args.values[i]);
+        inexact |= !eus_is_fixnum(best) || !eus_is_fixnum(args.values[i]);
         if (eus_compare(ctx, args.values[i], best, who) == better)
             best = args.values[i];
     }
     return inexact && !eus_is_float(best) ? eus_float(ctx, eus_to_double(ctx, best)) : best;
 }
 
-EUS_DEFUN(max, "max", "(number &rest numbers)", "The greatest number; a float if any of them is.")
+EUS_DEFUN(max, "max", "(number &rest numbers)",
+          "The greatest number; a float unless all are fixnums.")
 {
     return extreme(ctx, args, EUS_GREATER, "max");
 }
 
-EUS_DEFUN(min, "min", "(number &rest numbers)", "The least number; a float if any of them is.")
+EUS_DEFUN(min, "min", "(number &rest numbers)", "The least number; a float unless all are fixnums.")
 {
     return extreme(ctx, args, EUS_LESS, "min");
 }

@@ -4,7 +4,7 @@
 
 enum { DIMENSIONS, ELEMENT_TYPE, CONTENTS, ELEMENT, FILL_POINTER, DISPLACED_TO, OFFSET };
 
-static uint32_t arg_entity_class(eus_context *ctx, eus_args args)
+uint32_t eus_class_for_elements(eus_context *ctx, eus_value type)
 {
     static const struct {
         const char *name;
@@ -16,18 +16,23 @@ static uint32_t arg_entity_class(eus_context *ctx, eus_args args)
                  {"CHARACTER", EUS_CLASS_STRING},
                  {"CHAR", EUS_CLASS_STRING},
                  {"BYTE", EUS_CLASS_STRING}};
-    eus_value type = eus_arg_or(args, ELEMENT_TYPE, EUS_NIL);
-    if (!eus_is_symbol(type)) {
-        if (!eus_is_class(type) || !eus_is_vector_class(ctx, eus_class_index(type)))
-            eus_error(ctx, EUS_ERROR_TYPE,
-                      "%N wants a keyword or a vector class as :element-type, got %v", type);
-        return eus_class_index(type);
-    }
-    for (size_t i = 0; type != EUS_NIL && i < sizeof types / sizeof *types; i++) {
+    for (size_t i = 0; eus_is_symbol(type) && i < sizeof types / sizeof *types; i++) {
         if (strcmp(eus_bytes(eus_symbol_name(ctx, type)), types[i].name) == 0)
             return types[i].class_index;
     }
     return EUS_CLASS_VECTOR;
+}
+
+static uint32_t arg_entity_class(eus_context *ctx, eus_args args)
+{
+    eus_value type = eus_arg_or(args, ELEMENT_TYPE, EUS_NIL);
+    /* A list is a type of Common Lisp's, such as (unsigned-byte 4). */
+    if (eus_is_symbol(type) || eus_is_cons(type))
+        return eus_class_for_elements(ctx, type);
+    if (!eus_is_class(type) || !eus_is_vector_class(ctx, eus_class_index(type)))
+        eus_error(ctx, EUS_ERROR_TYPE,
+                  "%N wants a keyword or a vector class as :element-type, got %v", type);
+    return eus_class_index(type);
 }
 
 /* Rows that are too short leave their elements as they are. */

@@ -44,13 +44,17 @@ EUS_DEFUN(eval, "eval", "(form &optional environment)",
     return eus_eval(ctx, args.values[0]);
 }
 
-EUS_DEFUN(eval_dynamic, "eval-dynamic", "(symbol)",
-          "The value of the innermost variable of that name in any running function.")
+EUS_DEFUN(
+    eval_dynamic, "eval-dynamic", "(symbol &optional bindings)",
+    "The value of the innermost variable of that name in any running function, or in an association list.")
 {
     eus_value name = eus_arg_symbol(ctx, args, 0);
-    for (eus_value rest = eus_frame_bindings(ctx); rest != EUS_NIL; rest = eus_cdr(rest))
-        if (eus_car(eus_car(rest)) == name)
+    eus_value bindings =
+        eus_has_arg(args, 1) ? eus_arg_list(ctx, args, 1) : eus_frame_bindings(ctx);
+    EUS_FOR_CONSES (ctx, rest, bindings) {
+        if (eus_is_cons(eus_car(rest)) && eus_car(eus_car(rest)) == name)
             return eus_cdr(eus_car(rest));
+    }
     return eus_variable(ctx, name);
 }
 

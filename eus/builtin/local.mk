@@ -18,6 +18,7 @@ libinternal_a_SOURCES += \
 	eus/builtin/memory.c \
 	eus/builtin/memory.h \
 	eus/builtin/memory_census.c \
+	eus/builtin/memory_dispose.c \
 	eus/builtin/memory_stats.c \
 	eus/builtin/memory_weak.c \
 	eus/builtin/object.c \

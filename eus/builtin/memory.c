@@ -1,6 +1,7 @@
 /* Collecting from Lisp, and what Lisp does after a collection: the hook and finalizers. */
 #include "eus/builtin/memory.h"
 
+#include "eus/core/function.h"
 #include "eus/syntax/stream.h"
 #include "eus/system/activity.h"
 #include "eus/system/interrupt.h"
@@ -67,8 +68,13 @@ static void run_finalizers_and_hook(eus_context *ctx, void *data)
 {
     const mem_usage *usage = data;
     heed_margin(ctx);
-    for (eus_value action; mem_take_action(&ctx->mutator, &action);)
-        call_aside(ctx, "a finalizer", action, EUS_NIL);
+    for (eus_value action; mem_take_action(&ctx->mutator, &action);) {
+        if (eus_is_callable(action))
+            call_aside(ctx, "a finalizer", action, EUS_NIL);
+        else if (eus_take_dispose_mark(ctx, action))
+            call_aside(ctx, ":dispose", eus_library_function(ctx, EUS_KNOWN(ctx, "send-if-found")),
+                       EUS_LIST(ctx, action, EUS_KNOWN(ctx, ":dispose")));
+    }
     eus_value hook = eus_symbol_value(ctx, EUS_KNOWN(ctx, "sys:*gc-hook*"));
     if (hook != EUS_NIL && hook != EUS_UNBOUND)
         call_aside(ctx, "sys:*gc-hook*", hook, free_and_total_words(ctx, *usage));

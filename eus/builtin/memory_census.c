@@ -142,7 +142,7 @@ static size_t buddy_words(size_t words)
     return mem_stats_size_words(size);
 }
 
-EUS_DEFUN(object_size, "sys:object-size", "(object)",
+EUS_DEFUN(object_size, "sys:object-size", "(object &optional ignored)",
           "The cells that OBJECT reaches short of symbols and classes, the words that they hold, "
           "and the words of the buddy sizes that they take.")
 {

@@ -1,6 +1,8 @@
 /* Measuring, copying, joining and overwriting sequences. */
 #include "eus/builtin/sequence.h"
 
+#include "eus/core/layout.h"
+
 size_t eus_sequence_length(eus_context *ctx, eus_value sequence)
 {
     return eus_is_list(sequence) ? eus_list_length(ctx, sequence)
@@ -256,10 +258,21 @@ EUS_DEFUN(coerce, "coerce", "(sequence class)",
     return eus_coerce(ctx, args.values[0], eus_arg_sequence_class(ctx, args, 1));
 }
 
+/* As for make-array, a type that names no class is that of the elements, or means any. */
+static uint32_t class_for_new_sequence(eus_context *ctx, eus_args args)
+{
+    eus_value type = args.values[0];
+    if (eus_is_keyword(ctx, type))
+        return eus_class_for_elements(ctx, type);
+    bool unknown = eus_is_cons(type) || (eus_is_symbol(type) && type != EUS_KNOWN(ctx, "list") &&
+                                         eus_class_named(ctx, type) == EUS_NIL);
+    return unknown ? EUS_CLASS_VECTOR : eus_arg_sequence_class(ctx, args, 0);
+}
+
 EUS_DEFUN(make_sequence, "make-sequence", "(class length &key initial-element)",
           "A new sequence of copies of one element.")
 {
-    uint32_t class_index = eus_arg_sequence_class(ctx, args, 0);
+    uint32_t class_index = class_for_new_sequence(ctx, args);
     bool is_list = class_index == EUS_CLASS_CONS;
     eus_value vector =
         eus_make_vector(ctx, is_list ? EUS_CLASS_VECTOR : class_index, eus_arg_size(ctx, args, 1));

@@ -91,6 +91,8 @@ static inline void eus_replace_current(eus_context *ctx, const eus_cursor *curso
         eus_vector_set(ctx, cursor->span.vector, cursor->span.start - 1, value);
 }
 
+/* The class of vectors for an element type such as :float; for any other, vector. */
+uint32_t eus_class_for_elements(eus_context *ctx, eus_value type);
 /* The class of a sequence to make: a class, its name, or the symbol `list`. */
 uint32_t eus_arg_sequence_class(eus_context *ctx, eus_args args, size_t index);
 /* The class that a copy of the sequence has. */

@@ -46,10 +46,16 @@ EUS_DEFUN(symbol_package, "symbol-package", "(symbol)", "The symbol's home packa
     return eus_slot(arg_cell(ctx, args), EUS_SYMBOL_PACKAGE);
 }
 
-EUS_DEFUN(make_symbol, "make-symbol", "(name)", "A new symbol that is in no package.")
+EUS_DEFUN(make_symbol, "make-symbol", "(name &optional home)",
+          "A new symbol that is in no package, though it may call one its home.")
 {
     eus_value name = eus_arg_name(ctx, args, 0);
-    return eus_make_symbol(ctx, eus_make_string(ctx, eus_bytes(name), eus_vector_length(name)));
+    eus_value symbol =
+        eus_make_symbol(ctx, eus_make_string(ctx, eus_bytes(name), eus_vector_length(name)));
+    if (eus_arg_is_true(args, 1))
+        eus_set_slot(ctx, symbol, EUS_SYMBOL_PACKAGE,
+                     eus_arg_of_kind(ctx, args, 1, EUS_KIND_PACKAGE, "a package"));
+    return symbol;
 }
 
 static eus_value numbered_name(eus_context *ctx, eus_value prefix, int64_t *counter)

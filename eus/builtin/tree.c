@@ -73,9 +73,10 @@ static void collect_leaves(eus_context *ctx, eus_list_builder *leaves, eus_value
         eus_append(ctx, leaves, tail);
 }
 
-EUS_DEFUN(flatten, "flatten", "(tree)", "A list of the atoms of a tree, but for nil.")
+EUS_DEFUN(flatten, "flatten", "(tree &optional tail)",
+          "A list of the atoms of a tree, but for nil, followed by TAIL.")
 {
     eus_list_builder leaves = EUS_EMPTY_BUILDER;
     collect_leaves(ctx, &leaves, args.values[0]);
-    return leaves.head;
+    return eus_finish_list(ctx, leaves, eus_arg_or(args, 1, EUS_NIL));
 }

@@ -190,7 +190,10 @@ static bool is_same_call(eus_value a, eus_value b)
 /* A run of frames that would print the same is counted. */
 static void add_frames(eus_context *ctx, text *out, eus_value frames, eus_value end)
 {
-    for (int count = 0; eus_is_cons(frames) && frames != end && count < FRAME_LIMIT; count++) {
+    eus_value depth = eus_symbol_value(ctx, EUS_KNOWN(ctx, "*max-callstack-depth*"));
+    int64_t lines = eus_is_fixnum(depth) ? eus_fixnum_value(depth) : FRAME_LIMIT;
+    for (int count = 0; eus_is_cons(frames) && frames != end && count < FRAME_LIMIT && lines-- > 0;
+         count++) {
         eus_value frame = eus_car(frames);
         add_frame(ctx, out, frame, count == 0);
         int64_t repeats = 0;

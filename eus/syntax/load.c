@@ -11,9 +11,37 @@ eus_value eus_eval_input(eus_context *ctx, eus_value form)
     return evaluator == EUS_NIL ? eus_eval(ctx, form) : EUS_FUNCALL(ctx, evaluator, form);
 }
 
+/* What a text may leave open at its end. */
+typedef enum { NOTHING_OPEN, DEFINITION_OPEN, ANYTHING_OPEN } tolerance;
+
+/* Whether evaluating the form runs none of the code in it. */
+static bool only_defines(eus_context *ctx, eus_value form)
+{
+    eus_value head = eus_first(form);
+    return head == EUS_KNOWN(ctx, "defun") || head == EUS_KNOWN(ctx, "defmacro") ||
+           head == EUS_KNOWN(ctx, "defmethod") || head == EUS_KNOWN(ctx, "defclassmethod") ||
+           head == EUS_KNOWN(ctx, "defclass") || head == EUS_KNOWN(ctx, "defstruct");
+}
+
+/* The next form, or EUS_ABSENT. A file that was cut short must not run a part of a command. */
+static eus_value read_form(eus_reader *r, tolerance allowed)
+{
+    eus_context *ctx = r->ctx;
+    eus_value form = eus_read_next(r);
+    if (r->unclosed && allowed == DEFINITION_OPEN) {
+        if (form != EUS_ABSENT && !only_defines(ctx, form))
+            eus_read_ended(r, r->unclosed, r->unclosed_line);
+        EUS_FUNCALL(ctx, eus_library_function(ctx, EUS_KNOWN(ctx, "warn-of-open-end")),
+                    eus_c_string(ctx, r->name), eus_fixnum(r->unclosed_line),
+                    eus_c_string(ctx, r->unclosed));
+    }
+    r->unclosed = NULL;
+    return eus_finish_labels(r, form);
+}
+
 /* `observer`, unless nil, is called with the value of each form. */
 static eus_value load_text(eus_context *ctx, const char *name, eus_source_text text,
-                           eus_value observer, bool lenient)
+                           eus_value observer, tolerance allowed)
 {
     size_t depth = eus_binding_depth(ctx);
     eus_value outer = ctx->loading;
@@ -28,9 +56,9 @@ static eus_value load_text(eus_context *ctx, const char *name, eus_source_text t
     }
     eus_reader r;
     eus_reader_open_text(&r, ctx, name, text.bytes, text.length);
-    r.lenient = lenient;
+    r.lenient = allowed != NOTHING_OPEN;
     eus_value value = EUS_NIL;
-    for (eus_value form; (form = eus_finish_labels(&r, eus_read_next(&r))) != EUS_ABSENT;) {
+    for (eus_value form; (form = read_form(&r, allowed)) != EUS_ABSENT;) {
         if (name && eus_annotation(form) != EUS_NIL)
             ctx->loading = form;
         else if (name)
@@ -49,7 +77,7 @@ static eus_value load_text(eus_context *ctx, const char *name, eus_source_text t
 
 eus_value eus_load_text(eus_context *ctx, const char *name, const char *text, size_t length)
 {
-    return load_text(ctx, name, (eus_source_text){text, length}, EUS_NIL, false);
+    return load_text(ctx, name, (eus_source_text){text, length}, EUS_NIL, NOTHING_OPEN);
 }
 
 eus_value eus_load_file(eus_context *ctx, const char *name)
@@ -59,13 +87,14 @@ eus_value eus_load_file(eus_context *ctx, const char *name)
 }
 
 EUS_DEFUN(load_text, "lisp::load-text", "(name text &optional observer lenient)",
-          "Evaluates the forms of a file's text, and calls the observer with each value. If "
-          "lenient, the end of the text closes the lists that are open.")
+          "Evaluates the forms of a file's text, and calls the observer with each value. The "
+          "text may end inside a comment or a definition, and if lenient inside any list.")
 {
     const char *name = eus_arg_c_string(ctx, args, 0);
     eus_value text = eus_arg_string(ctx, args, 1);
     return load_text(ctx, name, (eus_source_text){eus_bytes(text), eus_vector_length(text)},
-                     eus_arg_or(args, 2, EUS_NIL), eus_arg_is_true(args, 3));
+                     eus_arg_or(args, 2, EUS_NIL),
+                     eus_arg_is_true(args, 3) ? ANYTHING_OPEN : DEFINITION_OPEN);
 }
 
 EUS_DEFUN(embedded_file_p, "lisp::embedded-file-p", "(path)",

@@ -168,6 +168,9 @@ static void end_call(eus_context *ctx, void *data)
 eus_value eus_reader_call(eus_reader *r, eus_value function, const eus_value *arguments,
                           size_t count)
 {
+    /* Nothing is computed from a form that was cut short. */
+    if (r->unclosed)
+        eus_read_ended(r, r->unclosed, r->unclosed_line);
     reading *state = EUS_CONTEXT_STATE(r->ctx, reading_state);
     macro_call call = {function, EUS_NIL, arguments, count, state->suspended};
     eus_reader_suspend(r);
@@ -249,6 +252,16 @@ void eus_read_ended(eus_reader *r, const char *inside, uint32_t line)
     if (line != r->form_line)
         add_line(r, &message, ", in the form that starts on", r->form_line);
     fail(r, EUS_ERROR_END_OF_FILE, r->form_line, &message);
+}
+
+void eus_close_at_end(eus_reader *r, const char *inside, uint32_t line)
+{
+    if (!r->lenient)
+        eus_read_ended(r, inside, line);
+    if (!r->unclosed) {
+        r->unclosed = inside;
+        r->unclosed_line = line;
+    }
 }
 
 /* Forms */
@@ -387,10 +400,9 @@ static inline bool is_closed(eus_reader *r, const open_form *form, int character
         return false;
     }
     if (unlikely(ended)) {
-        if (r->lenient)
-            return true;
-        eus_read_ended(r, form->closer == ')' ? "unclosed parenthesis" : "unclosed list",
-                       form->line);
+        eus_close_at_end(r, form->closer == ')' ? "unclosed parenthesis" : "unclosed list",
+                         form->line);
+        return true;
     }
     bool closed = character == form->closer || (r->syntax[character] == EUS_SYNTAX_MACRO &&
                                                 has_role(r, character, ')') && form->closer == ')');

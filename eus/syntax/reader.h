@@ -48,13 +48,20 @@ typedef struct eus_reader {
     uint32_t line, form_line;
     int backquotes; /* around the cursor, less the commas */
     bool skipping;  /* inside a form that #+ or #- leaves out */
-    bool lenient;   /* the end of the input closes the lists that are open */
+    bool lenient;   /* the end of the input closes the lists and comments that are open */
     bool partial;   /* more text may come, so an early end is no error */
+
+    /* What the end of a lenient input closed first, or NULL, and where that had opened. */
+    const char *unclosed;
+    uint32_t unclosed_line;
 
     eus_table labels;
     eus_value placeholder_mark; /* the car of each reference to an unfinished label, or 0 */
     eus_text token;
 } eus_reader;
+
+/* The input has ended inside something. Returns only if the reader is lenient. */
+void eus_close_at_end(eus_reader *r, const char *inside, uint32_t line);
 
 /* Syntax that makes something of the one form after it. */
 typedef struct eus_prefix {

@@ -10,7 +10,11 @@ static void skip_block_comment(eus_reader *r)
     uint32_t line = r->line;
     int before = 0;
     for (size_t depth = 1; depth > 0;) {
-        int character = eus_reader_take(r, "unclosed #| comment", line);
+        if (eus_reader_peek(r) == EUS_END_OF_INPUT) {
+            eus_close_at_end(r, "unclosed #| comment", line);
+            return;
+        }
+        int character = eus_reader_take(r, "comment", line);
         int change = (before == '#' && character == '|') - (before == '|' && character == '#');
         depth += change;
         before = change ? 0 : character;

@@ -72,9 +72,20 @@ EUS_DEFUN(make_string_input_stream, "make-string-input-stream", "(string &option
     return eus_make_string_input(ctx, string, start, end);
 }
 
-EUS_DEFUN(make_string_output_stream, "make-string-output-stream", "(&optional (size 100))",
-          "A stream that collects text. It grows past size as it needs to.")
+EUS_DEFUN(make_string_output_stream, "make-string-output-stream",
+          "(&optional (size 100) start end)",
+          "A stream that collects text, and grows past SIZE as it needs to. SIZE may also be a "
+          "string to write into from START.")
 {
+    if (eus_has_arg(args, 0) && eus_has_kind(args.values[0], EUS_KIND_STRING)) {
+        size_t start = eus_arg_is_true(args, 1) ? eus_arg_size(ctx, args, 1) : 0;
+        if (start > eus_vector_length(args.values[0]))
+            eus_wrong_arg(ctx, args, 1, "a position in the string");
+        eus_value stream = eus_make_string_output(ctx, 0);
+        eus_set_slot(ctx, stream, EUS_STREAM_BUFFER, args.values[0]);
+        eus_set_slot(ctx, stream, EUS_STREAM_COUNT, eus_fixnum((int64_t)start));
+        return stream;
+    }
     return eus_make_string_output(ctx, eus_has_arg(args, 0) ? eus_arg_size(ctx, args, 0) : 100);
 }
 

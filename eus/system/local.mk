@@ -1,6 +1,8 @@
 libinternal_a_SOURCES += \
 	eus/system/activity.c \
 	eus/system/activity.h \
+	eus/system/children.c \
+	eus/system/children.h \
 	eus/system/foreign.h \
 	eus/system/foreign_call.c \
 	eus/system/foreign_callback.c \

@@ -267,7 +267,7 @@ static void lock_again(eus_context *ctx, void *data)
     store_relaxed(&eus_integers(state->mutex)[MUTEX_DEPTH], state->depth);
 }
 
-EUS_DEFUN(make_cond, "sys:make-cond", "()", "A new condition variable.")
+EUS_DEFUN(make_cond, "sys:make-cond", "(&optional ignored)", "A new condition variable.")
 {
     return eus_make_vector(ctx, EUS_CLASS_INTEGER_VECTOR, CONDITION_LENGTH);
 }
@@ -296,7 +296,7 @@ static int64_t *count_signal(eus_context *ctx, eus_args args)
     return words;
 }
 
-EUS_DEFUN(cond_signal, "sys:cond-signal", "(condition)",
+EUS_DEFUN(cond_signal, "sys:cond-signal", "(condition &optional ignored)",
           "Wakes a thread that waits on a condition variable.")
 {
     wake_one(eus_lot(ctx->runtime), count_signal(ctx, args));

@@ -1,6 +1,7 @@
 /* Making processes and waiting for them. */
 #include "eus/core/boot.h"
 #include "eus/syntax/stream.h"
+#include "eus/system/children.h"
 #include "eus/system/pool.h"
 #include "eus/system/signals.h"
 #include "eus/system/unix.h"
@@ -134,20 +135,25 @@ static void spawn_program(void *data)
 static pid_t start_program(eus_context *ctx, launch *plan)
 {
     eus_flush_all(ctx);
+    eus_reap_children(ctx);
     plan->environment = eus_copy_environment(ctx);
     eus_blocking(ctx, spawn_program, plan);
     return plan->failure ? -plan->failure : plan->process;
 }
 
-EUS_DEFUN(spawn, "unix::spawn", "(input output errors program &rest arguments)",
-          "Starts a program with three descriptors as its standard ones, and gives its id.")
+EUS_DEFUN(
+    spawn, "unix::spawn", "(input output errors program &rest arguments)",
+    "Starts a program with three descriptors as its standard ones, and gives its id. It need not be waited for.")
 {
     launch plan = {0};
     for (size_t i = 0; i < STANDARD_DESCRIPTORS; i++)
         plan.descriptors[i] = eus_arg_descriptor(ctx, args, i, i ? POLLOUT : POLLIN);
     plan.words = arg_words(
         ctx, (eus_args){args.values + STANDARD_DESCRIPTORS, args.count - STANDARD_DESCRIPTORS});
-    return eus_fixnum(start_program(ctx, &plan));
+    pid_t process = start_program(ctx, &plan);
+    if (process > 0)
+        eus_adopt_child(ctx, process);
+    return eus_fixnum(process);
 }
 
 /* Waiting */
@@ -205,8 +211,12 @@ EUS_DEFUN(wait, "wait unix:wait unix:waitpid", "(&optional (pid -1) (options 0))
           "Waits for a child to end, and gives (pid status) as waitpid(2) does: the exit code is "
           "status / 256. pid is -1 if there is no such child.")
 {
-    vigil wait = await_process(ctx, eus_arg_int_or(ctx, args, 0, -1),
-                               eus_arg_int_or(ctx, args, 1, 0), false);
+    pid_t process = eus_arg_int_or(ctx, args, 0, -1);
+    /* A program that has long ended is not the one meant, as long as there is another. */
+    eus_reap_children(ctx);
+    vigil wait = await_process(ctx, process, eus_arg_int_or(ctx, args, 1, 0), false);
+    if (wait.ended < 0)
+        wait.ended = eus_take_reaped(ctx, process, &wait.status);
     return EUS_LIST(ctx, eus_fixnum(wait.ended), eus_fixnum(wait.status));
 }
 

@@ -1,5 +1,6 @@
 /* Clocks, calendars and sleeping. */
 #include "eus/data/number.h"
+#include "eus/system/children.h"
 #include "eus/system/unix.h"
 
 #include <stdio.h>
@@ -144,13 +145,20 @@ EUS_DEFUN(asctime, "unix:asctime", "(time)",
     return eus_c_string(ctx, line);
 }
 
+static eus_value sleep_for(eus_context *ctx, double seconds)
+{
+    bool whole = eus_sleep_until(ctx, thread_after(seconds));
+    eus_reap_children(ctx);
+    return eus_boolean(whole);
+}
+
 EUS_DEFUN(sleep, "unix:sleep", "(seconds)",
           "Suspends this thread. Gives t, or nil if a signal handler ended the sleep.")
 {
-    return eus_boolean(eus_sleep_until(ctx, thread_after(eus_arg_double(ctx, args, 0))));
+    return sleep_for(ctx, eus_arg_double(ctx, args, 0));
 }
 
 EUS_DEFUN(usleep, "unix:usleep", "(microseconds)", "As unix:sleep, in microseconds.")
 {
-    return eus_boolean(eus_sleep_until(ctx, thread_after(eus_arg_double(ctx, args, 0) / 1e6)));
+    return sleep_for(ctx, eus_arg_double(ctx, args, 0) / 1e6);
 }

@@ -1,7 +1,8 @@
 ;;; Defining classes, sending, and the methods of the basic classes.
 
 (export '(defclass defstruct defclassmethod instance instance* send* send-lexpr resend send-if-found
-          send-super send-super* send-super-lexpr delete-method class-hierarchy enter-class))
+          send-super send-super* send-super-lexpr delete-method class-hierarchy enter-class
+          forward-message-to forward-message-to-all))
 
 (defmacro defclass (name &key super slots metaclass element-type size hidden documentation doc
                          &allow-other-keys)
@@ -55,6 +56,14 @@
   "Sends the message if the receiver has a method for it."
   (if (find-method receiver selector) (send* receiver selector args)))
 
+(defun forward-message-to (receiver message)
+  "Sends a message that is given as a list. With no message it gives RECEIVER, which may be nil."
+  (if (and receiver message) (send* receiver message) receiver))
+
+(defun forward-message-to-all (receivers message)
+  "As forward-message-to, for each of a list."
+  (if message (apply #'send-all receivers message) receivers))
+
 (defun metaclass-name (class)
   "The class's name."
   (class . name))
@@ -75,11 +84,21 @@
     (push (cons class selector) *deleted-methods*))
   (setq (class . methods) (remove selector (class . methods) :key #'car)))
 
-(defun class-hierarchy (class &optional (depth 0))
+(defun print-class-tree (class stream with-slots depth)
+  (dotimes (level depth) (princ "   " stream))
+  (format stream "~a " (class . name))
+  (when with-slots
+    (format stream " ~a" (nthcdr (if (class . super) (length ((class . super) . vars)) 0)
+                                 (coerce (class . vars) cons))))
+  (terpri stream)
+  (dolist (subclass (reverse (send class :subclasses)))
+    (print-class-tree subclass stream with-slots (1+ depth))))
+
+(defun class-hierarchy (&optional (class object) (stream t) with-slots)
   "Prints the names of a class and of all below it, indented by their depth."
-  (dotimes (level depth) (princ "  "))
-  (format t "~a~%" (class . name))
-  (dolist (subclass (send class :subclasses)) (class-hierarchy subclass (1+ depth))))
+  (if (integerp stream)
+      (print-class-tree class *standard-output* with-slots stream)
+    (print-class-tree class (if (eq stream t) *standard-output* stream) with-slots 0)))
 
 (defun element-type-name (number)
   (case number (1 :bit) (2 :character) (3 :byte) (4 :integer) (5 :float) (6 :foreign) (t t)))
@@ -128,7 +147,10 @@
   (:cix () "The class's number." cix)
   (:subclasses ()
     "The classes that inherit directly from it."
-    (remove-if-not #'(lambda (other) (eq (other . super) self)) (sys:list-all-classes)))
+    (remove-if-not #'(lambda (other)
+                       (let ((parent (other . super)))
+                         (and parent (subclassp parent self) (subclassp self parent))))
+                   (sys:list-all-classes)))
   (:sub () "The same as :subclasses." (send self :subclasses))
   (:hierarchy () "A tree of it and its subclasses." (cons self (send-all (send self :subclasses) :hierarchy)))
   (:superclasses () "Its ancestors, nearest first." (if super (cons super (send super :superclasses)))))
@@ -153,7 +175,11 @@
   (:pname () "The name." pname)
   (:home-package () "The home package." homepkg)
   (:func () "The definition." function)
-  (:vtype () "0 for a constant, 1 for a plain variable, more for a special one." vtype)
+  (:vtype (&optional new)
+    "0 for a constant, 1 for a plain variable, more for a special one. NEW declares it so."
+    (cond ((eql new 0) (define-global self (symbol-value self) t))
+          ((and new (> new 1)) (declare-variable self nil (> new 2))))
+    vtype)
   (:value (new) "Sets the value." (set self new))
   (:constant (new &optional documentation) "Makes it a constant." (define-global self new t documentation))
   (:special (new &optional documentation)

@@ -5,6 +5,7 @@
 
 (defvar *break-on-warning* nil "If true, warn calls break afterwards.")
 (defvar *exit-on-fatal-error* nil "Has no effect: an unhandled error always ends a script.")
+(defvar *max-callstack-depth* 20 "How many calls the report of an error names at most.")
 (defvar *debug* nil "Programs print more when it is true.")
 
 (defmethod condition

@@ -36,7 +36,7 @@
   "Evaluates the body again and again, until a return."
   (list* 'while t body))
 
-(defmacro prog1 (first &rest others)
+(defmacro prog1 (&optional first &rest others)
   "Evaluates the forms in order, and gives the value of the first."
   (let ((value (temporary)))
     `(let ((,value ,first)) ,@others ,value)))
@@ -243,6 +243,6 @@
 (alias 'quit 'exit)
 (alias 'bye 'exit)
 
-(defun reset ()
-  "Returns to the top level, by a throw to the tag 0."
-  (throw 0 nil))
+(defun reset (&optional (level 0))
+  "Returns to the top level, by a throw to the tag 0, or else to the tag LEVEL."
+  (throw level nil))

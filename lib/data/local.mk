@@ -1,4 +1,5 @@
 LISP_FILES += \
+	lib/data/characters.l \
 	lib/data/hash-table.l \
 	lib/data/lists.l \
 	lib/data/numbers.l \

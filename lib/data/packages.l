@@ -62,7 +62,10 @@
 
 (defmethod package
   (:name () "The name, as a string." (package-name self))
-  (:nicknames () "The name and the nicknames." (package-nicknames self))
+  (:nicknames (&optional new)
+    "The name and the nicknames, after replacing those by NEW."
+    (when new (rename-package self (package-name self) new))
+    (package-nicknames self))
   (:rename (name &optional nicknames) (rename-package self name nicknames))
   (:use-list () (package-use-list self))
   (:used-by-list () (package-used-by-list self))

@@ -93,7 +93,7 @@
   (:transform-vector (point) (point-out-of (send self :worldcoords) point))
   (:rotate-vector (direction) (transform (coordinates-rot (send self :worldcoords)) direction))
   (:inverse-transform-vector (point) (point-into (send self :worldcoords) point))
-  (:inverse-transformation () (inverse-pose (send self :worldcoords)))
+  (:inverse-transformation (&optional into) (inverse-pose-into (send self :worldcoords) into))
   (:rotate (angle &optional axis (wrt :local))
     (if (and (or (eq wrt :local) (eq wrt :parent)) (symbolp axis) (numberp angle))
         (send self :newcoords (rotate-matrix rot angle axis (eq wrt :parent) rot) pos)

@@ -79,6 +79,9 @@
                  (2 (list (rotation-angle (coordinates-rot pose))))
                  (3 (car (rpy-angle (coordinates-rot pose))))))))
 
+(defun inverse-pose-into (pose into)
+  (if into (send into :replace-coords (inverse-pose pose)) (inverse-pose pose)))
+
 (defmethod coordinates
   (:dimension () (length pos))
   (:rot () rot)
@@ -126,7 +129,7 @@
   (:rotate-vector (direction) "A local direction, seen in the world." (transform rot direction))
   (:transform-vector (point) "A local point, seen in the world." (point-out-of self point))
   (:inverse-transform-vector (point) "A point of the world, seen locally." (point-into self point))
-  (:inverse-transformation () (inverse-pose self))
+  (:inverse-transformation (&optional into) (inverse-pose-into self into))
   (:transformation (target &optional (wrt :local))
     "The motion with which :transform, given the same WRT, takes these coordinates to TARGET."
     (let ((to (send target :worldcoords))
@@ -173,7 +176,11 @@
     "Takes the rotation of WRT, turned about an axis or by a matrix."
     (set-rotation self (as-rotation angle axis) wrt)
     (send self :newcoords rot pos))
-  (:scale (factor) (send self :newcoords (scale-matrix factor rot rot) pos))
+  (:scale (&optional factor)
+    "Scales the axes. With no FACTOR, gives the length of the first."
+    (if factor
+        (send self :newcoords (scale-matrix factor rot rot) pos)
+      (norm (matrix-column rot 0))))
   (:euler (about-z about-y about-z-again)
     (send self :newcoords (euler-matrix about-z about-y about-z-again) pos))
   (:rpy (about-z about-y about-x) (send self :newcoords (rpy-matrix about-z about-y about-x) pos))

@@ -52,7 +52,7 @@
 (defun smooth-edge-p (edge)
   (and *ignore-approximated-edges* (answers-p edge :approximated-p) (send edge :approximated-p)))
 
-(defun hid2 (things eye)
+(defun hid2 (things eye &optional port)
   "Finds what the camera EYE sees of the edges of bodies and faces. Gives a list of edge-images,
 which also becomes *hid*."
   (let ((covers nil)

@@ -12,13 +12,13 @@
   "The segment between two points."
   (instance line :init :pvertex from :nvertex to))
 
-(defun parallel-lines-p (a b)
+(defun parallel-lines-p (a b &optional (tolerance *parallel-threshold*))
   "Lines are parallel if the angle between them and the area that they span are both small."
   (let* ((one (in-space (v- (line-nvert a) (line-pvert a))))
          (other (in-space (v- (line-nvert b) (line-pvert b))))
          (square (norm2 (v* one other))))
-    (and (< square *parallel-threshold*)
-         (<= square (* (n^2 *parallel-threshold*) (norm2 one) (norm2 other))))))
+    (and (< square tolerance)
+         (<= square (* (n^2 tolerance) (norm2 one) (norm2 other))))))
 
 (defun overlap-on (base other)
   "The least and greatest parameter of BASE that a colinear line covers, or nil."
@@ -94,10 +94,10 @@
   (:intersection (other)
     "The parameter on each line where they cross, or nil if they are parallel."
     (line-intersection3 pvert nvert (line-pvert other) (line-nvert other) 0.0))
-  (:intersect-line (other)
+  (:intersect-line (other &optional (tolerance *parallel-threshold*))
     "For segments in one plane: (:intersect P Q), nil, (:colinear RANGE RANGE), :outside for
 colinear ones that do not overlap, or :parallel."
-    (cond ((not (parallel-lines-p self other))
+    (cond ((not (parallel-lines-p self other tolerance))
            (let ((parameters (send self :intersection other)))
              (when (and parameters
                         (eps-in-range 0.0 (car parameters) 1.0)

@@ -11,9 +11,9 @@
   (:drawners () lines)
   (:box () box)
   (:boxtest (other) (send box :intersection-p (send other :box)))
-  (:3d (&optional (z 0.0))
+  (:3d (&optional (z 0.0) (kind polygon))
     "The same outline as a polygon in space."
-    (instance polygon :init
+    (instance kind :init
               :vertices (mapcar #'(lambda (point) (float-vector (aref point 0) (aref point 1) z))
                                 (butlast vertices))))
   (:set-convexp ()
@@ -31,8 +31,9 @@
     (if (derivedp target polygon2d)
         (reduce #'min (mapcar #'(lambda (side) (send self :distance side)) (send target :lines)))
         (reduce #'min (send-all lines :distance target))))
-  (:intersect-line (segment)
-    "For each side that a segment crosses, a list of the parameter on that side, and the side."
+  (:intersect-line (from &optional to &aux (segment (if to (make-line from to) from)))
+    "For each side that a segment crosses, a list of the parameter on that side, and the side.
+The segment is a line, or its two ends."
     (mapcan #'(lambda (side)
                 (let ((crossing (send side :intersect-line segment)))
                   (when (and (consp crossing) (eq (car crossing) :intersect))

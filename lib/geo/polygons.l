@@ -260,6 +260,17 @@ their edges, or nil."
 (defun as-vertex-entry (vertex)
   (if (consp vertex) vertex (list vertex)))
 
+(defun make-conic-side-faces (top bottom &optional label)
+  "The triangles from the vertex TOP to a loop of vertices, the last first. Vertices are as for
+make-face-from-vertices, and the faces' ids hold LABEL."
+  (let ((number -1))
+    (nreverse
+     (mapcar #'(lambda (from to)
+                 (let ((side (make-face-from-vertices (list to from top))))
+                   (send side :id `(:side ,@(if label (list label)) ,(incf number)))
+                   side))
+             bottom (append (cdr bottom) bottom)))))
+
 (defun make-face-from-vertices (vertices)
   "A face through VERTICES, each a list of a point and the edges made at it so far. It shares the
 edges that it can, and adds its new ones to those lists."

@@ -26,7 +26,7 @@
     (transpose (matrix across (v* back across) back))))
 
 (defmethod viewing
-  (:makeviewcoords ()
+  (:makeviewcoords (&rest ignored)
     (setq viewcoords (inverse-pose worldcoords))
     (when (eq (length pos) 3)
       (transform-coords (make-coords :rot (matrix '(1 0 0) '(0 1 0) '(0 0 -1)))
@@ -90,7 +90,7 @@
   (:viewreference ()
     "The middle of what is in sight, in the viewcoords."
     (float-vector 0 0 (/ (+ hither yon) 2.0)))
-  (:make-projection ()
+  (:make-projection (&rest ignored)
     "The parallel projection."
     (let ((depth (float (- yon hither))))
       (send self :newprojection
@@ -109,7 +109,7 @@
   (:project (point) (homogenize (transform projection-matrix point)))
   (:project2 (point) (send self :project point))
   (:view (point) (send self :project (point-out-of viewcoords point)))
-  (:make-projection ()
+  (:make-projection (&rest ignored)
     (send self :newprojection (matrix (list (/ 2.0 screenx) 0) (list 0 (/ 2.0 screeny)))))
   (:init (&rest options &key (screen 1.0) &allow-other-keys)
     (send-super* :init :dimension 2 :screen screen options)))
@@ -126,7 +126,7 @@
       (list (midpoint 0.5 low high) (/ diagonal 2)))))
 
 (defmethod perspective-viewing
-  (:make-projection ()
+  (:make-projection (&rest ignored)
     (let ((stretch (/ (float yon) (* viewdistance (- yon hither)))))
       (send self :newprojection
             (matrix (list (/ 1.0 screenx) 0 0 0)

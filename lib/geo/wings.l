@@ -37,9 +37,9 @@
     (send-all edges :set-wings)
     solid))
 
-(defun find-connecting-edge (vertex edges)
+(defun find-connecting-edge (vertex edges &optional (test #'eq))
   "The first of EDGES that ends at VERTEX."
-  (find-if #'(lambda (side) (send side :end-point vertex)) edges))
+  (find-if #'(lambda (side) (member vertex (send side :vertices) :test test)) edges))
 
 (defun make-vertex-edge-htab (faces)
   "A hash table from each vertex of a body, or of a list of faces, to the edges that end there."

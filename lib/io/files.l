@@ -34,13 +34,14 @@
   "All the text of a file or a stream, as one string."
   (call-with-input source #'read-bytes))
 
-(defun read-list-from-line (&optional stream)
-  "A list of the forms on the next line of a stream, or nil at its end."
-  (read-lists (make-string-input-stream (read-line stream nil ""))))
+(defun read-list-from-line (&optional stream at-end)
+  "A list of the forms on the next line of a stream, or AT-END if there is no line."
+  (let ((line (read-line stream nil nil)))
+    (if line (read-lists (make-string-input-stream line)) at-end)))
 
-(defun read-buffer (source buffer)
+(defun read-buffer (source buffer &optional (size (length buffer)))
   "Fills a string from a file or a stream, as far as there are bytes, and gives it."
-  (replace buffer (call-with-input source #'(lambda (in) (read-bytes in (length buffer))))))
+  (replace buffer (call-with-input source #'(lambda (in) (read-bytes in size)))))
 
 (defun write-buffer (target buffer &optional (size (length buffer)))
   "Writes the first bytes of a string to a file or a stream, and gives their number."

@@ -76,9 +76,10 @@
         (list (if (symbolp place) 'setq 'setf) place (infix-assignment parser))
       place)))
 
-(defun infix2prefix (formula)
-  "The Lisp form of a formula that is written in infix notation."
-  (let ((parser (infix-parser formula)))
+(defun infix2prefix (source &optional char)
+  "The Lisp form of a formula in infix notation. As a read macro, it takes that from a stream."
+  (let* ((formula (if (streamp source) (read source) source))
+         (parser (infix-parser formula)))
     (unless (consp formula)
       (infix-error parser "is not a list of terms"))
     (prog1 (infix-assignment parser)

@@ -1,7 +1,7 @@
 ;;; Finding and loading programs, and modules.
 
 (export '(load load-files provide require *load-path* *load-verbose* *loader-current-directory*
-          *modules*))
+          *modules* *loaded-modules*))
 
 (defvar *load-path*
   (list "./" *eusdir*
@@ -21,6 +21,8 @@
             :history :toplevel :trans :comp :builtins :par :geoclasses :geopack :geobody :primt
             :compose :polygon :viewing :viewport :viewsurface :hid :shadow :bodyrel :dda :eushelp))
   "A list of (name version...) for each module that has been provided.")
+
+(defvar *loaded-modules* nil "The shared libraries that load has linked, the latest first.")
 
 (defvar *modules-on-the-way* nil)
 
@@ -65,18 +67,23 @@ A relative name gets a built-in module before EusLisp's of that name; an absolut
       (error io-error "load cannot find the file ~s~@[: it is a folder~*~]"
              file (directory-p file))))
 
+(defun warn-of-open-end (file line what)
+  (format *error-output* "~a:~d: warning: the end of the file closes this ~a~%" file line what))
+
 (defun load-path (path entry print)
+  "Gives the module of a C library, or else t."
   (let ((text (read-binary-file path))
         (*loader-current-directory*
          (cons (or (absolute-folder path) "./") *loader-current-directory*)))
     (if (object-code-p text)
-        (funcall 'load-shared-object path entry)
+        (load-object-code path text entry)
       ;; EusLisp closes the lists that a file leaves open, and some of its libraries rely on that.
-      (load-text path text (if print #'print) (starts-with-p *eusdir* path)))))
+      (progn (load-text path text (if print #'print) (starts-with-p *eusdir* path))
+             t))))
 
 (defun load (file &key (verbose *load-verbose*) (package *package*) print entry
-                  symbol-input symbol-output ld-option)
-  "Evaluates the forms of a file, or links a compiled one, and gives t.
+                  symbol-input symbol-output ld-option quote-file)
+  "Evaluates the forms of a file, or links a compiled one, and gives t; for a C library, its module.
 The name is tried as it is, with .so and with .l: beside the file that is being loaded, in
 *load-path* and in the working folder. *package* is restored afterwards."
   (let* ((wanted (expand-home (namestring file)))
@@ -87,24 +94,20 @@ The name is tried as it is, with .so and with .l: beside the file that is being 
       (format t ";; loading ~a into ~a~%" (if (consp found) (car found) found)
               (package-name *package*)))
     (if (consp found)
-        (load-embedded (car found))
-      (load-path found entry print))
-    t))
+        (progn (load-embedded (car found)) t)
+      (load-path found entry print))))
 
 (defun load-files (&rest files)
   "Loads files in turn, and names each."
   (dolist (file files t)
     (load file :verbose t)))
 
-(defun sys::txtload (file)
-  "Loads a source file."
-  (load file)
-  nil)
-
 (defun sys::srcload (file &optional print)
   "Loads a source file, and with print shows each value."
   (load file :print print)
   nil)
+
+(alias 'sys::txtload 'sys::srcload)
 
 (defun sys::reset-readtable (&optional (table *readtable*))
   "Gives a readtable the standard syntax again."

@@ -33,6 +33,10 @@
         (setq start (1+ end))))
     (nreverse folders)))
 
+(defun explode-directory-names (text)
+  "The parts of a name between its slashes, the last first."
+  (nreverse (remove :root (split-folders text))))
+
 (defun copy-pathname (path)
   (send (instantiate pathname) :merge path))
 
@@ -57,12 +61,15 @@
             name (if (string= stem "") nil stem)
             type (if dot (subseq file (1+ dot))))
       self))
-  (:host () host)
-  (:device () device)
-  (:directory () "The names of the folders, after :root if the path is absolute." directory)
-  (:name () "The file's name without its type." name)
-  (:type () "What follows the last dot." type)
-  (:version () version)
+  ;; Each of these sets its part first, if it is given one.
+  (:host (&optional new) (if new (setq host new) host))
+  (:device (&optional new) (if new (setq device new) device))
+  (:directory (&optional new)
+    "The names of the folders, after :root if the path is absolute."
+    (if new (setq directory new) directory))
+  (:name (&optional new) "The file's name without its type." (if new (setq name new) name))
+  (:type (&optional new) "What follows the last dot." (if new (setq type new) type))
+  (:version (&optional new) (if new (setq version new) version))
   (:set-type (new) "Replaces the type." (setq type new))
   (:add-directory (folders)
     "Goes deeper by a list of folders, or by a string of them."

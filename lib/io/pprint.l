@@ -4,8 +4,8 @@
   "Writes some spaces."
   (format (or stream t) "~v@t" count))
 
-(defun print-size (object)
-  "How many characters princ writes for an object."
+(defun print-size (object &optional limit)
+  "How many characters princ writes for an object. A LIMIT to the counting is not needed."
   (length (princ-to-string object)))
 
 (defun break-line (column stream)
@@ -106,9 +106,11 @@
   "Prints an integer in hexadecimal."
   (format stream "~x" number))
 
-(defun dump-string (bytes &optional (stream t))
-  "Prints the bytes of a string in hexadecimal, sixteen to a line."
-  (dotimes (index (length bytes))
-    (when (= (mod index 16) 0)
-      (format stream "~[~:;~%~]~6,6x " index index))
-    (format stream "~2,2x " (elt bytes index))))
+(defun dump-string (bytes &optional (stream t) (unit :byte) (width 16))
+  "Prints a string in hexadecimal, WIDTH bytes to a line. The UNIT is :byte, :short or :long."
+  (let ((size (case unit ((:short :word) 2) (:long 8) (t 1))))
+    (do ((index 0 (+ index size)))
+        ((>= index (length bytes)))
+      (when (< (mod index width) size)
+        (format stream "~[~:;~%~]~6,6x " index index))
+      (format stream "~{~2,2x~} " (reverse (coerce (subseq bytes index (+ index size)) cons))))))

@@ -13,19 +13,23 @@
           count start
           tail (or end (length buffer)))
     self)
-  (:buffer (&optional new)
-    "The buffer; with an argument, replaces it."
-    (setq buffer (or new buffer)))
+  (:buffer (&optional new end)
+    "The buffer, after replacing it by a string or one of that size. Two positions give a part."
+    (if end
+        (subseq buffer new end)
+      (setq buffer (if (integerp new) (make-string new) (or new buffer)))))
   (:count () "The position in the buffer." count)
-  (:tail () "Where the input in the buffer ends." tail)
+  (:tail (&optional full)
+    "Where the input in the buffer ends. With FULL, that becomes the buffer's end."
+    (if full (setq tail (length buffer)) tail))
   (:chars-left () "How many bytes of the buffer are unread." (- tail count))
   (:tail-string () "The unread bytes of the buffer." (subseq buffer count tail))
   (:discard (&optional (size (max 0 (- tail count))))
     "Passes over unread bytes, by default all that are buffered."
     (setq count (+ count size)))
-  (:reset ()
-    "Empties the buffer."
-    (setq count 0 tail 0 unread-byte nil)
+  (:reset (&optional full)
+    "Empties the buffer, or with FULL makes all of it input again."
+    (setq count 0 tail (if full (length buffer) 0) unread-byte nil)
     self))
 
 (defun reset-stream (stream)
@@ -54,7 +58,12 @@
     (let ((set-owner 8)) (unix:fcntl fd set-owner (unix:getpid)))
     (add-descriptor-flag fd #o20000 on))
   (:nonblock (&optional (on t)) "Sets O_NONBLOCK." (add-descriptor-flag fd #o4000 on))
-  (:read-bytes (size) "The next bytes, as a string." (read-bytes self size))
+  (:read-bytes (size &optional into (start 0))
+    "The next SIZE bytes as a string; or INTO, filled from the position START to the position SIZE."
+    (cond ((null into) (read-bytes self size))
+          ((<= start size (length into)) (replace into (read-bytes self (- size start)) :start1 start))
+          (t (error index-error ":read-bytes cannot fill ~s to ~s of a string of ~d bytes"
+                    start size (length into)))))
   (:read-bytes-eof () "All that is left, as a string." (read-bytes self))
   (:prin1 (&optional (stream t) &rest notes)
     (print-unreadably self stream
@@ -64,8 +73,12 @@
   (:init (in out)
     (setq instream in outstream out)
     self)
-  (:instream () "The half that is read." instream)
-  (:outstream () "The half that is written to." outstream)
+  (:instream (&optional new)
+    "The half that is read, after replacing it by a stream."
+    (if (streamp new) (setq instream new) instream))
+  (:outstream (&optional new)
+    "The half that is written to, after replacing it by a stream."
+    (if (streamp new) (setq outstream new) outstream))
   (:infd () (send instream :infd))
   (:outfd () (send outstream :outfd))
   (:in (&rest message) "Sends a message to the input half." (send* instream message))
@@ -148,6 +161,14 @@
 (defun read-integer-array (stream char rank)
   "What the reader does after #nI."
   (funcall (get-dispatch-macro-character #\# #\i nil) stream char rank))
+
+(defun read-degree (stream char number)
+  "What the reader does after #r: reads radians, and gives degrees."
+  (funcall (get-dispatch-macro-character #\# #\r nil) stream char number))
+
+(defun read-radian (stream char number)
+  "What the reader does after #d: reads degrees, and gives radians."
+  (funcall (get-dispatch-macro-character #\# #\d nil) stream char number))
 
 (defun write-whole-file (path text)
   "Replaces a file's content at once, so that a failure leaves the old file as it was. What a rename

@@ -32,20 +32,22 @@
     (let ((parts (parse-url url)))
       (setq protocol (car parts) server (cadr parts) port (caddr parts))
       (send-super :parse-namestring (namestring (cadddr parts)))))
-  (:protocol () protocol)
-  (:server () server)
-  (:host () server)
-  (:port () port)
+  (:protocol (&optional new) (if new (setq protocol new) protocol))
+  (:server (&optional new) (if new (setq server new) server))
+  (:host (&optional new) (send self :server new))
+  (:port (&optional new) (if new (setq port new) port))
   (:string ()
     "The URL with its port."
     (format nil "~a://~a:~a~a" protocol server port (namestring self)))
   (:string2 ()
     "The URL without its port."
     (format nil "~a://~a~a" protocol server (namestring self)))
-  (:percent-escape ()
-    "A new URL whose path is escaped."
-    (url-pathname (escaped-url-string-from-namestring (send self :string))))
-  (:connect () "A stream to the server." (connect-server server port))
+  (:percent-escape (&key (queryp t) revert)
+    "A new URL whose path is escaped, or with REVERT unescaped. In a query, a plus is a space."
+    (url-pathname (if revert
+                      (unescaped-url-string-from-namestring (send self :string) queryp)
+                    (escaped-url-string-from-namestring (send self :string) queryp))))
+  (:connect (&optional (timeout 5)) "A stream to the server." (connect-server server port timeout))
   (:prin1 (&optional (stream t) &rest notes)
     (print-unreadably self stream (cons (prin1-to-string (send self :string)) notes))))
 

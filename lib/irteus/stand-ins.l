@@ -7,6 +7,7 @@
 ;; irteus would prefer PQP, but Debian's has only Bullet, so that is what programs have seen.
 (defvar *collision-algorithm* :bullet)
 
+(lisp::load-embedded "lib/irteus/packing.l")
 (lisp::load-embedded "lib/windows/gl.l")
 
 (use-package "GEOMETRY" "IMAGE")

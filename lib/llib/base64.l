@@ -2,9 +2,18 @@
 
 (in-package "LISP")
 
-(export '(base64encode base64decode))
+(export '(base64encode base64decode bin2base64 base64tobin))
 
 (defconstant base64-digits "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/")
+
+(defun bin2base64 (digit)
+  "The character for a number from 0 to 63."
+  (char base64-digits digit))
+
+(defun base64tobin (character)
+  "The number that a character stands for."
+  (or (position character base64-digits)
+      (error value-error "base64tobin: ~s is the code of no digit" character)))
 
 (defun base64encode (bytes)
   "The base64 text of a string, with a newline after every 76 characters."
@@ -46,7 +55,7 @@
     (subseq bytes 0 end)))
 
 ;; EusLisp defines these in USER, so a program may have mentioned them there before this load.
-(dolist (name '(base64encode base64decode))
+(dolist (name '(base64encode base64decode bin2base64 base64tobin))
   (let ((own (intern (symbol-name name) "USER")))
     (unless (fboundp own)
       (setf (symbol-function own) (symbol-function name)))))

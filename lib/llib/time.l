@@ -3,12 +3,38 @@
 (in-package "LISP")
 
 (export '(interval-time calendar-time seconds now leap-year-p secs-since-1970 *month-names*
-          read-iso-date read-iso-time read-iso-datetime parse-iso-time-string parse-time-string))
+          read-iso-date read-iso-time read-iso-datetime parse-iso-time-string parse-time-string
+          month-index weekday-index year-day *weekday-names* *month-days* *day-seconds*))
 
 (defvar *month-names*
   '((jan 0) (feb 1) (mar 2) (apr 3) (may 4) (jun 5) (jul 6) (aug 7) (sep 8) (oct 9) (nov 10)
     (dec 11) (january 0) (february 1) (march 2) (april 3) (june 5) (july 6) (august 7)
     (september 8) (october 9) (november 10) (december 11)))
+
+(defvar *weekday-names*
+  '((sun 0) (mon 1) (tue 2) (wed 3) (thu 4) (fri 5) (sat 6) (thr 4) (thur 4)
+    (sunday 0) (monday 1) (tuesday 2) (wednesday 3) (thursday 4) (friday 5) (saturday 6)))
+
+(defvar *month-days* #(31 28 31 30 31 30 31 31 30 31 30 31))
+(defvar *day-seconds* 86400)
+
+(defun index-of-name (name table)
+  (second (find (string name) table :key #'(lambda (entry) (symbol-name (car entry)))
+                                    :test #'string-equal)))
+
+(defun month-index (name)
+  "From 0 for \"Jan\" or \"January\"; nil if it names no month."
+  (index-of-name name *month-names*))
+
+(defun weekday-index (name)
+  "From 0 for \"Sun\" or \"Sunday\"; nil if it names no day."
+  (index-of-name name *weekday-names*))
+
+(defun year-day (month day &optional (year (aref (unix:localtime) 5)))
+  "The days of the year before a date. The month counts from 0, and a year under 1900 from then."
+  (+ (reduce #'+ (subseq *month-days* 0 month) :initial-value 0)
+     (if (and (> month 1) (leap-year-p (if (< year 1900) (+ year 1900) year))) 1 0)
+     (1- day)))
 
 (defun leap-year-p (year)
   "Whether a year of the Gregorian calendar has 366 days."
@@ -59,6 +85,9 @@
     "The interval from OTHER to this time."
     (instance interval-time :init (- total-seconds (send other :total-seconds))
               (- micros (send other :micro))))
+  (:elapsed (earlier)
+    "The seconds since an earlier time."
+    (+ (- total-seconds (send earlier :total-seconds)) (/ (- micros (send earlier :micro)) 1e6)))
   (:iso-time-string ()
     (concatenate string (if (< total-seconds 0) "-" "")
                  (clock-text (abs hours) (abs minutes) (abs seconds))))

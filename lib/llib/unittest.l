@@ -5,7 +5,8 @@
 ;;;     (run-all-tests)
 ;;;
 ;;; A failed assertion is counted and its test goes on. An error fails its test, and the next one
-;;; runs. If any test failed, run-all-tests ends the program with status 1.
+;;; runs. If any test failed, run-all-tests ends the program with status 1. A test counts once,
+;;; however many assertions it has; the result all-test takes what fails outside any test.
 
 (require :time "lib/llib/time.l")
 
@@ -18,14 +19,32 @@
 (defmethod unit-test-result
   (:init (test-name) (setq name test-name time 0) self)
   (:name () name)
-  (:tests () "The forms that were asserted." (reverse tests))
+  (:tests () "The names of the tests that it counts." tests)
   (:failures () "A list of (form message)." (reverse failures))
   (:time (&optional seconds) (setq time (or seconds time)))
   (:num-tests () (length tests))
-  (:num-failures () (length failures))
-  (:num-successes () (max 0 (- (length tests) (length failures))))
+  (:num-failures () (if failures 1 0))
+  (:num-successes () (- (length tests) (send self :num-failures)))
   (:note-test (form) (push form tests))
-  (:note-failure (form message) (push (list form message) failures)))
+  (:note-failure (form message) (push (list form message) failures))
+  (:prin1 (&optional (out t) &rest notes)
+    (lisp::print-tally out (format nil "RESULT: ~a" name) (list self)))
+  (:prin1-xml (out)
+    (flet ((text (thing) (escape-xml-string (princ-to-string thing))))
+      (format out "  <testcase name=\"~a\" status=\"run\" time=\"~0,3f\" classname=\"~a\">~%"
+              (text name) (float time) (text name))
+      (dolist (failure (send self :failures))
+        (format out "    <failure message=\"~a\" type=\"AssertionError\">~a</failure>~%"
+                (text (second failure)) (text (prin1-to-string (first failure)))))
+      (format out "  </testcase>~%"))))
+
+(defun lisp::total-of (results selector)
+  (apply #'+ (send-all results selector)))
+
+(defun lisp::print-tally (out heading results)
+  (format out "~a~%  TEST-NUM: ~d~%    PASSED:   ~d~%    FAILURE:  ~d~%" heading
+          (lisp::total-of results :num-tests) (lisp::total-of results :num-successes)
+          (lisp::total-of results :num-failures)))
 
 (defun escape-xml-string (text)
   "TEXT as it stands in an XML attribute. Control characters that XML forbids become spaces."
@@ -42,15 +61,23 @@
 (defmethod unit-test-container
   (:init (&key ((:log-fname file)))
     (setq log-fname file
-          output-mode (if (and file (equal (pathname-type file) "xml")) :xml :normal)
+          output-mode (if file :xml)
           lock (sys:make-mutex-lock))
     self)
   (:functions () "The names of the tests, in the order of their definition." (reverse functions))
   (:result () "A unit-test-result for each test that has run, the last first." result)
-  (:add-function (name) (pushnew name functions))
+  (:add-function (name) (push name functions))
   (:init-result (name) (car (push (instance unit-test-result :init name) result)))
-  (:clear-result () (setq result nil))
-  (:current-result () (or (car result) (send self :init-result 'all-test)))
+  (:clear-result () (setq result nil) (send self :init-result 'all-test))
+  (:current-result () (or (car result) (send self :clear-result)))
+  (:set-time-to-current-result (seconds) (send (send self :current-result) :time seconds))
+  (:fail-whole-run (form message)
+    "Counts a failure that ends the run, and reports."
+    (send self :current-result)
+    (let ((whole (car (last result))))
+      (send whole :note-test 'all-test)
+      (send whole :note-failure form message))
+    (send self :print-result))
   (:increment-test (form)
     (sys:mutex lock (send (send self :current-result) :note-test form)))
   (:increment-failure (form message &optional trace)
@@ -58,31 +85,31 @@
     (sys:mutex lock (send (send self :current-result) :note-failure form message)))
   (:failed () (remove 0 result :key #'(lambda (one) (send one :num-failures))))
   (:print-normal-result (&optional (out t))
-    (flet ((tally (heading all failed)
-             (format out "~a~%  TEST-NUM: ~d~%    PASSED:   ~d~%    FAILURE:  ~d~%"
-                     heading all (- all failed) failed)))
-      (tally "ALL RESULTS:" (length result) (length (send self :failed)))
-      (dolist (one (reverse result))
-        (tally (format nil "RESULT: ~a" (send one :name)) 1 (min 1 (send one :num-failures))))))
+    (lisp::print-tally out "ALL RESULTS:" result)
+    (send-all (reverse result) :prin1 out))
   (:print-xml-result (&optional (out t))
-    (flet ((text (thing) (escape-xml-string (princ-to-string thing))))
-      (format out "<testsuite tests=\"~d\" failures=\"~d\" disabled=\"0\" errors=\"0\" "
-              (length result) (length (send self :failed)))
-      (format out "time=\"~0,3f\" name=\"AllTests\">~%" (apply #'+ 0.0 (send-all result :time)))
-      (dolist (one (reverse result))
-        (format out "  <testcase name=\"~a\" status=\"run\" time=\"~0,3f\" classname=\"~a\">~%"
-                (text (send one :name)) (float (send one :time)) (text (send one :name)))
-        (dolist (failure (send one :failures))
-          (format out "    <failure message=\"~a\" type=\"AssertionError\">~a</failure>~%"
-                  (text (second failure)) (text (prin1-to-string (first failure)))))
-        (format out "  </testcase>~%"))
-      (format out "</testsuite>~%")))
-  (:print-result (&key (if-exists :supersede))
-    "Prints the results, and writes them to the log file if there is one."
+    (format out "<testsuite tests=\"~d\" failures=\"~d\" disabled=\"0\" errors=\"0\" "
+            (lisp::total-of result :num-tests) (lisp::total-of result :num-failures))
+    (format out "time=\"~0,3f\" name=\"AllTests\">~%" (float (lisp::total-of result :time)))
+    (send-all (reverse result) :prin1-xml out)
+    (format out "</testsuite>~%"))
+  (:print-result (&key if-exists)
+    "Prints the results, and replaces the log file by them if there is one."
     (send self :print-normal-result)
     (when log-fname
-      (with-open-file (out log-fname :direction :output :if-exists if-exists)
-        (send self (if (eq output-mode :xml) :print-xml-result :print-normal-result) out)))))
+      (lisp::with-whole-file (out log-fname) (send self :print-xml-result out)))))
+
+(defvar lisp::*in-unit-test* nil "True while run-test will count an error.")
+
+(defun unittest-error (code message form &optional detail)
+  "The error handler that init-unit-test installs. It reports an error that no test will count."
+  (unless lisp::*in-unit-test*
+    (send *unit-test* :fail-whole-run form (format nil "~a~@[ ~a~]" message detail))))
+
+(defun unittest-sigint-handler (signal &optional code)
+  "Reports the tests so far and a failure, and ends the program with status 1."
+  (send *unit-test* :fail-whole-run "" (format nil "ended by signal ~a" signal))
+  (funcall 'exit 1))
 
 (defun unit-test-log-option ()
   "The file of the argument --gtest_output=xml:FILE, which rostest passes."
@@ -92,7 +119,6 @@
         (return (subseq argument (length prefix)))))))
 
 (defun unit-test-assertion (form holds explain)
-  (send *unit-test* :increment-test form)
   (unless holds
     (let ((explanation (funcall explain)))
       (send *unit-test* :increment-failure form
@@ -101,10 +127,14 @@
               (princ-to-string (or (car explanation) ""))))))
   holds)
 
-(defun init-unit-test (&key (log-fname (unit-test-log-option)) trace)
-  "Forgets all tests, and makes `assert` count failures in place of raising errors. A log file whose
-type is xml gets the results in JUnit's form."
-  (setq *unit-test* (instance unit-test-container :init :log-fname log-fname))
+(defun init-unit-test (&key log-fname trace)
+  "Forgets all tests, and makes `assert` count failures in place of raising errors. The log file, for which
+the argument --gtest_output=xml:FILE comes first, gets the results in JUnit's form."
+  (setq *unit-test* (instance unit-test-container :init
+                              :log-fname (or (unit-test-log-option) log-fname)))
+  (lisp::install-error-handler 'unittest-error)
+  (unix:signal unix::sigint 'unittest-sigint-handler)
+  (unix:signal unix::sighup 'unittest-sigint-handler)
   (eval '(defmacro assert (form &rest explanation)
            `(unit-test-assertion ',form ,form #'(lambda () (list ,@explanation)))))
   t)
@@ -122,7 +152,10 @@ type is xml gets the results in JUnit's form."
   (format t "TEST-NAME: ~a~%  now testing...~%" name)
   (finish-output)
   (let ((result (send *unit-test* :init-result name))
-        (start (unix:monotonic-time)))
+        (start (unix:monotonic-time))
+        (lisp::*in-unit-test* t))
+    (send *unit-test* :increment-test name)
+    (format *error-output* "start testing [~a]~%" name)
     (handler-case (funcall name)
       (error (caught)
         (send *unit-test* :increment-failure (list name) (send caught :report))))
@@ -132,10 +165,11 @@ type is xml gets the results in JUnit's form."
 (defun run-all-tests ()
   "Runs the tests and prints the results. Ends the program with status 1 if any failed."
   (unless *unit-test* (init-unit-test))
+  (send *unit-test* :clear-result)
   (mapc 'run-test (send *unit-test* :functions))
   (send *unit-test* :print-result)
   (when (send *unit-test* :failed)
-    (exit 1))
+    (funcall 'exit 1))
   t)
 
 (provide :unittest)

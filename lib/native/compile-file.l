@@ -67,10 +67,6 @@
                    name))
              macros))
 
-(defun load-shared-object (path entry)
-  "An empty ENTRY is EusLisp's way to say that the file is a plain C library."
-  (if (equal entry "") (load-foreign path) (load-compiled-file path)))
-
 (defun load-compiled-file (path)
   (let* ((content (read-binary-file path))
          (payload (native-payload path content))

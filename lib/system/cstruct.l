@@ -6,12 +6,16 @@
 (defclass cstructclass :super vectorclass :slots (slotlist))
 
 (defmethod cstructclass
-  (:slotlist () slotlist)
+  (:slotlist (&optional specifiers)
+    "The fields, after laying them out anew from those of defcstruct."
+    (when specifiers
+      (setq slotlist (lay-out-fields specifiers) size (field-end (car (last slotlist)))))
+    slotlist)
   (:size () "The bytes in an instance." size)
   (:slot (field)
     (or (assoc field slotlist)
         (error name-error "the C structure ~s has no field ~s" name field)))
-  (:offset (field) (fifth (send self :slot field))))
+  (:offset (field &optional index) (field-offset (send self :slot field) (or index 0))))
 
 (defclass cstruct :super string :metaclass cstructclass)
 

@@ -27,7 +27,8 @@ looked up as the dynamic linker does. The keywords are ignored."
                   (concatenate string "./" name)
                 name))))
 
-(defun make-foreign-code (entry parameter-types result-type &optional (module (sys::sysmod)) name)
+(defun make-foreign-code (entry &optional parameter-types (result-type :integer)
+                                (module (sys::sysmod)) name)
   "A function that calls the C function ENTRY, which is a name in MODULE or an address."
   (sys::foreign-function
    (or name (make-symbol (string entry)))
@@ -40,7 +41,8 @@ looked up as the dynamic linker does. The keywords are ignored."
   "Defines NAME to call the C function ENTRY of MODULE. The types are :integer (a long), :int32,
 :float (a double), :float32 and :string (the address of any vector's elements). Arguments beyond the
 declared ones are passed by their values' types. A result may also be :void, (:string [length]),
-which is copied, or (:foreign-string [length]), which is not."
+which is copied, or (:foreign-string [length]), which is not. A bare :string is the argument whose
+elements it points to, or else a copy."
   `(setf (symbol-function ',name)
          (make-foreign-code ,entry ',parameter-types ',result-type ,module ',name)))
 

@@ -4,8 +4,8 @@
   "Changes the working directory, as unix:chdir does."
   (unix:chdir directory))
 
-(defun unix:pipe ()
-  "An io-stream that reads what is written to it."
+(defun unix:pipe (&optional buffer-size)
+  "An io-stream that reads what is written to it. The size has no effect."
   (let ((ends (unix::pipe-descriptors)))
     (instance io-stream :init
               (make-descriptor-stream (first ends) :input)
@@ -73,12 +73,12 @@ be run, a line on *error-output* says so and the stream is at its end."
                                    (path-list))))))
     (and found (pathname found))))
 
-(defun rusage ()
-  "Prints what this process has used."
+(defun rusage (&optional (who 0) (stream t))
+  "Prints what this process has used, or with -1 its children."
   (mapc #'(lambda (label amount)
-            (when label (format t "~28a ~a~%" label amount)))
+            (when label (format stream "~28a ~a~%" label amount)))
         '("user seconds" "system seconds" "peak kilobytes" nil nil nil "minor page faults"
           "major page faults" nil "blocks read" "blocks written" nil nil nil
           "voluntary switches" "involuntary switches")
-        (unix:getrusage 0))
+        (unix:getrusage who))
   nil)

@@ -78,7 +78,10 @@ Leaves set the bits of those that are ready, and gives their count."
 (defclass port-selector :super propertied-object :slots (streams))
 
 (defmethod port-selector
-  (:init () (setq streams nil) self)
+  (:init (&rest handlers)
+    "Each handler is a list of the arguments of :add-port."
+    (setq streams nil)
+    (dolist (handler handlers self) (send* self :add-port handler)))
   (:get-stream-fd (port) (port-descriptor port))
   (:streams () "A list of (port function . arguments)." streams)
   (:fds () (mapcar #'(lambda (entry) (port-descriptor (car entry))) streams))
@@ -100,10 +103,10 @@ Leaves set the bits of those that are ready, and gives their count."
     (let ((ready (select-stream (mapcar #'car streams) timeout)))
       (send self :serve ready)
       (and ready t)))
-  (:select-loop (&optional timeout)
-    "Repeats :select until a function throws to :select-loop."
+  (:select-loop (&optional (timeout 0.1) idle &rest arguments)
+    "Repeats :select until a function throws to :select-loop. After a timeout it calls IDLE."
     (catch :select-loop
-      (loop (send self :select timeout)))))
+      (loop (when (and (not (send self :select timeout)) idle) (apply idle arguments))))))
 
 ;;; While the REPL waits at a terminal
 

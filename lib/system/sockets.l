@@ -119,9 +119,9 @@ Port 0 lets the system choose one, and host \"0.0.0.0\" listens on every interfa
         socket
       (instance socket-stream :init socket address size))))
 
-(defun connect-server (host port)
+(defun connect-server (host port &optional (timeout 5))
   "The io-stream to a server on the internet."
-  (make-client-socket-stream (make-socket-address :host host :port port)))
+  (make-client-socket-stream (make-socket-address :host host :port port) timeout))
 
 (defvar *server-streams* nil "The open connections of open-server.")
 

@@ -49,7 +49,7 @@ a function call are evaluated first, by the caller."
 
 (defmethod thread
   (:id () "The thread's number." id)
-  (:priority () "Always 0: the system schedules all threads alike." 0))
+  (:priority (&optional new) "Always 0: the system schedules all threads alike." 0))
 
 (defclass barrier-synch :super propertied-object
   :slots (threads n-threads count barrier-cond threads-lock count-lock round))

@@ -54,7 +54,7 @@ names of all traced functions."
   (unwrap-function name 'setbreak)
   name)
 
-(defun eussig (signal &optional code)
+(defun eussig (signal &rest details)
   "A handler for unix:signal that names the signal and enters a break loop."
   (format *error-output* "signal ~a~%" signal)
   (break))

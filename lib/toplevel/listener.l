@@ -120,6 +120,13 @@
 to a stream."
   (send (make-listener prompt) :listen))
 
+(defun repsel (stream &optional at-end &rest ignored)
+  "Reads a form from a two-way stream and writes its value there. Gives that, or else AT-END."
+  (let* ((end (list nil)) (form (read stream nil end)))
+    (if (eq form end)
+        at-end
+      (prog1 (print (eval form) stream) (finish-output stream)))))
+
 (defun break-loop (evaluator &optional (prompt ":: "))
   (send (make-listener prompt :local-evaluator evaluator) :listen))
 

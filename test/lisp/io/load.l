@@ -39,9 +39,44 @@
   (check-error (loaded #xff #xfe 40 0 0 #xd8 41 0) error "UTF-16"))
 
 (test "an unclosed parenthesis is named by where it opened, after the forms before it have run"
-  (check-error (loaded "(setq result 1)" 10 10 "(defun f (x)" 10 "  (+ x 1)" 10)
+  (check-error (loaded "(setq result 1)" 10 10 "(setq result" 10 "  (+ 1 1)" 10)
                error "opened on line 3 of")
   (check result 1))
+
+(defun warning-of (&rest pieces)
+  (with-output-to-string (*error-output*) (apply #'loaded pieces)))
+
+(test "a file may end inside a comment or a definition, with a warning"
+  (check (list (warning-of "(setq result 1)" 10 "#| (setq result 2)") result)
+         (list (format nil "source.l:2: warning: the end of the file closes this unclosed #| comment~%")
+               1))
+  (check (substringp "source.l:1: warning" (warning-of "(defun cut-short (x) (list x (+ x 1")) t)
+  (check (cut-short 1) '(1 2)))
+
+(test "nothing runs of a form that is cut short"
+  (dolist (text '("(setq result 2 #| more" "(defvar cut (setq result 2" "(defun f () #.(setq result 2"
+                  "(progn (defun f ()) (setq result 2)" "(defun f () \"text"))
+    (check-error (loaded text) error "unclosed")
+    (check result :nothing)))
+
+(test "machine code that is cut short is refused"
+  (check-error (loaded 127 "ELF" (make-string 36) 255 255 (make-string 30)) io-error "cut short"))
+
+(test "what EusLisp has compiled gives way to its source"
+  (put-bytes "old-arm.so" 127 "ELF" (make-string 60) "___old_arm")
+  (check-error (load "old-arm") io-error "compiled for EusLisp")
+  (put-bytes "old-arm.l" "(setq result :source)")
+  (check (substringp "old-arm.l is loaded instead"
+                     (with-output-to-string (*error-output*) (load "old-arm")))
+         t)
+  (check result :source))
+
+(test "load-library loads the modules that it names"
+  (unix:mkdir "kit" #o755)
+  (put-bytes "kit/wheel.l" "(setq result (list :wheel))")
+  (put-bytes "kit/axle.l" "(push :axle result)")
+  (load-library "kit/libkit" '("wheel" "___axle"))
+  (check result '(:axle :wheel)))
 
 (test "only a library under *eusdir* may leave its last list open"
   (put-bytes "open.l" "(setq result (list 1 2")

@@ -21,6 +21,12 @@
 (test "the XML log holds the message as text"
   (with-open-file (in "log.xml")
     (check (subseq (read-line in) 0 33) "<testsuite tests=\"3\" failures=\"2\"")
-    (read-line in)
+    (dotimes (i 3) (read-line in))
     (check (read-line in)
            "    <failure message=\"less &#38; more\" type=\"AssertionError\">(&#60; 2 1)</failure>")))
+
+(test "an error outside the tests still leaves the report"
+  (let ((run (run-script '(push "--gtest_output=xml:report" lisp::*eustop-argument*)
+                         '(require :unittest) '(init-unit-test :log-fname "other") '(car 5))))
+    (check (first run) 1)
+    (check (subseq (car (read-lines "report")) 0 33) "<testsuite tests=\"1\" failures=\"1\"")))

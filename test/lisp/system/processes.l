@@ -62,3 +62,19 @@
   (check (unix:localtime 0) #(0 0 9 1 0 70 4 0 nil ("JST" "JST")))
   (check (unix:mktime (unix:localtime 1234567890)) 1234567890)
   (check (unix:asctime (unix:gmtime 0)) (format nil "Thu Jan  1 00:00:00 1970~%")))
+
+(defun listed-p (pid) (probe-file (format nil "/proc/~d" pid)))
+
+(test "a program that nobody waits for is reaped, and keeps its status"
+  (let ((pid (get (piped-fork "sh" "-c" "exit 3") :pid)))
+    (while (listed-p pid) (unix:usleep 1000))
+    (check (unix:wait pid) (list pid 768))
+    (check (car (unix:wait pid)) -1)))
+
+(test "another child is left for whoever made it"
+  (let ((other (unix:fork)))
+    (when (= other 0) (unix::_exit 4))
+    (let ((pid (get (piped-fork "true") :pid)))
+      (while (listed-p pid) (unix:usleep 1000)))
+    (check (listed-p other) :directory)
+    (check (unix:wait other) (list other 1024))))

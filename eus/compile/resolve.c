@@ -144,14 +144,16 @@ static const eus_scope_entry *find_variable(const eus_unit *unit, eus_value name
     return NULL;
 }
 
-/* A slot goes by name where the receiver may be nil or t, or a store needs checks. */
+/* A slot goes by name where the receiver may be nil or t, a store needs checks, or it is
+ * deferred. */
 static eus_node *slot_node(eus_unit *unit, const eus_scope_entry *method, eus_value name,
                            eus_node *value)
 {
     uint32_t class_index = eus_class_index(method->name);
     eus_kind kind = eus_class_at(unit->ctx, class_index)->kind;
     bool guarded = kind == EUS_KIND_SYMBOL || class_index == EUS_CLASS_PROPERTIED_OBJECT ||
-                   (value && (kind == EUS_KIND_CLASS || kind >= EUS_KIND_VECTOR));
+                   (value && (kind == EUS_KIND_CLASS || kind >= EUS_KIND_VECTOR)) ||
+                   eus_is_deferred_slot(unit->ctx, class_index, name);
     eus_node *operands[] = {eus_local_node(unit, method->local), value};
     eus_node *node =
         eus_node_of(unit, value ? EUS_NODE_SET_SLOT : EUS_NODE_SLOT, operands, value ? 2 : 1);

@@ -28,6 +28,12 @@ void eus_add_method(eus_context *ctx, eus_value class_object, eus_value source, 
 eus_value eus_own_method(eus_context *ctx, eus_value class_object, eus_value selector);
 void eus_forget_cached_methods(eus_context *ctx);
 
+/* A slot that is declared with the :type lisp::deferred may hold a stand-in for its value, an
+ * object that answers :supply. Lisp never sees that. Before such a slot is read the stand-in is
+ * sent :supply with the owner and the slot's name, and before it is set, with the owner and nil. It
+ * either fills the slot, or gives the value for this one time. */
+bool eus_is_deferred_slot(eus_context *ctx, uint32_t class_index, eus_value name);
+
 /* Whether an entry of a library class's method list is a program's doing. */
 bool eus_is_added_method(eus_value entry);
 

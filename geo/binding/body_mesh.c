@@ -1,5 +1,7 @@
 #include "geo/binding/body_mesh.h"
 
+#include "geo/binding/flat_shape.h"
+
 /* The elements of the vector in a faceset's hidden slot. */
 enum { CACHE_HANDLE, CACHE_FACES, CACHE_VERTICES, CACHE_RECORD };
 
@@ -212,17 +214,46 @@ static eus_value update_and_place(eus_context *ctx, eus_value faceset, geo_place
     if (use_cache(ctx, faceset, cache, pose, solid))
         return cache;
     solid->surface.pose = pose;
-    cache = make_cache(ctx, eus_slot(faceset, EUS_FACESET_FACES), &solid->surface);
+    cache = make_cache(ctx, eus_faceset_faces(ctx, faceset), &solid->surface);
     eus_set_slot(ctx, faceset, EUS_FACESET_MESH, cache);
     return cache;
+}
+
+eus_value eus_shape_mesh(eus_context *ctx, eus_value shape, const geo_mesh **mesh)
+{
+    eus_value handle = eus_slot(shape, EUS_SHAPE_QUERY_MESH);
+    if (handle != EUS_NIL) {
+        *mesh = eus_mesh_of(handle);
+        return handle;
+    }
+    geo_polyhedron solid = eus_shape_polyhedron(ctx, shape, GEO_IDENTITY_POSE);
+    handle = eus_make_mesh(ctx, &solid, mesh);
+    eus_set_slot(ctx, shape, EUS_SHAPE_QUERY_MESH, handle);
+    return handle;
+}
+
+/* Whether the faceset is flat. If so, sets its pose, and makes its faces unless that is rigid. */
+static bool place_flat(eus_context *ctx, eus_value faceset, geo_pose *pose)
+{
+    if (eus_flat_shape_of(ctx, faceset) == EUS_NIL)
+        return false;
+    *pose =
+        moves_plainly(ctx, faceset) ? eus_pending_pose(ctx, faceset) : eus_world_pose(ctx, faceset);
+    if (!is_rigid(pose->rotation))
+        eus_faceset_faces(ctx, faceset);
+    return true;
 }
 
 eus_value eus_body_solid(eus_context *ctx, eus_value faceset, geo_placed_solid *solid)
 {
     eus_value cache = eus_slot(faceset, EUS_FACESET_MESH);
     geo_pose old, new;
-    if (can_leave_pending(ctx, faceset, cache, &old, &new) &&
-        use_cache(ctx, faceset, cache, old, solid))
+    eus_value shape =
+        place_flat(ctx, faceset, &solid->surface.pose) ? eus_flat_shape_of(ctx, faceset) : EUS_NIL;
+    if (shape != EUS_NIL)
+        cache = eus_shape_mesh(ctx, shape, &solid->surface.mesh);
+    else if (can_leave_pending(ctx, faceset, cache, &old, &new) &&
+             use_cache(ctx, faceset, cache, old, solid))
         solid->surface.pose = new;
     else
         cache = update_and_place(ctx, faceset, solid);

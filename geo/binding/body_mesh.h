@@ -18,6 +18,9 @@
  * vertices of a large body. Gives the value that must be kept alive while `solid` is used. */
 eus_value eus_body_solid(eus_context *ctx, eus_value faceset, geo_placed_solid *solid);
 
+/* The handle of the mesh that a flat shape keeps, which is set in `mesh`. */
+eus_value eus_shape_mesh(eus_context *ctx, eus_value shape, const geo_mesh **mesh);
+
 /* A handle of a new mesh, which is set in `mesh`. */
 eus_value eus_make_mesh(eus_context *ctx, const geo_polyhedron *solid, const geo_mesh **mesh);
 /* NULL unless `handle` is one of those. */

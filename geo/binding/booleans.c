@@ -4,12 +4,14 @@
 #define EUS_MODULE "geo"
 
 #include "geo/binding/derived_faces.h"
+#include "geo/binding/flat_shape.h"
 #include "geo/boolean/planar.h"
 
 typedef struct {
     void (*kernel)(void *job);
     eus_value who;      /* the function to name in an error */
     eus_value subjects; /* the list of the facesets, or faces, that are the operands */
+    bool is_flat;       /* flat operands stay so, and the result is a shape */
     geo_boolean_operation operation;
     geo_point normal;
     double distance;
@@ -22,23 +24,34 @@ typedef struct {
     eus_value faces;
 } job;
 
+/* Copies an operand, and adds its faces to SOURCES unless it stays flat. */
+static void read_operand(eus_context *ctx, const job *work, eus_value subject,
+                         geo_polyhedron *operand, eus_list_builder *sources)
+{
+    bool is_faceset = eus_is_instance(ctx, subject, EUS_KNOWN_CLASS(ctx, "geo:faceset"));
+    eus_value shape = is_faceset && work->is_flat ? eus_flat_shape_of(ctx, subject) : EUS_NIL;
+    if (shape != EUS_NIL) {
+        eus_copy_shape(ctx, shape, eus_pending_pose(ctx, subject), operand);
+        return;
+    }
+    eus_value faces = is_faceset ? eus_faceset_faces(ctx, subject) : subject, face;
+    geo_polyhedron solid = eus_faces_polyhedron(ctx, faces, NULL);
+    geo_polyhedron_append(operand, &solid);
+    if (operand->failed)
+        eus_require_solid(ctx, GEO_SOLID_NO_MEMORY, work->who, subject);
+    EUS_FOR_EACH (ctx, face, faces)
+        eus_append(ctx, sources, face);
+}
+
 /* Copies the operands, with tags that count through the faces of all; gives the list of those. */
 static eus_value read_operands(eus_context *ctx, job *work)
 {
     eus_list_builder sources = EUS_EMPTY_BUILDER;
-    eus_value subjects = work->subjects, face;
+    eus_value subjects = work->subjects;
     for (int i = 0, tag = 0; i < work->count; i++, subjects = eus_rest(subjects)) {
-        eus_value faces = eus_first(subjects);
-        if (eus_is_instance(ctx, faces, EUS_KNOWN_CLASS(ctx, "geo:faceset")))
-            faces = eus_slot(faces, EUS_FACESET_FACES);
-        geo_polyhedron solid = eus_faces_polyhedron(ctx, faces, NULL);
-        for (int j = 0; j < solid.face_count; j++)
-            solid.faces[j].tag = tag++;
-        geo_polyhedron_append(&work->operands[i], &solid);
-        if (work->operands[i].failed)
-            eus_require_solid(ctx, GEO_SOLID_NO_MEMORY, work->who, eus_first(subjects));
-        EUS_FOR_EACH (ctx, face, faces)
-            eus_append(ctx, &sources, face);
+        read_operand(ctx, work, eus_first(subjects), &work->operands[i], &sources);
+        for (int j = 0; j < work->operands[i].face_count; j++)
+            work->operands[i].faces[j].tag = tag++;
     }
     return sources.head;
 }
@@ -52,7 +65,8 @@ static void perform(eus_context *ctx, void *data)
     for (int i = 0; i < work->culprit; i++)
         subjects = eus_rest(subjects);
     eus_require_solid(ctx, work->status, work->who, eus_first(subjects));
-    work->faces = eus_derive_faces(ctx, &work->result, sources);
+    work->faces = work->is_flat ? eus_make_shape(ctx, &work->result, EUS_SHAPE_ORIGINS)
+                                : eus_derive_faces(ctx, &work->result, sources);
 }
 
 static void release(__attribute__((unused)) eus_context *ctx, void *data)
@@ -102,6 +116,16 @@ EUS_DEFUN(composed_faces, "geo::composed-faces", "(who operator bodies)",
 {
     return run(ctx, (job){.kernel = combine_bodies,
                           .who = args.values[0],
+                          .operation = arg_operation(ctx, args, 1),
+                          .subjects = eus_arg_checked(ctx, args, 2, eus_is_cons, "a list")});
+}
+
+EUS_DEFUN(composed_shape, "geo::composed-shape", "(who operator bodies)",
+          "As composed-faces, but gives a shape whose origins count through the faces of BODIES.")
+{
+    return run(ctx, (job){.kernel = combine_bodies,
+                          .who = args.values[0],
+                          .is_flat = true,
                           .operation = arg_operation(ctx, args, 1),
                           .subjects = eus_arg_checked(ctx, args, 2, eus_is_cons, "a list")});
 }

@@ -1,6 +1,7 @@
 #include "geo/binding/boundary.h"
 
 #include "eus/core/function.h"
+#include "eus/core/sealed.h"
 
 void eus_wrong_walk(eus_context *ctx, eus_value rest)
 {
@@ -46,17 +47,24 @@ eus_boundary_classes eus_boundary_classes_of(eus_context *ctx)
     return memory->classes;
 }
 
+/* irteus replaces :worldcoords by a method that keeps to the same protocol. */
+static bool is_plain_method(eus_context *ctx, eus_value method, eus_value selector)
+{
+    if (eus_template_flags(eus_slot(method, EUS_CLOSURE_TEMPLATE)) & EUS_TEMPLATE_LIBRARY)
+        return true;
+    return selector == EUS_KNOWN(ctx, ":worldcoords") &&
+           eus_is_sealed(ctx, eus_second(eus_function_source(method)));
+}
+
 bool eus_answers_plainly(eus_context *ctx, uint32_t class_index, eus_value selector)
 {
     boundary_memory *memory = EUS_CONTEXT_STATE(ctx, boundary_state);
-    uint64_t stamp = __atomic_load_n(&ctx->runtime->method_epoch, __ATOMIC_RELAXED) + class_index;
+    uint64_t stamp = __atomic_load_n(&ctx->runtime->method_epoch, __ATOMIC_ACQUIRE) + class_index;
     for (int i = 0; i < REMEMBERED_ANSWERS; i++)
         if (memory->answers[i].stamp == stamp && memory->answers[i].selector == selector)
             return memory->answers[i].plain;
     eus_value method = eus_find_method(ctx, class_index, selector);
-    bool plain =
-        eus_has_kind(method, EUS_KIND_CLOSURE) &&
-        (eus_template_flags(eus_slot(method, EUS_CLOSURE_TEMPLATE)) & EUS_TEMPLATE_LIBRARY);
+    bool plain = eus_has_kind(method, EUS_KIND_CLOSURE) && is_plain_method(ctx, method, selector);
     memory->answers[memory->next_answer++ % REMEMBERED_ANSWERS] =
         (struct plain_answer){selector, stamp, plain};
     return plain;

@@ -160,12 +160,17 @@ void eus_reset_plane(eus_context *ctx, eus_value polygon);
 
 /* Polyhedra */
 
+/* An empty polyhedron whose arrays belong to the collector, with room for as many faces as loops.
+ */
+geo_polyhedron eus_polyhedron_room(eus_context *ctx, size_t vertices, size_t corners, size_t loops);
+
 /* The faces or polygons of a list, where their vertices are now. A face's tag is its position in
  * the list. The arrays belong to the collector: do not free them or add to them. Unless it is NULL,
  * `vertices` is set to a vector that starts with the float-vector of each vertex. */
 geo_polyhedron eus_faces_polyhedron(eus_context *ctx, eus_value faces, eus_value *vertices);
 
-/* The same for a faceset or a body, in the world, after sending it :worldcoords. */
+/* The same for a faceset or a body, in the world, after sending it :worldcoords. A flat one stays
+ * flat. */
 geo_polyhedron eus_body_polyhedron(eus_context *ctx, eus_value faceset);
 
 /* A list of new faces in the polyhedron's order, with their holes and shared edges and vertices, of

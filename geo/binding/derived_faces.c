@@ -1,6 +1,7 @@
 #define EUS_MODULE "geo"
 
 #include "geo/binding/derived_faces.h"
+#include "geo/binding/flat_shape.h"
 #include "geo/binding/workspace.h"
 
 void eus_require_solid(eus_context *ctx, geo_solid_status status, eus_value who, eus_value subject)
@@ -70,7 +71,7 @@ EUS_DEFUN(model_faces, "geo::model-faces", "(faceset)",
           "Copies of a faceset's faces in its own frame. Each has its original as primitive face.")
 {
     eus_value faceset = eus_arg_faceset(ctx, args, 0), vertices, vertex;
-    eus_value faces = eus_slot(faceset, EUS_FACESET_FACES);
+    eus_value faces = eus_faceset_faces(ctx, faceset);
     geo_polyhedron solid = eus_faces_polyhedron(ctx, faces, &vertices);
     eus_value world = eus_slot(faceset, EUS_FACESET_VERTICES);
     eus_value model = eus_slot(faceset, EUS_FACESET_MODEL_VERTICES);

@@ -1,7 +1,7 @@
 /* The kernels under the methods that build, move and measure facesets and bodies. */
 #define EUS_MODULE "geo"
 
-#include "geo/binding/boundary.h"
+#include "geo/binding/flat_shape.h"
 #include "geo/binding/workspace.h"
 #include "geo/body/mass.h"
 #include "geo/polyhedron/extent.h"
@@ -75,7 +75,7 @@ EUS_DEFUN(fit_box, "geo::fit-box", "(faceset tolerance)",
 {
     eus_value faceset = eus_arg_faceset(ctx, args, 0), vertex;
     geo_extent extent = geo_extent_empty();
-    EUS_FOR_EACH (ctx, vertex, eus_slot(faceset, EUS_FACESET_VERTICES))
+    EUS_FOR_EACH (ctx, vertex, eus_named_slot(ctx, faceset, EUS_KNOWN(ctx, "geo:vertices")))
         widen_extent(&extent, eus_vertex(ctx, vertex));
     set_box(ctx, faceset, extent, eus_arg_double(ctx, args, 1));
     return eus_slot(faceset, EUS_FACESET_BOX);
@@ -119,6 +119,8 @@ EUS_DEFUN(place_vertices, "geo::place-vertices", "(faceset tolerance)",
           "model vertices.")
 {
     eus_value faceset = eus_arg_faceset(ctx, args, 0), vertex;
+    if (eus_flat_shape_of(ctx, faceset) != EUS_NIL)
+        return faceset;
     geo_pose pose = eus_pose(ctx, eus_slot(faceset, EUS_COORDS_WORLDCOORDS));
     eus_value model = eus_slot(faceset, EUS_FACESET_MODEL_VERTICES);
     geo_extent extent = geo_extent_empty();

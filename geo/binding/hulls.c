@@ -2,6 +2,7 @@
 #define EUS_MODULE "geo"
 
 #include "geo/binding/derived_faces.h"
+#include "geo/binding/flat_shape.h"
 #include "geo/body/hull.h"
 #include "geo/polyhedron/triangulate.h"
 
@@ -112,7 +113,7 @@ EUS_DEFUN(triangulate, "geo:triangulate", "(face-or-body)",
     } else {
         eus_arg_instance(ctx, args, 0, EUS_KNOWN_CLASS(ctx, "geo:faceset"), "a face or a body");
         EUS_SEND(ctx, subject, EUS_KNOWN(ctx, ":worldcoords"));
-        faces = eus_slot(subject, EUS_FACESET_FACES);
+        faces = eus_faceset_faces(ctx, subject);
     }
     job work = {0};
     work.input = eus_faces_polyhedron(ctx, faces, &work.vertices);

@@ -24,6 +24,42 @@ EUS_DEFUN(bodies_meet, "geo::bodies-meet-p", "(a b)", "Whether two bodies share 
     return eus_boolean(meet);
 }
 
+/* Whether the middle of some triangle of SHEET lies deeper than DEPTH in SOLID. */
+static bool reaches_into(const geo_placed_mesh *sheet, const geo_placed_solid *solid, double depth)
+{
+    for (int i = 0; solid->filling != GEO_FILLS_NOTHING && i < sheet->mesh->triangle_count; i++) {
+        geo_triangle triangle = geo_mesh_corners(sheet->mesh, i);
+        geo_point middle = geo_point_between(triangle.corner[0], triangle.corner[1], 0.5);
+        middle =
+            geo_pose_apply(sheet->pose, geo_point_between(middle, triangle.corner[2], 1.0 / 3));
+        int face;
+        geo_surface_distance(solid->surface.mesh, geo_pose_apply_back(solid->surface.pose, middle),
+                             depth, &face);
+        if (face < 0 && geo_solid_holds(solid, middle))
+            return true;
+    }
+    return false;
+}
+
+EUS_DEFUN(sheet_relation, "geo::sheet-relation", "(a b depth)",
+          "For facesets that meet: :intersect if one goes more than DEPTH into or through the "
+          "other, and else :contact. nil if both are closed.")
+{
+    held_solid a, b;
+    hold_solid(ctx, args, 0, &a);
+    hold_solid(ctx, args, 1, &b);
+    if (a.solid.surface.mesh->closed && b.solid.surface.mesh->closed)
+        return EUS_NIL;
+    double depth = fmax(eus_arg_double(ctx, args, 2),
+                        geo_touching_distance(&a.solid.surface, &b.solid.surface));
+    bool is_deep = geo_surfaces_cross(&a.solid.surface, &b.solid.surface, depth) ||
+                   reaches_into(&a.solid.surface, &b.solid, depth) ||
+                   reaches_into(&b.solid.surface, &a.solid, depth);
+    eus_keep_alive(a.owner);
+    eus_keep_alive(b.owner);
+    return is_deep ? EUS_KNOWN(ctx, ":intersect") : EUS_KNOWN(ctx, ":contact");
+}
+
 static eus_value hold_surface(eus_context *ctx, eus_args args, size_t index,
                               geo_placed_solid *solid)
 {

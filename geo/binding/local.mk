@@ -8,12 +8,15 @@ libinternal_a_SOURCES += \
 	geo/binding/derived_faces.c \
 	geo/binding/derived_faces.h \
 	geo/binding/facesets.c \
+	geo/binding/flat_shape.c \
+	geo/binding/flat_shape.h \
 	geo/binding/hulls.c \
 	geo/binding/image_files.c \
 	geo/binding/image_files.h \
 	geo/binding/interference.c \
 	geo/binding/matrices.c \
 	geo/binding/mesh_files.c \
+	geo/binding/mesh_reading.c \
 	geo/binding/pictures.c \
 	geo/binding/polygons.c \
 	geo/binding/polyhedra.c \

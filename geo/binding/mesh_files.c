@@ -1,4 +1,4 @@
-/* The faces of mesh files. lib/geo/mesh-files.l makes bodies of them. */
+/* Writing mesh files; see lib/geo/mesh-files.l. */
 #define EUS_MODULE "geo"
 
 #include "geo/binding/derived_faces.h"
@@ -12,8 +12,6 @@ typedef struct {
     eus_value bodies, names, colors;
     geo_mesh_part *parts;
     int part_count;
-    geo_polyhedron solid;
-    bool is_closed;
     geo_solid_status status;
     geo_mesh_error error;
 } job;
@@ -28,25 +26,6 @@ static void require_success(eus_context *ctx, const job *work)
     if (work->error.line > 0)
         eus_error(ctx, EUS_ERROR_IO, "%s:%ld: %s", work->path, work->error.line, work->error.text);
     eus_error(ctx, EUS_ERROR_IO, "%s: %s", work->path, work->error.text);
-}
-
-static void read_file(void *data)
-{
-    job *work = data;
-    work->status = geo_mesh_read(work->path, &work->solid, &work->error);
-    /* A sheet with a face on either side is closed, but is no solid. */
-    work->is_closed = geo_polyhedron_check_closed(&work->solid) == GEO_SOLID_OK &&
-                      (work->solid.face_count == 0 || geo_polyhedron_volume(&work->solid) > 0);
-}
-
-EUS_DEFUN(read_mesh_faces, "geo::read-mesh-faces", "(file)",
-          "The list of the faces of an STL or OBJ file, and whether they enclose a solid.")
-{
-    job work = {.path = eus_arg_c_string(ctx, args, 0)};
-    eus_blocking(ctx, read_file, &work);
-    require_success(ctx, &work);
-    return EUS_LIST(ctx, eus_take_polyhedron_faces(ctx, &work.solid, false),
-                    eus_boolean(work.is_closed));
 }
 
 static void write_file(void *data)

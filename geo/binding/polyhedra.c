@@ -1,8 +1,19 @@
 /* From Lisp's faces to the kernels' polyhedra, and back. */
-#include "geo/binding/boundary.h"
+#include "geo/binding/flat_shape.h"
 #include "geo/binding/workspace.h"
 
 #include <limits.h>
+
+geo_polyhedron eus_polyhedron_room(eus_context *ctx, size_t vertices, size_t corners, size_t loops)
+{
+    geo_polyhedron solid = {.corner_room = (int)corners, .loop_room = (int)loops};
+    solid.vertices = eus_scratch(ctx, vertices * sizeof(geo_point) + corners * sizeof(int) +
+                                          loops * (sizeof(geo_loop) + sizeof(geo_face)));
+    solid.corners = (int *)(solid.vertices + vertices);
+    solid.loops = (geo_loop *)(solid.corners + corners);
+    solid.faces = (geo_face *)(solid.loops + loops);
+    return solid;
+}
 
 /* A polyhedron with room for the faces, and nothing in it. */
 static geo_polyhedron room_for(eus_context *ctx, eus_value faces)
@@ -12,13 +23,7 @@ static geo_polyhedron room_for(eus_context *ctx, eus_value faces)
         corners += eus_walk_length(ctx, eus_slot(walk.loop, EUS_POLYGON_VERTICES)) + 1;
     if (corners + loops > INT_MAX / 8)
         eus_error(ctx, EUS_ERROR_VALUE, "%N cannot take a body of %zu corners", corners);
-    geo_polyhedron solid = {.corner_room = (int)corners, .loop_room = (int)loops};
-    solid.vertices = eus_scratch(ctx, corners * (sizeof(geo_point) + sizeof(int)) +
-                                          loops * (sizeof(geo_loop) + sizeof(geo_face)));
-    solid.corners = (int *)(solid.vertices + corners);
-    solid.loops = (geo_loop *)(solid.corners + corners);
-    solid.faces = (geo_face *)(solid.loops + loops);
-    return solid;
+    return eus_polyhedron_room(ctx, corners, corners, loops);
 }
 
 static void require_room(eus_context *ctx, int count, int room)
@@ -72,6 +77,9 @@ geo_polyhedron eus_body_polyhedron(eus_context *ctx, eus_value faceset)
 {
     eus_part(ctx, faceset, EUS_KNOWN_CLASS(ctx, "geo:faceset"), "a body or a faceset");
     EUS_SEND(ctx, faceset, EUS_KNOWN(ctx, ":worldcoords"));
+    eus_value shape = eus_flat_shape_of(ctx, faceset);
+    if (shape != EUS_NIL)
+        return eus_shape_polyhedron(ctx, shape, eus_pending_pose(ctx, faceset));
     return eus_faces_polyhedron(ctx, eus_slot(faceset, EUS_FACESET_FACES), NULL);
 }
 

@@ -47,15 +47,18 @@ static junction *find_junctions(const geo_outline *outline, const geo_polyhedron
     return junctions;
 }
 
-typedef struct {
-    int source, face;
-} sourced_face;
-
-static int compare_sources(const void *left, const void *right)
+/* The faces in the order of their sources, which are their tags. */
+static const int *order_by_source(const geo_outline *outline, const geo_polyhedron *faces)
 {
-    const sourced_face *a = left;
-    const sourced_face *b = right;
-    return a->source != b->source ? GEO_ORDER(a->source, b->source) : GEO_ORDER(a->face, b->face);
+    int *places = GEO_TAKE(outline->scratch, int, (size_t)outline->patches.count + 1);
+    int *order = geo_scratch_take_raw(outline->scratch, faces->face_count, sizeof *order);
+    for (int face = 0; face < faces->face_count; face++)
+        places[faces->faces[face].tag + 1]++;
+    for (int source = 0; source < outline->patches.count; source++)
+        places[source + 1] += places[source];
+    for (int face = 0; face < faces->face_count; face++)
+        order[places[faces->faces[face].tag]++] = face;
+    return order;
 }
 
 static void add_passing_faces(const geo_outline *outline, geo_polyhedron *faces)
@@ -121,17 +124,13 @@ void geo_outline_assemble(geo_outline *outline, geo_polyhedron *result)
     geo_polyhedron *faces = geo_scratch_polyhedron(scratch);
     geo_outline_trace(outline, faces);
     add_passing_faces(outline, faces);
-    GEO_LIST(sourced_face) order = {0};
-    GEO_RESERVE(scratch, order, faces->face_count);
-    for (int face = 0; face < faces->face_count; face++)
-        GEO_PUSH(scratch, order, {faces->faces[face].tag, face});
-    GEO_SORT(order, compare_sources);
+    const int *order = order_by_source(outline, faces);
     assembly work = {.outline = outline,
                      .faces = faces,
                      .junctions = find_junctions(outline, faces),
                      .names = geo_scratch_integers(scratch, outline->surface->vertex_count, -1)};
-    for (int i = 0; i < order.count; i++)
-        add_face(&work, order.items[i].face, result);
+    for (int i = 0; i < faces->face_count; i++)
+        add_face(&work, order[i], result);
     geo_scratch_require(scratch, result);
     geo_separate_contacts(scratch, result);
 }

@@ -2,7 +2,8 @@
 
 #include "geo/boolean/contacts.h"
 #include "geo/boolean/overlap.h"
-#include "geo/polyhedron/flat.h"
+#include "geo/boolean/tangle.h"
+#include "geo/polyhedron/triangulate.h"
 
 /* Each operation is a sum: A + B - AB, A - AB, and AB. */
 static const struct {
@@ -49,11 +50,10 @@ static geo_solid_status combine(geo_scratch *scratch, void *argument)
             return status;
         reach = fmax(reach, own);
     }
-    double margin = 4 * GEO_SNAP_DISTANCE / geo_grid_scale(reach, 0);
-    geo_extent zone =
-        geo_extent_meet(geo_extent_grown(geo_extent_of_polyhedron(asked->solids[0]), margin),
-                        geo_extent_grown(geo_extent_of_polyhedron(asked->solids[1]), margin));
-    geo_outline outline = geo_outline_make(scratch, reach, zone);
+    geo_outline outline = geo_outline_make(scratch, reach);
+    for (int side = 0; side < 2; side++)
+        solids[side] = geo_outline_scaled(&outline, &solids[side]);
+    outline.zone = geo_zone_between(scratch, solids);
     GEO_RESERVE(scratch, outline.patches, solids[0].face_count + solids[1].face_count);
     geo_operand operands[2];
     for (int side = 0; side < 2; side++) {
@@ -149,15 +149,23 @@ geo_solid_status geo_cut(const geo_polyhedron *solid, geo_point normal, double d
     return status;
 }
 
+static geo_outline outline_of(geo_scratch *scratch, const geo_polyhedron *surface, double reach)
+{
+    geo_outline outline = geo_outline_make(scratch, reach);
+    geo_polyhedron scaled = geo_outline_scaled(&outline, surface);
+    GEO_RESERVE(scratch, outline.patches, surface->face_count);
+    geo_outline_add_operand(&outline, &scaled, false);
+    outline.parts_by_tag = true;
+    return outline;
+}
+
 static geo_solid_status merge_faces(geo_scratch *scratch, void *argument)
 {
     const request *asked = argument;
     double reach = geo_polyhedron_reach(asked->solids[0]);
     if (!isfinite(reach))
         return GEO_SOLID_NOT_FINITE;
-    geo_outline outline =
-        geo_outline_make(scratch, reach, geo_extent_of_polyhedron(asked->solids[0]));
-    geo_outline_add_operand(&outline, asked->solids[0], false);
+    geo_outline outline = outline_of(scratch, asked->solids[0], reach);
     geo_outline_find_sheets(&outline);
     const geo_polyhedron *surface = outline.surface;
     for (int face = 0; face < surface->face_count; face++)
@@ -176,4 +184,30 @@ geo_solid_status geo_merge_faces(const geo_polyhedron *surface, geo_polyhedron *
 {
     return geo_build_with_scratch(merge_faces, &(request){.solids = {surface}, .result = result},
                                   result);
+}
+
+static geo_solid_status find_outer_surface(geo_scratch *scratch, void *argument)
+{
+    const request *asked = argument;
+    geo_polyhedron *triangles = geo_scratch_polyhedron(scratch);
+    geo_solid_status status = geo_triangulate(asked->solids[0], triangles);
+    if (status != GEO_SOLID_OK)
+        return status;
+    geo_polyhedron joined = geo_join_contacts(scratch, triangles);
+    status = geo_polyhedron_check_closed(&joined);
+    if (status != GEO_SOLID_OK)
+        return status;
+    geo_outline outline = outline_of(scratch, &joined, geo_polyhedron_reach(&joined));
+    geo_polyhedron_free(triangles);
+    geo_outline_add_tangle(&outline);
+    geo_outline_snap(&outline);
+    geo_outline_keep_boundary(&outline);
+    geo_outline_assemble(&outline, asked->result);
+    return GEO_SOLID_OK;
+}
+
+geo_solid_status geo_outer_surface(const geo_polyhedron *surface, geo_polyhedron *result)
+{
+    return geo_build_with_scratch(find_outer_surface,
+                                  &(request){.solids = {surface}, .result = result}, result);
 }

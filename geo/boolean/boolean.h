@@ -26,7 +26,12 @@ geo_solid_status geo_cut(const geo_polyhedron *solid, geo_point normal, double d
                          int cut_tag, geo_polyhedron *result);
 
 /* The snapping step alone, on a surface that need not be closed: joins vertices that coincide,
- * leads edges through vertices that lie on them, and merges coplanar neighbours. */
+ * leads edges through vertices that lie on them, and merges coplanar neighbours of one tag. */
 geo_solid_status geo_merge_faces(const geo_polyhedron *surface, geo_polyhedron *result);
+
+/* The boundary of all that a closed surface winds round, in either sense. So shells that overlap
+ * are united, one that is inside out is turned, and a cavity stays. Coplanar neighbours merge if
+ * their tags are equal, or where the surface runs through itself. */
+geo_solid_status geo_outer_surface(const geo_polyhedron *surface, geo_polyhedron *result);
 
 #endif

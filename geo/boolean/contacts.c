@@ -1,5 +1,7 @@
 #include "geo/boolean/contacts.h"
 
+#include "geo/polyhedron/sides.h"
+
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
@@ -47,10 +49,8 @@ geo_polyhedron geo_join_contacts(geo_scratch *scratch, const geo_polyhedron *sol
 /* A corner also names the side that leaves it. */
 typedef struct {
     int face;
-    int next;     /* in the loop */
-    int earlier;  /* the side before it that joins the same two vertices, or -1 */
-    bool is_last; /* no later side does */
-    int ring;     /* a corner of the same ring of faces; the ring's first names itself */
+    int next; /* in the loop */
+    int ring; /* a corner of the same ring of faces; the ring's first names itself */
 } side;
 
 typedef struct {
@@ -92,20 +92,21 @@ static int compare_blades(const void *left, const void *right)
     return a->angle != b->angle ? GEO_ORDER(a->angle, b->angle) : GEO_ORDER(a->side, b->side);
 }
 
-/* Lists the faces at the edge of the side LAST in their order round it. */
-static void sort_blades(separation *work, int last)
+/* Lists the faces at an edge in their order round it. */
+static void sort_blades(separation *work, const geo_edge_sides *edge)
 {
     const geo_polyhedron *solid = work->solid;
     geo_point first = {{0}};
     work->blades.count = 0;
-    for (int at = last; at >= 0; at = work->sides[at].earlier) {
+    for (int i = edge->count - 1; i >= 0; i--) {
+        int at = edge->sides[i].corner;
         int from = solid->corners[at];
         int to = solid->corners[work->sides[at].next];
         geo_point along =
             geo_point_unit(geo_point_subtract(solid->vertices[to], solid->vertices[from]));
         geo_point normal = geo_point_unit(geo_polyhedron_area_vector(solid, work->sides[at].face));
         geo_point inward = geo_point_cross(normal, along);
-        if (at == last)
+        if (i == edge->count - 1)
             first = inward;
         double sine = geo_point_dot(geo_point_cross(first, inward), along);
         double angle = atan2(from < to ? sine : -sine, geo_point_dot(first, inward));
@@ -133,19 +134,13 @@ static void pair_blades(separation *work)
 static side *read_sides(geo_scratch *scratch, const geo_polyhedron *solid)
 {
     side *sides = geo_scratch_take_raw(scratch, solid->corner_count, sizeof *sides);
-    geo_pair_map latest = geo_pair_map_make(scratch, solid->corner_count / 2);
     for (int face = 0; face < solid->face_count; face++)
         for (int i = 0; i < solid->faces[face].loop_count; i++) {
             geo_loop loop = solid->loops[solid->faces[face].first_loop + i];
             for (int j = 0; j < loop.corner_count; j++) {
                 int corner = loop.first_corner + j;
                 int next = j + 1 < loop.corner_count ? corner + 1 : loop.first_corner;
-                int *earlier = geo_pair_map_unordered(&latest, solid->corners[corner],
-                                                      solid->corners[next], -1);
-                sides[corner] = (side){face, next, *earlier, true, corner};
-                if (*earlier >= 0)
-                    sides[*earlier].is_last = false;
-                *earlier = corner;
+                sides[corner] = (side){face, next, corner};
             }
         }
     return sides;
@@ -155,14 +150,12 @@ void geo_separate_contacts(geo_scratch *scratch, geo_polyhedron *solid)
 {
     side *sides = read_sides(scratch, solid);
     separation work = {.scratch = scratch, .solid = solid, .sides = sides};
-    for (int corner = 0; corner < solid->corner_count; corner++) {
-        int earlier = sides[corner].earlier;
-        if (!sides[corner].is_last || earlier < 0)
-            continue;
-        if (sides[earlier].earlier < 0 && solid->corners[earlier] != solid->corners[corner]) {
-            make_one_edge(sides, corner, earlier);
-        } else {
-            sort_blades(&work, corner);
+    geo_side_table table = geo_gather_sides(scratch, solid);
+    for (geo_edge_sides edge = {0}; geo_next_edge(&table, &edge);) {
+        if (edge.count == 2 && edge.low != edge.high && geo_edge_balance(solid, &edge) == 0) {
+            make_one_edge(sides, edge.sides[1].corner, edge.sides[0].corner);
+        } else if (edge.count > 1) {
+            sort_blades(&work, &edge);
             pair_blades(&work);
         }
     }

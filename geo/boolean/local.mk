@@ -4,6 +4,7 @@ libinternal_a_SOURCES += \
 	geo/boolean/boolean.h \
 	geo/boolean/contacts.c \
 	geo/boolean/contacts.h \
+	geo/boolean/levels.c \
 	geo/boolean/outline.c \
 	geo/boolean/outline.h \
 	geo/boolean/overlap.c \
@@ -13,4 +14,8 @@ libinternal_a_SOURCES += \
 	geo/boolean/planar.c \
 	geo/boolean/planar.h \
 	geo/boolean/snap.c \
-	geo/boolean/trace.c
+	geo/boolean/tangle.c \
+	geo/boolean/tangle.h \
+	geo/boolean/trace.c \
+	geo/boolean/zone.c \
+	geo/boolean/zone.h

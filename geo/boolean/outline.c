@@ -10,22 +10,30 @@
 /* Snapping may itself leave a vertex a few snapping distances off the plane of its face. */
 #define FLAT_ENOUGH (4 * GEO_SNAP_DISTANCE)
 
-geo_outline geo_outline_make(geo_scratch *scratch, double reach, geo_extent zone)
+geo_outline geo_outline_make(geo_scratch *scratch, double reach)
 {
-    double scale = geo_grid_scale(reach, 0);
-    geo_extent scaled = {geo_point_scale(scale, zone.low), geo_point_scale(scale, zone.high)};
-    return (geo_outline){.scratch = scratch,
-                         .scale = scale,
-                         .zone = scaled,
-                         .surface = geo_scratch_polyhedron(scratch)};
+    return (geo_outline){
+        .scratch = scratch,
+        .scale = geo_grid_scale(reach, 0),
+        .zone = {.box = geo_extent_grown(geo_extent_at((geo_point){{0}}), INFINITY)},
+        .surface = geo_scratch_polyhedron(scratch)};
+}
+
+geo_polyhedron geo_outline_scaled(const geo_outline *outline, const geo_polyhedron *solid)
+{
+    geo_polyhedron scaled = *solid;
+    scaled.vertices =
+        geo_scratch_take_raw(outline->scratch, solid->vertex_count, sizeof(geo_point));
+    for (int i = 0; i < solid->vertex_count; i++)
+        scaled.vertices[i] = geo_point_scale(outline->scale, solid->vertices[i]);
+    return scaled;
 }
 
 static geo_patch describe(const geo_outline *outline, const geo_polyhedron *solid, int face)
 {
     geo_patch patch = {.extent = geo_extent_of_corners(solid, geo_face_corners(solid, face)),
                        .sheet = -1};
-    patch.near =
-        geo_extents_touch(geo_extent_grown(patch.extent, GEO_SNAP_DISTANCE), outline->zone);
+    patch.near = geo_zone_touches(&outline->zone, solid, face, patch.extent);
     if (patch.near) {
         geo_point area = geo_polyhedron_area_vector(solid, face);
         patch.normal = geo_point_unit(area);
@@ -59,26 +67,24 @@ void geo_outline_add_operand(geo_outline *outline, const geo_polyhedron *solid, 
 {
     int first_patch = outline->patches.count;
     int offset = outline->surface->vertex_count;
-    geo_polyhedron scaled = *solid;
-    scaled.vertices = GEO_TAKE(outline->scratch, geo_point, solid->vertex_count);
-    for (int i = 0; i < solid->vertex_count; i++) {
-        scaled.vertices[i] = geo_point_scale(outline->scale, solid->vertices[i]);
-        geo_outline_add_vertex(outline, scaled.vertices[i]);
-    }
+    geo_polyhedron_reserve(outline->surface, solid->vertex_count, solid->corner_count,
+                           solid->loop_count);
+    for (int i = 0; i < solid->vertex_count; i++)
+        geo_outline_add_vertex(outline, solid->vertices[i]);
     geo_polyhedron *triangles = geo_scratch_polyhedron(outline->scratch);
     for (int face = 0; face < solid->face_count; face++) {
         if (geo_face_corners(solid, face).corner_count == 0)
             continue;
-        geo_patch patch = describe(outline, &scaled, face);
-        if (!patch.near || lies_in_plane(&scaled, face, face, patch.normal, FLAT_ENOUGH)) {
-            add_patch(outline, &scaled, face, offset, patch);
+        geo_patch patch = describe(outline, solid, face);
+        if (!patch.near || lies_in_plane(solid, face, face, patch.normal, FLAT_ENOUGH)) {
+            add_patch(outline, solid, face, offset, patch);
             continue;
         }
         int first = triangles->face_count;
-        geo_triangulate_face(outline->scratch, &scaled, face, triangles);
+        geo_triangulate_face(outline->scratch, solid, face, triangles);
         geo_scratch_require(outline->scratch, triangles);
         geo_polyhedron placed = *triangles;
-        placed.vertices = scaled.vertices;
+        placed.vertices = solid->vertices;
         for (int i = first; i < placed.face_count; i++)
             add_patch(outline, &placed, i, offset, describe(outline, &placed, i));
     }
@@ -106,6 +112,15 @@ static int larger_first(const void *left, const void *right)
     return a->area != b->area ? GEO_ORDER(b->area, a->area) : GEO_ORDER(a->face, b->face);
 }
 
+/* Faces that look at each other must share a sheet to cancel. */
+static bool are_kept_apart(const geo_outline *outline, int a, int b)
+{
+    return outline->parts_by_tag && !outline->patches.items[a].tangled &&
+           !outline->patches.items[b].tangled &&
+           outline->surface->faces[a].tag != outline->surface->faces[b].tag &&
+           geo_point_dot(outline->patches.items[a].normal, outline->patches.items[b].normal) > 0;
+}
+
 /* Spreads from face to touching face. Each is measured against the plane of the largest, never
  * against its neighbour, so a sheet cannot creep round a curve. */
 static void spread_sheet(geo_outline *outline, geo_extent_tree *tree, geo_integer_list *pending,
@@ -117,12 +132,12 @@ static void spread_sheet(geo_outline *outline, geo_extent_tree *tree, geo_intege
         return;
     GEO_PUSH(outline->scratch, *pending, sheet);
     while (pending->count) {
-        geo_extent reach = patches[pending->items[--pending->count]].extent;
-        geo_integer_list found =
-            geo_extent_tree_search(tree, geo_extent_grown(reach, GEO_SNAP_DISTANCE));
+        int member = pending->items[--pending->count];
+        geo_integer_list found = geo_extent_tree_search(
+            tree, geo_extent_grown(patches[member].extent, GEO_SNAP_DISTANCE));
         for (int i = 0; i < found.count; i++) {
             int face = found.items[i];
-            if (patches[face].sheet >= 0 ||
+            if (patches[face].sheet >= 0 || are_kept_apart(outline, member, face) ||
                 !lies_in_plane(outline->surface, face, sheet, patches[sheet].normal,
                                GEO_SNAP_DISTANCE))
                 continue;
@@ -156,11 +171,23 @@ void geo_outline_find_sheets(geo_outline *outline)
             spread_sheet(outline, &tree, &pending, ranking.items[i].face);
 }
 
-void geo_outline_add_segment(geo_outline *outline, int face, int from, int to, int count)
+void geo_outline_add_segment(geo_outline *outline, int face, int from, int to, int64_t count)
 {
     if (count == 0)
         return;
-    geo_segment segment = {outline->patches.items[face].sheet, from, to, count, {INT_MAX, INT_MAX}};
+    geo_segment segment = {count, outline->patches.items[face].sheet, from, to, {INT_MAX, INT_MAX}};
     segment.sources[looks_against_its_sheet(outline, face)] = face;
     GEO_PUSH(outline->scratch, outline->segments, segment);
+}
+
+/* Keeping the point within the box of the face makes it exact on a face square to an axis. */
+int geo_outline_add_crossing(geo_outline *outline, int from, int to, double fraction, int face)
+{
+    const geo_point *points = outline->surface->vertices;
+    geo_extent box = outline->patches.items[face].extent;
+    geo_point point = fraction <= 0.5 ? geo_point_between(points[from], points[to], fraction)
+                                      : geo_point_between(points[to], points[from], 1 - fraction);
+    for (int axis = 0; axis < 3; axis++)
+        point.at[axis] = fmin(fmax(point.at[axis], box.low.at[axis]), box.high.at[axis]);
+    return geo_outline_add_vertex(outline, point);
 }

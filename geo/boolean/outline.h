@@ -10,27 +10,27 @@
 #ifndef GEO_BOOLEAN_OUTLINE_H
 #define GEO_BOOLEAN_OUTLINE_H
 
-#include "geo/polyhedron/extent.h"
+#include "geo/boolean/zone.h"
 
-/* The snapping distance: 2^19 times the rounding error of the largest coordinate. */
-#define GEO_SNAP_DISTANCE 0x1p-34
+#include <stdint.h>
 
 /* What is known about a face of the outline's `surface`. */
 typedef struct {
     geo_extent extent;
     geo_point normal; /* unit, or zero if the face has no area */
     double area;
-    bool near;     /* it touches the zone */
-    bool reversed; /* the result shows its back */
     int copies;    /* of a face that is not near: how often the result has it, negative if turned */
     int sheet;     /* of a near face: the largest face that lies in one plane with it */
+    bool near;     /* it touches the zone */
+    bool reversed; /* the result shows its back */
     bool two_sided; /* of that largest face: parts of the sheet look opposite ways */
+    bool tangled;   /* its own surface cuts or covers it; see geo/boolean/tangle.h */
 } geo_patch;
 
 typedef struct {
+    int64_t count; /* how often it is walked; negative for the other way */
     int sheet;
     int from, to;
-    int count; /* how often it is walked; negative for the other way */
     /* The first face that gave the segment and looks with the sheet, and against it; or INT_MAX. */
     int sources[2];
 } geo_segment;
@@ -40,7 +40,8 @@ typedef GEO_LIST(geo_segment) geo_segment_list;
 typedef struct {
     geo_scratch *scratch;
     double scale;
-    geo_extent zone;
+    geo_zone zone;
+    bool parts_by_tag;       /* faces that are not tangled merge only if their tags are equal */
     geo_polyhedron *surface; /* the operands' faces, and every vertex */
     GEO_LIST(geo_patch) patches;
     geo_segment_list segments;
@@ -48,16 +49,22 @@ typedef struct {
 
 /* The steps, in their order. */
 
-/* For operands with coordinates up to REACH, which can only change each other within ZONE. */
-geo_outline geo_outline_make(geo_scratch *scratch, double reach, geo_extent zone);
+/* For operands with coordinates up to REACH. The zone is all of space until the caller sets it. */
+geo_outline geo_outline_make(geo_scratch *scratch, double reach);
 
-/* Adds the faces of SOLID as patches. Near faces that are not flat become triangles. */
+/* SOLID at the outline's scale. It borrows all but the vertices. */
+geo_polyhedron geo_outline_scaled(const geo_outline *outline, const geo_polyhedron *solid);
+
+/* Adds the faces of a scaled SOLID as patches. Near faces that are not flat become triangles. */
 void geo_outline_add_operand(geo_outline *outline, const geo_polyhedron *solid, bool reversed);
 
 /* Gathers near faces that lie in one plane into sheets. */
 void geo_outline_find_sheets(geo_outline *outline);
 
-void geo_outline_add_segment(geo_outline *outline, int face, int from, int to, int count);
+void geo_outline_add_segment(geo_outline *outline, int face, int from, int to, int64_t count);
+
+/* Adds the vertex where the edge between two vertices passes through a face, at FRACTION. */
+int geo_outline_add_crossing(geo_outline *outline, int from, int to, double fraction, int face);
 
 /* The snapping step. After it, segments are sorted by sheet, have positive counts, and those of a
  * sheet meet at their ends only. */
@@ -76,6 +83,16 @@ static inline int geo_outline_add_vertex(geo_outline *outline, geo_point point)
     int vertex = geo_polyhedron_add_vertex(outline->surface, point);
     geo_scratch_require(outline->scratch, outline->surface);
     return vertex;
+}
+
+/* The same walks, written the other way round. */
+static inline geo_segment geo_turned(geo_segment segment)
+{
+    int from = segment.from;
+    segment.from = segment.to;
+    segment.to = from;
+    segment.count = -segment.count;
+    return segment;
 }
 
 /* The fraction of the way from A to B at which POINT lies, if it is within the snapping distance

@@ -39,7 +39,9 @@ typedef struct {
     int overlap_weight;
     geo_point *grid;
     int *loop_faces;
-    geo_extent_tree loops[2];
+    geo_extent_tree loops[2], ray_loops[2];
+    int rays[2];
+    geo_integer_list met;
     geo_pair_map edge_indices;
     GEO_LIST(edge) edges;
     GEO_LIST(crossing) crossings;
@@ -47,40 +49,52 @@ typedef struct {
     winding_node *windings;
 } overlap;
 
-static geo_point on_grid(geo_point point)
-{
-    point = geo_point_scale((double)(1LL << GEO_GRID_BITS), point);
-    return (geo_point){{rint(point.at[0]), rint(point.at[1]), rint(point.at[2])}};
-}
+/* So many rays look at every loop before a tree of those is made. */
+enum { UNINDEXED_RAYS = 8 };
 
-/* Rays come from this x, which is outside all that is scaled. */
-#define FAR_LEFT (-2.0)
-
-/* Only loops in the zone, or in the way of a ray into it, can be pierced. */
-static void index_loops(overlap *work, int side)
+/* Adds the loops that rays into the zone can pierce, or only those that edges can. */
+static void index_loops(overlap *work, int side, bool for_rays)
 {
-    geo_extent reached = work->outline->zone;
-    reached.low.at[0] = FAR_LEFT;
+    geo_extent reached = work->outline->zone.box;
+    reached.low.at[0] = GEO_FAR_LEFT;
     const geo_polyhedron *surface = work->outline->surface;
-    work->loops[side].scratch = work->scratch;
-    for (int face = work->operands[side].first_face; face < work->operands[side].end_face; face++)
+    geo_extent_tree *tree = for_rays ? &work->ray_loops[side] : &work->loops[side];
+    tree->scratch = work->scratch;
+    for (int face = work->operands[side].first_face; face < work->operands[side].end_face; face++) {
+        const geo_patch *patch = &work->outline->patches.items[face];
+        if (for_rays ? !geo_extents_touch(patch->extent, reached) : !patch->near)
+            continue;
         for (int i = 0; i < surface->faces[face].loop_count; i++) {
             int loop = surface->faces[face].first_loop + i;
-            work->loop_faces[loop] = face;
-            if (!geo_extents_touch(work->outline->patches.items[face].extent, reached))
-                continue;
             geo_extent extent = geo_extent_of_corners(surface, surface->loops[loop]);
-            if (geo_extents_touch(extent, reached))
-                geo_extent_tree_add(&work->loops[side], geo_extent_grown(extent, 0x1p-50), loop);
+            geo_extent_tree_add(tree, geo_extent_grown(extent, 0x1p-50), loop);
         }
-    geo_extent_tree_build(&work->loops[side]);
+    }
+    geo_extent_tree_build(tree);
+}
+
+/* Holds the loops of an operand that touch a ray. It lasts until the next call. */
+static geo_integer_list loops_along(overlap *work, int side, geo_extent ray)
+{
+    if (++work->rays[side] == UNINDEXED_RAYS + 1)
+        index_loops(work, side, true);
+    if (work->rays[side] > UNINDEXED_RAYS)
+        return geo_extent_tree_search(&work->ray_loops[side], ray);
+    const geo_face *faces = work->outline->surface->faces;
+    ray = geo_extent_grown(ray, 0x1p-50);
+    work->met.count = 0;
+    for (int face = work->operands[side].first_face; face < work->operands[side].end_face; face++)
+        if (geo_extents_touch(work->outline->patches.items[face].extent, ray))
+            for (int i = 0; i < faces[face].loop_count; i++)
+                GEO_PUSH(work->scratch, work->met, faces[face].first_loop + i);
+    return work->met;
 }
 
 /* For a segment that belongs to the operand SIDE. It is the second operand that is shifted. */
 static geo_piercing pierce(const overlap *work, int side, geo_point from, geo_point to, int loop)
 {
     const geo_polyhedron *surface = work->outline->surface;
-    return geo_pierce(on_grid(from), on_grid(to), work->grid,
+    return geo_pierce(geo_on_grid(from), geo_on_grid(to), work->grid,
                       surface->corners + surface->loops[loop].first_corner,
                       surface->loops[loop].corner_count, side == 0 ? 1 : -1);
 }
@@ -120,12 +134,12 @@ static int winding_at(overlap *work, int side, int vertex)
     winding_node *node = &work->windings[root];
     if (!node->settled) {
         geo_point inside = work->outline->surface->vertices[root];
-        geo_point outside = {{FAR_LEFT, inside.at[1], inside.at[2]}};
-        geo_integer_list loops =
-            geo_extent_tree_search(&work->loops[!side], geo_extent_between(outside, inside));
+        geo_point outside = {{GEO_FAR_LEFT, inside.at[1], inside.at[2]}};
+        geo_integer_list loops = {0};
+        if (geo_extents_touch(geo_extent_at(inside), work->outline->zone.box))
+            loops = loops_along(work, !side, geo_extent_between(outside, inside));
         node->winding = work->operands[!side].winding_far_away;
-        bool in_zone = geo_extents_touch(geo_extent_at(inside), work->outline->zone);
-        for (int i = 0; in_zone && i < loops.count; i++)
+        for (int i = 0; i < loops.count; i++)
             node->winding += pierce(work, side, outside, inside, loops.items[i]).entries;
         node->settled = true;
     }
@@ -138,16 +152,6 @@ static int compare_crossings(const void *left, const void *right)
     const crossing *b = right;
     return a->fraction != b->fraction ? GEO_ORDER(a->fraction, b->fraction)
                                       : GEO_ORDER(a->vertex, b->vertex);
-}
-
-/* Keeping the point within the box of the face makes it exact on a face square to an axis. */
-static geo_point crossing_point(geo_point from, geo_point to, double fraction, geo_extent face)
-{
-    geo_point point = fraction <= 0.5 ? geo_point_between(from, to, fraction)
-                                      : geo_point_between(to, from, 1 - fraction);
-    for (int axis = 0; axis < 3; axis++)
-        point.at[axis] = fmin(fmax(point.at[axis], face.low.at[axis]), face.high.at[axis]);
-    return point;
 }
 
 static int side_of(const overlap *work, int face)
@@ -174,9 +178,7 @@ static void find_crossings(overlap *work, int face, int from, int to)
         if (found.entries == 0)
             continue;
         int pierced = work->loop_faces[loops.items[i]];
-        geo_extent extent = work->outline->patches.items[pierced].extent;
-        int vertex = geo_outline_add_vertex(work->outline,
-                                            crossing_point(start, end, found.fraction, extent));
+        int vertex = geo_outline_add_crossing(work->outline, low, high, found.fraction, pierced);
         GEO_PUSH(work->scratch, work->crossings, {found.fraction, vertex, pierced, found.entries});
         rise += found.entries;
     }
@@ -219,12 +221,19 @@ static void add_edge_pieces(overlap *work, int face, int from, int to)
     geo_outline_add_segment(work->outline, face, from, to, count);
 }
 
-static void for_each_near_edge(overlap *work, void visit(overlap *, int face, int from, int to))
+static void relate_uncrossed(overlap *work, __attribute__((unused)) int face, int from, int to)
+{
+    relate_windings(work, from, to, 0);
+}
+
+/* Of the faces that are NEAR, or of the others. */
+static inline void for_each_edge(overlap *work, bool near,
+                                 void visit(overlap *, int face, int from, int to))
 {
     const geo_polyhedron *surface = work->outline->surface;
     for (int i = 0; i < surface->loop_count; i++) {
         int face = work->loop_faces[i];
-        if (!work->outline->patches.items[face].near)
+        if (work->outline->patches.items[face].near != near)
             continue;
         for (int j = 0; j < surface->loops[i].corner_count; j++)
             visit(work, face, geo_loop_vertex(surface, surface->loops[i], j),
@@ -257,6 +266,20 @@ static void add_shared_lines(overlap *work)
     }
 }
 
+/* A face that is not near lies wholly within the other operand, or wholly outside it. */
+static void count_copies(overlap *work)
+{
+    const geo_polyhedron *surface = work->outline->surface;
+    for (int face = 0; face < surface->face_count; face++) {
+        geo_patch *patch = &work->outline->patches.items[face];
+        int side = side_of(work, face);
+        int vertex = surface->corners[surface->loops[surface->faces[face].first_loop].first_corner];
+        if (!patch->near)
+            patch->copies =
+                work->operands[side].weight + work->overlap_weight * winding_at(work, side, vertex);
+    }
+}
+
 void geo_outline_add_overlap(geo_outline *outline, const geo_operand operands[2],
                              int overlap_weight)
 {
@@ -268,19 +291,20 @@ void geo_outline_add_overlap(geo_outline *outline, const geo_operand operands[2]
                     .overlap_weight = overlap_weight,
                     .grid = GEO_TAKE(scratch, geo_point, surface->vertex_count),
                     .loop_faces = GEO_TAKE(scratch, int, surface->loop_count),
-                    .edge_indices = geo_pair_map_make(scratch, surface->vertex_count),
+                    .edge_indices = geo_pair_map_make(scratch, outline->segments.room / 2),
                     .windings = GEO_TAKE(scratch, winding_node, surface->vertex_count)};
     for (int i = 0; i < surface->vertex_count; i++) {
-        work.grid[i] = on_grid(surface->vertices[i]);
+        work.grid[i] = geo_on_grid(surface->vertices[i]);
         work.windings[i].parent = i;
     }
-    for (int side = 0; side < 2; side++) {
-        index_loops(&work, side);
-        for (int face = operands[side].first_face; face < operands[side].end_face; face++)
-            outline->patches.items[face].copies =
-                operands[side].weight + overlap_weight * operands[!side].winding_far_away;
-    }
-    for_each_near_edge(&work, find_crossings);
-    for_each_near_edge(&work, add_edge_pieces);
+    for (int face = 0; face < surface->face_count; face++)
+        for (int i = 0; i < surface->faces[face].loop_count; i++)
+            work.loop_faces[surface->faces[face].first_loop + i] = face;
+    for (int side = 0; side < 2; side++)
+        index_loops(&work, side, false);
+    for_each_edge(&work, false, relate_uncrossed);
+    for_each_edge(&work, true, find_crossings);
+    for_each_edge(&work, true, add_edge_pieces);
     add_shared_lines(&work);
+    count_copies(&work);
 }

@@ -31,11 +31,12 @@ static double exact_volume(geo_point w, geo_point u, geo_point v)
     return (double)high * (double)unit;
 }
 
-/* The sign of (W + SHIFT (e, e^2, e^3)) . (U x V). Zero only if U and V are parallel. */
-static int shifted_sign(geo_point w, int shift, geo_point u, geo_point v)
+/* W . (U x V), with the right sign. */
+static inline double filtered_volume(geo_point w, geo_point u, geo_point v)
 {
     double volume = 0;
     double size = 0;
+#pragma GCC unroll 3
     for (int axis = 0; axis < 3; axis++) {
         double first = u.at[(axis + 1) % 3] * v.at[(axis + 2) % 3];
         double second = u.at[(axis + 2) % 3] * v.at[(axis + 1) % 3];
@@ -43,8 +44,13 @@ static int shifted_sign(geo_point w, int shift, geo_point u, geo_point v)
         size += fabs(w.at[axis]) * (fabs(first) + fabs(second));
     }
     /* Each term has been rounded five times at most, by 2^-53 of its size each time. */
-    if (fabs(volume) <= 0x1p-50 * size)
-        volume = exact_volume(w, u, v);
+    return fabs(volume) < 0x1p-50 * size ? exact_volume(w, u, v) : volume;
+}
+
+/* The sign of (W + SHIFT (e, e^2, e^3)) . (U x V). Zero only if U and V are parallel. */
+static int shifted_sign(geo_point w, int shift, geo_point u, geo_point v)
+{
+    double volume = filtered_volume(w, u, v);
     if (volume != 0)
         return volume > 0 ? 1 : -1;
     for (int axis = 0; axis < 3; axis++) {
@@ -90,4 +96,66 @@ geo_piercing geo_pierce(geo_point from, geo_point to, const geo_point *grid, con
         fractions[side > 0] = height / (height - exact_volume(end, u, v));
     }
     return (geo_piercing){entries, fractions[entries > 0]};
+}
+
+static geo_point jostle_of(int vertex)
+{
+    geo_point step;
+    for (int axis = 0; axis < 3; axis++) {
+        uint64_t bits = (3 * (uint64_t)vertex + axis + 1) * 0x9E3779B97F4A7C15U;
+        bits = (bits ^ bits >> 30) * 0xBF58476D1CE4E5B9U;
+        bits = (bits ^ bits >> 27) * 0x94D049BB133111EBU;
+        step.at[axis] = (double)(int64_t)(bits ^ bits >> 31);
+    }
+    return step;
+}
+
+/* The first term that is not zero of a polynomial in the length of the steps. */
+typedef struct {
+    double factor;
+    int power;
+} leading_term;
+
+/* The height of a vertex over a triangle. Beyond the exact first term, each is a sum of exact
+ * numbers times random ones. So it is zero only if they all are, and far from its rounding. */
+static leading_term jostled_height(const geo_point *grid, const int triangle[3], int vertex)
+{
+    const int ends[] = {vertex, triangle[1], triangle[2]};
+    geo_point spans[3], steps[3], first_step = jostle_of(triangle[0]);
+    for (int i = 0; i < 3; i++) {
+        spans[i] = geo_point_subtract(grid[ends[i]], grid[triangle[0]]);
+        steps[i] = geo_point_subtract(jostle_of(ends[i]), first_step);
+    }
+    leading_term term = {exact_volume(spans[0], spans[1], spans[2]), 0};
+    while (term.factor == 0 && term.power++ < 2)
+        for (int i = 0; i < 3; i++) {
+            int j = (i + 1) % 3, k = (i + 2) % 3;
+            for (int axis = 0; axis < 3 && term.power == 1; axis++)
+                term.factor += steps[i].at[axis] * (double)exact_cross(spans[j], spans[k], axis);
+            if (term.power == 2)
+                term.factor += geo_point_dot(spans[i], geo_point_cross(steps[j], steps[k]));
+        }
+    if (term.factor == 0)
+        term.factor = geo_point_dot(steps[0], geo_point_cross(steps[1], steps[2]));
+    return term;
+}
+
+int geo_jostled_side(const geo_point *grid, const int triangle[3], int vertex)
+{
+    geo_point apex = grid[triangle[0]];
+    double height = filtered_volume(geo_point_subtract(grid[vertex], apex),
+                                    geo_point_subtract(grid[triangle[1]], apex),
+                                    geo_point_subtract(grid[triangle[2]], apex));
+    if (height == 0)
+        height = jostled_height(grid, triangle, vertex).factor;
+    return height > 0 ? 1 : -1;
+}
+
+double geo_jostled_fraction(const geo_point *grid, const int triangle[3], int from, int to)
+{
+    leading_term start = jostled_height(grid, triangle, from);
+    leading_term end = jostled_height(grid, triangle, to);
+    if (start.power != end.power)
+        return start.power < end.power;
+    return start.factor / (start.factor - end.factor);
 }

@@ -14,15 +14,6 @@ static int smaller(int a, int b)
     return a < b ? a : b;
 }
 
-static geo_segment turned(geo_segment segment)
-{
-    int from = segment.from;
-    segment.from = segment.to;
-    segment.to = from;
-    segment.count = -segment.count;
-    return segment;
-}
-
 static int compare_segments(const void *left, const void *right)
 {
     const geo_segment *a = left;
@@ -38,7 +29,7 @@ static void cancel(geo_outline *outline)
     geo_segment *segments = outline->segments.items;
     for (int i = 0; i < outline->segments.count; i++)
         if (segments[i].from > segments[i].to)
-            segments[i] = turned(segments[i]);
+            segments[i] = geo_turned(segments[i]);
     GEO_SORT(outline->segments, compare_segments);
     int kept = 0;
     for (int i = 0; i < outline->segments.count;) {
@@ -58,9 +49,9 @@ static geo_extent_tree index_vertices_in_zone(const geo_outline *outline)
 {
     geo_extent_tree tree = {.scratch = outline->scratch};
     for (int i = 0; i < outline->surface->vertex_count; i++) {
-        geo_extent point = geo_extent_at(outline->surface->vertices[i]);
-        if (geo_extents_touch(point, outline->zone))
-            geo_extent_tree_add(&tree, point, i);
+        geo_point point = outline->surface->vertices[i];
+        if (geo_zone_holds(&outline->zone, point))
+            geo_extent_tree_add(&tree, geo_extent_at(point), i);
     }
     geo_extent_tree_build(&tree);
     return tree;
@@ -76,9 +67,9 @@ static const int *weld(geo_outline *outline, geo_extent_tree *vertices)
         if (names[vertex] >= 0)
             continue;
         names[vertex] = vertex;
-        geo_extent point = geo_extent_at(points[vertex]);
-        if (!geo_extents_touch(point, outline->zone))
+        if (!geo_zone_holds(&outline->zone, points[vertex]))
             continue;
+        geo_extent point = geo_extent_at(points[vertex]);
         geo_integer_list near =
             geo_extent_tree_search(vertices, geo_extent_grown(point, GEO_SNAP_DISTANCE));
         for (int i = 0; i < near.count; i++)
@@ -176,7 +167,7 @@ static void mark_crossings(geo_outline *outline)
     geo_integer_list candidates = {0};
     for (int i = 0; i < outline->segments.count; i++)
         if (outline->patches.items[segments[i].sheet].two_sided &&
-            geo_extents_touch(surroundings(outline, segments[i]), outline->zone)) {
+            geo_extents_touch(surroundings(outline, segments[i]), outline->zone.box)) {
             geo_extent_tree_add(&tree, surroundings(outline, segments[i]), i);
             GEO_PUSH(outline->scratch, candidates, i);
         }
@@ -210,5 +201,5 @@ void geo_outline_snap(geo_outline *outline)
     }
     for (int i = 0; i < outline->segments.count; i++)
         if (outline->segments.items[i].count < 0)
-            outline->segments.items[i] = turned(outline->segments.items[i]);
+            outline->segments.items[i] = geo_turned(outline->segments.items[i]);
 }

@@ -60,14 +60,9 @@ static void read_strokes(tracer *work, const geo_segment *segments, int count)
         }
 }
 
-/* What OTHER adds to the winding number just above the middle of PROBE, by a ray towards +x. */
 static int winding_share(const stroke *other, const stroke *probe)
 {
-    geo_flat middle = {probe->start.x + probe->end.x, probe->start.y + probe->end.y};
-    geo_flat start = {2 * other->start.x, 2 * other->start.y};
-    geo_flat end = {2 * other->end.x, 2 * other->end.y};
-    int rise = (end.y > middle.y) - (start.y > middle.y);
-    return rise != 0 && geo_flat_turn(start, end, middle) == rise ? rise : 0;
+    return geo_flat_winding_share(other->start, other->end, probe->start, probe->end);
 }
 
 /* Where the sheet's outline winds counter-clockwise the front shows, and elsewhere the back. */
@@ -76,9 +71,8 @@ static facing find_facing(const tracer *work, const stroke *probe)
     int left = -probe->layer;
     for (int i = 0; i < work->strokes.count; i++)
         left += winding_share(&work->strokes.items[i], probe);
-    if (probe->start.y != probe->end.y ? probe->start.y < probe->end.y
-                                       : probe->start.x > probe->end.x)
-        left += probe->segment->count;
+    if (geo_flat_ray_starts_to_right(probe->start, probe->end))
+        left += (int)probe->segment->count;
     return left > 0 ? FRONT : BACK;
 }
 

@@ -158,28 +158,40 @@ geo_gap geo_triangles_gap(const geo_triangle *a, const geo_triangle *b)
     return finish_gap(best);
 }
 
-static bool parts_along(geo_point axis, const geo_triangle *a, const geo_triangle *b,
-                        double tolerance)
+/* Whether the gap between the triangles' shadows on an axis, negative by their overlap, is above
+ * LEAST. */
+static inline bool parts_along(geo_point axis, const geo_triangle *a, const geo_triangle *b,
+                               double least)
 {
-    double low[2] = {INFINITY, INFINITY}, high[2] = {-INFINITY, -INFINITY};
-    for (int which = 0; which < 2; which++)
-        for (int corner = 0; corner < 3; corner++) {
-            double place = height_over(a, axis, (which ? b : a)->corner[corner]);
-            low[which] = place < low[which] ? place : low[which];
-            high[which] = place > high[which] ? place : high[which];
-        }
-    double gap = low[1] > high[0] ? low[1] - high[0] : low[0] - high[1];
-    return gap > 0 && gap * gap > tolerance * tolerance * geo_point_dot(axis, axis);
+    double low[2] = {0, INFINITY}, high[2] = {0, -INFINITY};
+#pragma GCC unroll 5
+    for (int i = 1; i < 6; i++) {
+        double place = height_over(a, axis, (i < 3 ? a : b)->corner[i % 3]);
+        low[i / 3] = place < low[i / 3] ? place : low[i / 3];
+        high[i / 3] = place > high[i / 3] ? place : high[i / 3];
+    }
+    double gap = low[1] - high[0] > low[0] - high[1] ? low[1] - high[0] : low[0] - high[1];
+    return gap * fabs(gap) > least * fabs(least) * geo_point_dot(axis, axis);
+}
+
+static inline bool parts_along_some_axis(const geo_triangle *a, const geo_triangle *b, double least)
+{
+    if (parts_along(geo_triangle_normal(a), a, b, least) ||
+        parts_along(geo_triangle_normal(b), a, b, least))
+        return true;
+    for (int i = 0; i < 3; i++)
+        for (int j = 0; j < 3; j++)
+            if (parts_along(geo_point_cross(side_of(a, i), side_of(b, j)), a, b, least))
+                return true;
+    return false;
 }
 
 bool geo_triangles_touch(const geo_triangle *a, const geo_triangle *b, double tolerance)
 {
-    if (parts_along(geo_triangle_normal(a), a, b, tolerance) ||
-        parts_along(geo_triangle_normal(b), a, b, tolerance))
-        return false;
-    for (int i = 0; i < 3; i++)
-        for (int j = 0; j < 3; j++)
-            if (parts_along(geo_point_cross(side_of(a, i), side_of(b, j)), a, b, tolerance))
-                return false;
-    return geo_triangles_gap(a, b).distance <= tolerance;
+    return !parts_along_some_axis(a, b, tolerance) && geo_triangles_gap(a, b).distance <= tolerance;
+}
+
+bool geo_triangles_cross(const geo_triangle *a, const geo_triangle *b, double depth)
+{
+    return !parts_along_some_axis(a, b, -depth) && geo_triangles_gap(a, b).distance == 0;
 }

@@ -45,4 +45,7 @@ geo_gap geo_triangles_gap(const geo_triangle *a, const geo_triangle *b);
 /* Whether the gap is at most TOLERANCE; quicker than measuring it. */
 bool geo_triangles_touch(const geo_triangle *a, const geo_triangle *b, double tolerance);
 
+/* Whether they pass so far through each other that no shift by DEPTH parts them. */
+bool geo_triangles_cross(const geo_triangle *a, const geo_triangle *b, double depth);
+
 #endif

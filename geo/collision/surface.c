@@ -5,6 +5,7 @@ typedef struct {
     const geo_mesh *a, *b;
     geo_pose b_in_a;
     double tolerance;
+    double depth; /* if above 0, only triangles that cross by more are in contact */
     size_t contacts, limit;
     geo_gap best;
 } pair_search;
@@ -83,7 +84,10 @@ static void count_contacts(pair_search *search, node_pair pair)
     if (is_leaf(pair.a) && is_leaf(pair.b)) {
         geo_triangle triangles[2];
         fetch_triangles(search, pair, triangles);
-        search->contacts += geo_triangles_touch(&triangles[0], &triangles[1], search->tolerance);
+        search->contacts +=
+            search->depth > 0
+                ? geo_triangles_cross(&triangles[0], &triangles[1], search->depth)
+                : geo_triangles_touch(&triangles[0], &triangles[1], search->tolerance);
         return;
     }
     geo_oriented_box boxes[2];
@@ -94,16 +98,28 @@ static void count_contacts(pair_search *search, node_pair pair)
             count_contacts(search, halves[which]);
 }
 
-size_t geo_surfaces_contacts(const geo_placed_mesh *a, const geo_placed_mesh *b, size_t limit)
+static size_t find_contacts(const geo_placed_mesh *a, const geo_placed_mesh *b, size_t limit,
+                            double depth)
 {
     if (a->mesh->triangle_count == 0 || b->mesh->triangle_count == 0)
         return 0;
     pair_search search = start_search(a, b);
     search.limit = limit;
+    search.depth = depth;
     geo_oriented_box box = geo_oriented_box_moved(&search.b_in_a, &b->mesh->nodes->box);
     if (geo_oriented_boxes_gap(&a->mesh->nodes->box, &box, search.tolerance) <= search.tolerance)
         count_contacts(&search, (node_pair){a->mesh->nodes, b->mesh->nodes, &box, 0});
     return search.contacts;
+}
+
+size_t geo_surfaces_contacts(const geo_placed_mesh *a, const geo_placed_mesh *b, size_t limit)
+{
+    return find_contacts(a, b, limit, 0);
+}
+
+bool geo_surfaces_cross(const geo_placed_mesh *a, const geo_placed_mesh *b, double depth)
+{
+    return find_contacts(a, b, 1, fmax(depth, geo_touching_distance(a, b))) > 0;
 }
 
 static void narrow_gap(pair_search *search, node_pair pair)

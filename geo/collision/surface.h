@@ -19,6 +19,9 @@ double geo_touching_distance(const geo_placed_mesh *a, const geo_placed_mesh *b)
 /* How many pairs of triangles touch or cross. Counting stops at LIMIT. */
 size_t geo_surfaces_contacts(const geo_placed_mesh *a, const geo_placed_mesh *b, size_t limit);
 
+/* Whether a triangle of each passes through the other by more than DEPTH. */
+bool geo_surfaces_cross(const geo_placed_mesh *a, const geo_placed_mesh *b, double depth);
+
 /* The nearest points, in the world. The distance is 0 if the surfaces touch, and infinite if one is
  * empty. */
 geo_gap geo_surfaces_gap(const geo_placed_mesh *a, const geo_placed_mesh *b);

@@ -11,6 +11,22 @@
 geo_solid_status geo_mesh_fail(geo_mesh_error *error, long line, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 
+/* The same for errno, after an attempt to "open" or "read" the file, say. */
+geo_solid_status geo_mesh_system_failure(geo_mesh_error *error, const char *action);
+
+/* Reads to the end. Start with NULL and 0; the caller frees *BYTES. */
+geo_solid_status geo_mesh_read_all(int descriptor, char **bytes, size_t *length,
+                                   geo_mesh_error *error);
+
+/* 0xRRGGBB, for red, green and blue from 0 to 1. */
+static inline int geo_packed_color(geo_point parts)
+{
+    int packed = 0;
+    for (int i = 0; i < 3; i++)
+        packed = packed << 8 | (int)lrint(255 * fmin(fmax(parts.at[i], 0), 1));
+    return packed;
+}
+
 /* The character, or an underscore if it cannot stand in a name. */
 char geo_mesh_name_character(char character);
 
@@ -45,12 +61,36 @@ geo_solid_status geo_words_fail(const geo_words *words, const char *wanted);
 /* Reads three finite numbers, each found by NEXT. */
 geo_solid_status geo_read_point(geo_words *words, bool next(geo_words *), geo_point *point);
 
-/* The readers add the polygons of the file as they are, with equal points as one vertex. */
+/* Reads three numbers up to 1, or up to 255, from the line; gives GEO_NO_COLOR if it has none. */
+int geo_read_color(geo_words *words);
+
+typedef struct {
+    const char *name;
+    int length;
+    int color;
+} geo_material;
+
+typedef GEO_LIST(geo_material) geo_material_list;
+
+/* Both take the rest of a line of an OBJ file. The second gives the material's colour. */
+void geo_read_material_files(geo_scratch *scratch, geo_words *words, const char *mesh_path,
+                             geo_material_list *materials);
+int geo_read_material_name(geo_words *words, const geo_material_list *materials);
+
+/* The readers add the polygons of the file as they are, tagged with their colours, and with equal
+ * points as one vertex. */
 bool geo_looks_like_stl(geo_scratch *scratch, const char *bytes, size_t length);
 geo_solid_status geo_read_stl(geo_scratch *scratch, const char *bytes, size_t length,
                               geo_polyhedron *solid, geo_mesh_error *error);
-geo_solid_status geo_read_obj(geo_scratch *scratch, const char *bytes, size_t length,
-                              geo_polyhedron *solid, geo_mesh_error *error);
+geo_solid_status geo_read_obj(geo_scratch *scratch, geo_words words, const char *path,
+                              geo_polyhedron *solid);
+geo_solid_status geo_read_with_assimp(const char *bytes, size_t length,
+                                      const geo_mesh_reading *reading, geo_polyhedron *solid,
+                                      geo_mesh_error *error);
+
+/* What geo_mesh_parse does with the polygons, which it changes. */
+geo_solid_status geo_make_surface(geo_scratch *scratch, geo_polyhedron *polygons,
+                                  geo_mesh_reading *reading, geo_polyhedron *result);
 
 typedef struct geo_mesh_output {
     FILE *file;

@@ -5,12 +5,12 @@
 #include <limits.h>
 #include <stdlib.h>
 
-/* Statements that add no surface: textures, groups, materials, lines and curves. */
+/* Statements that add no surface: textures, groups, lines and curves. */
 static const char *const ignored[] = {
-    "vt",    "vn",    "vp",     "vc",       "g",        "o",          "s",         "mg",
-    "l",     "p",     "mtllib", "usemtl",   "maplib",   "usemap",     "bevel",     "lod",
-    "ctech", "stech", "cstype", "deg",      "curv",     "curv2",      "parm",      "end",
-    "bmat",  "step",  "sp",     "c_interp", "d_interp", "shadow_obj", "trace_obj",
+    "vt",     "vn",       "vp",       "vc",         "g",         "o",   "s",     "mg",
+    "l",      "p",        "maplib",   "usemap",     "bevel",     "lod", "ctech", "stech",
+    "cstype", "deg",      "curv",     "curv2",      "parm",      "end", "bmat",  "step",
+    "sp",     "c_interp", "d_interp", "shadow_obj", "trace_obj",
 };
 
 typedef struct {
@@ -21,16 +21,22 @@ typedef struct {
     geo_integer_list vertices; /* by place in the file: the index in `solid` */
     int highest;               /* the highest vertex that a face names, which may come later */
     long highest_line;
+    const char *path;
+    geo_material_list materials;
+    int color;               /* of the material in use */
+    geo_integer_list colors; /* by place in the file: the vertex's own */
 } obj_reader;
 
 static geo_solid_status read_vertex(obj_reader *reader)
 {
     geo_point point;
     geo_solid_status status = geo_read_point(&reader->words, geo_next_word_in_line, &point);
-    if (status == GEO_SOLID_OK)
-        GEO_PUSH(reader->scratch, reader->vertices,
-                 geo_shared_vertex(reader->solid, &reader->known, point));
-    return status;
+    if (status != GEO_SOLID_OK)
+        return status;
+    GEO_PUSH(reader->scratch, reader->vertices,
+             geo_shared_vertex(reader->solid, &reader->known, point));
+    GEO_PUSH(reader->scratch, reader->colors, geo_read_color(&reader->words));
+    return GEO_SOLID_OK;
 }
 
 /* The number before the first slash, or 0 if the word is not a vertex reference. */
@@ -49,7 +55,7 @@ static long read_reference(const geo_words *words)
 static geo_solid_status read_face(obj_reader *reader)
 {
     geo_words *words = &reader->words;
-    geo_polyhedron_add_face(reader->solid, 0);
+    geo_polyhedron_add_face(reader->solid, reader->color);
     geo_polyhedron_add_loop(reader->solid);
     int count = 0;
     for (; geo_next_word_in_line(words); count++) {
@@ -77,6 +83,15 @@ static geo_solid_status read_statement(obj_reader *reader)
         return read_vertex(reader);
     if (geo_word_is(words, "f") || geo_word_is(words, "fo"))
         return read_face(reader);
+    if (geo_word_is(words, "usemtl")) {
+        reader->color = geo_read_material_name(words, &reader->materials);
+        return GEO_SOLID_OK;
+    }
+    if (geo_word_is(words, "mtllib")) {
+        if (reader->path)
+            geo_read_material_files(reader->scratch, words, reader->path, &reader->materials);
+        return GEO_SOLID_OK;
+    }
     if (geo_word_is(words, "surf"))
         return geo_mesh_fail(words->error, words->line,
                              "free-form surfaces are not read; export the model as polygons");
@@ -86,13 +101,35 @@ static geo_solid_status read_statement(obj_reader *reader)
     return geo_words_fail(words, "an OBJ statement such as \"v\" or \"f\"");
 }
 
-geo_solid_status geo_read_obj(geo_scratch *scratch, const char *bytes, size_t length,
-                              geo_polyhedron *solid, geo_mesh_error *error)
+/* A face whose vertices all have colours gets their mean. */
+static void color_by_vertices(const obj_reader *reader)
 {
+    geo_polyhedron *solid = reader->solid;
+    for (int face = 0; face < solid->face_count; face++) {
+        geo_loop loop = solid->loops[face];
+        geo_point sum = {{0}};
+        int count = 0;
+        for (; count < loop.corner_count; count++) {
+            int color = reader->colors.items[geo_loop_vertex(solid, loop, count)];
+            if (color == GEO_NO_COLOR)
+                break;
+            sum = geo_point_add(sum, (geo_point){{color >> 16, color >> 8 & 255, color & 255}});
+        }
+        if (count == loop.corner_count)
+            solid->faces[face].tag = geo_packed_color(geo_point_scale(1 / (255.0 * count), sum));
+    }
+}
+
+geo_solid_status geo_read_obj(geo_scratch *scratch, geo_words words, const char *path,
+                              geo_polyhedron *solid)
+{
+    geo_mesh_error *error = words.error;
     obj_reader reader = {.scratch = scratch,
-                         .words = geo_words_of(scratch, bytes, length, error),
+                         .words = words,
                          .solid = solid,
-                         .known = geo_pair_map_make(scratch, 0)};
+                         .known = geo_pair_map_make(scratch, 0),
+                         .path = path,
+                         .color = GEO_NO_COLOR};
     reader.words.has_comments = true;
     while (geo_next_word(&reader.words)) {
         geo_solid_status status = read_statement(&reader);
@@ -106,6 +143,8 @@ geo_solid_status geo_read_obj(geo_scratch *scratch, const char *bytes, size_t le
                              reader.vertices.count);
     if (solid->face_count == 0 && reader.vertices.count > 0 && !solid->failed)
         return geo_mesh_fail(error, reader.words.line, "the file ends without any face");
+    if (!solid->failed)
+        color_by_vertices(&reader);
     for (int i = 0; i < solid->corner_count; i++)
         solid->corners[i] = reader.vertices.items[solid->corners[i]];
     return GEO_SOLID_OK;

@@ -63,11 +63,32 @@ static geo_solid_status count_records(const char *bytes, size_t length, size_t *
     return GEO_SOLID_OK;
 }
 
+/* The colour that Materialise's programs give in the title to the whole file. */
+static int title_color(const char *bytes)
+{
+    const unsigned char *found = memmem(bytes, TITLE_BYTES - 3, "COLOR=", strlen("COLOR="));
+    return found ? found[6] << 16 | found[7] << 8 | found[8] : GEO_NO_COLOR;
+}
+
+/* Five bits a channel. VisCAM sets the top bit for a colour and has red highest; in a file with a
+ * colour in its title both are the other way round. */
+static int record_color(const char *record, int common)
+{
+    int bits = (int)(load_word(record + RECORD_BYTES - 4) >> 16);
+    bool reversed = common != GEO_NO_COLOR;
+    if (bits == 0 || (bits >> 15) == reversed)
+        return common;
+    geo_point parts = {
+        {bits >> (reversed ? 0 : 10) & 31, bits >> 5 & 31, bits >> (reversed ? 10 : 0) & 31}};
+    return geo_packed_color(geo_point_scale(1.0 / 31, parts));
+}
+
 static geo_solid_status read_binary(geo_pair_map *known, const char *bytes, size_t length,
                                     geo_polyhedron *solid, geo_mesh_error *error)
 {
     size_t count = 0;
     geo_solid_status status = count_records(bytes, length, &count, error);
+    int common = status == GEO_SOLID_OK ? title_color(bytes) : GEO_NO_COLOR;
     for (size_t triangle = 0; status == GEO_SOLID_OK && triangle < count; triangle++) {
         size_t offset = HEADER_BYTES + RECORD_BYTES * triangle + POINT_BYTES;
         int corners[3];
@@ -84,7 +105,9 @@ static geo_solid_status read_binary(geo_pair_map *known, const char *bytes, size
             }
             corners[corner] = geo_shared_vertex(solid, known, point);
         }
-        geo_polyhedron_add_polygon(solid, corners, 3, 0);
+        geo_polyhedron_add_polygon(
+            solid, corners, 3,
+            record_color(bytes + HEADER_BYTES + RECORD_BYTES * triangle, common));
     }
     return status;
 }
@@ -103,7 +126,8 @@ static bool is_end_of(geo_words *words, const char *closing)
     return geo_next_word(words) && geo_word_is(words, closing + strlen("end"));
 }
 
-static geo_solid_status read_facet(geo_words *words, geo_pair_map *known, geo_polyhedron *solid)
+static geo_solid_status read_facet(geo_words *words, geo_pair_map *known, int color,
+                                   geo_polyhedron *solid)
 {
     /* The normal is often zero, absent or not a number. The order of the vertices says it all. */
     for (int skipped = 0; geo_next_word(words) && !geo_word_is(words, "outer"); skipped++)
@@ -112,7 +136,7 @@ static geo_solid_status read_facet(geo_words *words, geo_pair_map *known, geo_po
     if (!geo_word_is(words, "outer"))
         return geo_words_fail(words, "\"outer loop\"");
     geo_solid_status status = expect(words, "loop", "\"loop\"");
-    geo_polyhedron_add_face(solid, 0);
+    geo_polyhedron_add_face(solid, color);
     geo_polyhedron_add_loop(solid);
     int count = 0;
     for (; status == GEO_SOLID_OK && geo_next_word(words) && geo_word_is(words, "vertex");
@@ -146,14 +170,18 @@ static geo_solid_status read_text(geo_words *words, geo_pair_map *known, geo_pol
 {
     geo_solid_status status = expect(words, "solid", "\"solid\"");
     bool inside = true;
+    int color = GEO_NO_COLOR;
     skip_name(words);
     while (status == GEO_SOLID_OK && geo_next_word(words)) {
         if (inside && geo_word_is(words, "facet")) {
-            status = read_facet(words, known, solid);
+            status = read_facet(words, known, color, solid);
         } else if (inside && geo_word_is(words, "color")) {
+            geo_words ahead = *words;
+            color = geo_read_color(&ahead);
             skip_name(words);
         } else if (inside ? is_end_of(words, "endsolid") : geo_word_is(words, "solid")) {
             inside = !inside;
+            color = GEO_NO_COLOR;
             skip_name(words);
         } else {
             status = geo_words_fail(words, inside ? "\"facet\" or \"endsolid\"" : "\"solid\"");

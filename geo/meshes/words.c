@@ -159,3 +159,13 @@ geo_solid_status geo_read_point(geo_words *words, bool next(geo_words *), geo_po
             return geo_words_fail(words, wanted[axis]);
     return GEO_SOLID_OK;
 }
+
+int geo_read_color(geo_words *words)
+{
+    geo_point parts;
+    for (int i = 0; i < 3; i++)
+        if (!geo_next_word_in_line(words) || !read_number(words, &parts.at[i]))
+            return GEO_NO_COLOR;
+    bool counts_to_255 = parts.at[geo_point_main_axis(parts)] >= 2;
+    return geo_packed_color(counts_to_255 ? geo_point_scale(1.0 / 255, parts) : parts);
+}

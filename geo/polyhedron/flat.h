@@ -78,6 +78,23 @@ static inline bool geo_flat_cross(geo_flat a, geo_flat b, geo_flat c, geo_flat d
            geo_flat_turn(c, d, a) * geo_flat_turn(c, d, b) < 0;
 }
 
+/* What the segment AB adds to the winding number just above the middle of the segment CD, by a ray
+ * towards +x. */
+static inline int geo_flat_winding_share(geo_flat a, geo_flat b, geo_flat c, geo_flat d)
+{
+    geo_flat middle = {c.x + d.x, c.y + d.y};
+    geo_flat start = {2 * a.x, 2 * a.y};
+    geo_flat end = {2 * b.x, 2 * b.y};
+    int rise = (end.y > middle.y) - (start.y > middle.y);
+    return rise != 0 && geo_flat_turn(start, end, middle) == rise ? rise : 0;
+}
+
+/* Whether that ray starts to the right of CD. */
+static inline bool geo_flat_ray_starts_to_right(geo_flat c, geo_flat d)
+{
+    return c.y != d.y ? c.y < d.y : c.x > d.x;
+}
+
 /* Whether POINT is strictly inside the angle to the left of the path BEFORE, APEX, AFTER. A path
  * that turns straight back has the whole plane to its left. */
 static inline bool geo_flat_in_corner(geo_flat before, geo_flat apex, geo_flat after,

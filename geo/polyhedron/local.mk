@@ -8,5 +8,7 @@ libinternal_a_SOURCES += \
 	geo/polyhedron/polyhedron.h \
 	geo/polyhedron/scratch.c \
 	geo/polyhedron/scratch.h \
+	geo/polyhedron/sides.c \
+	geo/polyhedron/sides.h \
 	geo/polyhedron/triangulate.c \
 	geo/polyhedron/triangulate.h

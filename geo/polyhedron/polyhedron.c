@@ -1,6 +1,6 @@
 #include "geo/polyhedron/polyhedron.h"
 
-#include "geo/polyhedron/pair_map.h"
+#include "geo/polyhedron/sides.h"
 
 #include <limits.h>
 #include <stdlib.h>
@@ -26,6 +26,29 @@ static void *with_room(geo_polyhedron *solid, void *items, int count, int *room,
     }
     *room = 2 * count + 32;
     return moved;
+}
+
+static void *with_room_for(geo_polyhedron *solid, void *items, size_t wanted, int *room,
+                           size_t size)
+{
+    if (wanted <= (size_t)*room || solid->failed)
+        return items;
+    void *moved = wanted < INT_MAX / 4 ? realloc(items, wanted * size) : NULL;
+    solid->failed = !moved;
+    *room = moved ? (int)wanted : *room;
+    return moved ? moved : items;
+}
+
+void geo_polyhedron_reserve(geo_polyhedron *solid, size_t vertices, size_t corners, size_t loops)
+{
+    solid->vertices = with_room_for(solid, solid->vertices, solid->vertex_count + vertices,
+                                    &solid->vertex_room, sizeof(geo_point));
+    solid->corners = with_room_for(solid, solid->corners, solid->corner_count + corners,
+                                   &solid->corner_room, sizeof(int));
+    solid->loops = with_room_for(solid, solid->loops, solid->loop_count + loops, &solid->loop_room,
+                                 sizeof(geo_loop));
+    solid->faces = with_room_for(solid, solid->faces, solid->face_count + loops, &solid->face_room,
+                                 sizeof(geo_face));
 }
 
 int geo_polyhedron_add_vertex(geo_polyhedron *solid, geo_point point)
@@ -147,22 +170,11 @@ double geo_polyhedron_reach(const geo_polyhedron *solid)
 static geo_solid_status check_closed(geo_scratch *scratch, void *argument)
 {
     const geo_polyhedron *solid = argument;
-    geo_pair_map balances = geo_pair_map_make(scratch, solid->corner_count / 2);
-    int unbalanced = 0;
-    for (int i = 0; i < solid->loop_count; i++) {
-        geo_loop loop = solid->loops[i];
-        for (int j = 0; j < loop.corner_count; j++) {
-            int from = geo_loop_vertex(solid, loop, j);
-            int to = geo_loop_vertex(solid, loop, j + 1);
-            if (from == to)
-                continue;
-            int *balance = geo_pair_map_unordered(&balances, from, to, 0);
-            unbalanced -= *balance != 0;
-            *balance += from < to ? 1 : -1;
-            unbalanced += *balance != 0;
-        }
-    }
-    return unbalanced ? GEO_SOLID_NOT_CLOSED : GEO_SOLID_OK;
+    geo_side_table table = geo_gather_sides(scratch, solid);
+    for (geo_edge_sides edge = {0}; geo_next_edge(&table, &edge);)
+        if (geo_edge_balance(solid, &edge) != 0)
+            return GEO_SOLID_NOT_CLOSED;
+    return GEO_SOLID_OK;
 }
 
 geo_solid_status geo_polyhedron_check_closed(const geo_polyhedron *solid)

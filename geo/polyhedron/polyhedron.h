@@ -15,6 +15,7 @@
 #include "geo/algebra/point.h"
 
 #include <stdbool.h>
+#include <stddef.h>
 
 typedef enum {
     GEO_SOLID_OK,
@@ -46,6 +47,9 @@ typedef struct {
 
 /* Releases the arrays and leaves the empty polyhedron. */
 void geo_polyhedron_free(geo_polyhedron *solid);
+
+/* Makes room for so many more, and for as many faces as loops. */
+void geo_polyhedron_reserve(geo_polyhedron *solid, size_t vertices, size_t corners, size_t loops);
 
 /* Returns the index of the new vertex. */
 int geo_polyhedron_add_vertex(geo_polyhedron *solid, geo_point point);

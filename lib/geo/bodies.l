@@ -10,13 +10,28 @@
           body-edges body-vertices body-model-vertices body-convexp body-csg body-interference))
 
 (defclass faceset :super cascaded-coords
-  :slots (box faces edges vertices model-vertices)
+  :slots ((box :type lisp::deferred) (faces :type lisp::deferred) (edges :type lisp::deferred)
+          (vertices :type lisp::deferred) (model-vertices :type lisp::deferred))
   :hidden (query-mesh query-mesh-checked))
+
+;; What stands in the deferred slots of a mesh until its faces are needed; see flat-bodies.l.
+(defclass flat-shape :super object
+  :slots (points corners loops colors origins ids settled)
+  :hidden (query-mesh lock))
+
+(defmethod flat-shape
+  (:supply (owner name) (if (eq name 'box) (shape-box self owner) (unfold-body owner))))
+
+(defun settled-shape (solid)
+  "The shape of a flat body, made fit for questions about its inside; or nil for any other."
+  (and (flat-shape-of solid) (settle-body solid)))
 
 (defun reshape-model (shape function)
   "Overwrites each model vertex with what FUNCTION makes of it."
-  (dolist (vertex (faceset-model-vertices shape))
-    (replace vertex (funcall function vertex)))
+  (let ((flat (settled-shape shape)))
+    (unless (and flat (reshape-flat shape flat function))
+      (dolist (vertex (faceset-model-vertices shape))
+        (replace vertex (funcall function vertex)))))
   (send shape :update)
   shape)
 
@@ -100,8 +115,14 @@ least height over it and that vertex. To a body: as body-distance."
                                        #'<)))
              (list (send target :plane-distance lowest) lowest)))
           (t (send self :worldcoords)
+             (settled-shape self)
              (let ((found (body-clearance self target)))
                (list (car found) (and (cadr found) (nth (cadr found) faces)))))))
+  (:intersectp (other) "Whether the two share a point." (bodies-meet-p self other))
+  (:intersectp2 (other &optional (tolerance *contact-threshold*))
+    "Whether the two :intersect, are only in :contact, or are apart."
+    (contact-or-overlap self other tolerance))
+  (:intersect-face (other) "Whether a face meets these faces." (surfaces-meet-p self other))
 
   (:init (&rest options &key ((:faces parts)) ((:edges sides)) ((:vertices points)) color
                              &allow-other-keys)
@@ -116,17 +137,24 @@ least height over it and that vertex. To a body: as body-distance."
     (fit-box self *contact-threshold*)
     self))
 
-(defclass body :super faceset :slots (convexp evertedp csg))
+(defclass body :super faceset :slots ((convexp :type lisp::deferred) evertedp csg))
 
 (defparameter *body-class* body)
 (defparameter *bodies* nil)
 
 (defun bodyp (object) "Whether an object is a body." (derivedp object body))
 
+(defun flat-mass (solid &optional apex)
+  "What shape-mass says of a flat body where it is in the world; or nil for any other."
+  (let ((shape (settled-shape solid)))
+    (and shape (shape-mass shape (pending-pose solid) apex))))
+
 (defun note-mass (solid)
   "Keeps the volume, and the centroid in the body's own frame, as properties."
-  (let ((mass (faces-mass (body-faces solid))))
-    (putprop solid (point-into (body-worldcoords solid) (cadr mass)) :centroid)
+  (let* ((flat (flat-mass solid))
+         (mass (or flat (faces-mass (body-faces solid))))
+         (pose (if flat (pending-pose solid) (body-worldcoords solid))))
+    (putprop solid (point-into pose (cadr mass)) :centroid)
     (putprop solid (car mass) :volume)))
 
 (defun note-reshaping (solid step)
@@ -146,7 +174,8 @@ least height over it and that vertex. To a body: as body-distance."
     (send-super :magnify rate axis)
     (note-reshaping self (list :magnify (float rate) axis)))
   (:set-convexp ()
-    (setq convexp (set-edge-angles edges))
+    (unless (flat-shape-of self)
+      (setq convexp (set-edge-angles edges)))
     self)
   (:evert ()
     "Turns the body inside out."
@@ -175,16 +204,16 @@ least height over it and that vertex. To a body: as body-distance."
         (/ (- (+ (length edges) (length (send self :holes)) 2) (length faces) (length vertices))
            2)))
   (:perimeter () (reduce #'+ (send-all edges :length) :initial-value 0.0))
-  (:area () (reduce #'+ (send-all faces :area) :initial-value 0.0))
-  (:volume (&optional apex) (car (faces-mass faces apex)))
-  (:centroid (&optional apex) (cadr (faces-mass faces apex)))
+  (:area () (or (fourth (flat-mass self)) (reduce #'+ (send-all faces :area) :initial-value 0.0)))
+  (:volume (&optional apex) (car (or (flat-mass self apex) (faces-mass faces apex))))
+  (:centroid (&optional apex) (cadr (or (flat-mass self apex) (faces-mass faces apex))))
   (:world-centroid ()
     (send self :worldcoords)
     (send self :centroid))
   (:inertia (&optional (density 1.0))
     "The inertia tensor about the centroid, along the axes of the world."
     (send self :worldcoords)
-    (scale-matrix density (faces-inertia faces)))
+    (scale-matrix density (or (third (flat-mass self)) (faces-inertia faces))))
   (:extream-point (direction)
     "The first vertex that is farthest in a direction."
     (find-extream vertices #'(lambda (vertex) (v. vertex direction)) #'>))
@@ -197,16 +226,12 @@ least height over it and that vertex. To a body: as body-distance."
 
   (:insidep (point &optional (tolerance *coplanar-threshold*))
     "Whether POINT is :inside, :outside or on the :border."
+    (settled-shape self)
     (let ((found (body-clearance self point (max tolerance 1.0e-30))))
       (cond ((cadr found) :border)
             ((< (car found) 0.0) :inside)
             (t :outside))))
-  (:intersectp (other) "Whether the two solids share a point." (bodies-meet-p self other))
-  (:intersectp2 (other &optional (tolerance *contact-threshold*))
-    "Whether the two solids :intersect, are only in :contact, or are apart."
-    (contact-or-overlap self other tolerance))
   (:constraint (other) (constraint-between self other))
-  (:intersect-face (other) "Whether a face meets this body's faces." (surfaces-meet-p self other))
   (:possibly-interfering-faces (region) (parts-in-box faces region))
   (:possibly-interfering-edges (region) (parts-in-box edges region))
   (:possibly-contacting-faces (region) (parts-in-box faces region))

@@ -10,17 +10,21 @@
   (unless (derivedp operand faceset)
     (error type-error "~a wants a body, got ~s" who operand))
   (send operand :worldcoords)
+  (settled-shape operand)
   operand)
 
 (defun copy-primitive (original copies)
-  "A plain body like ORIGINAL, where that is in the world. COPIES gets the copy of each face."
+  "A plain body like ORIGINAL, where that is in the world. COPIES gets the copy of each face,
+unless it is flat."
   (let* ((world (send original :worldcoords))
-         (copy (body-of-faces (model-faces original)
-                              (if (derivedp original body) (copy-tree (body-csg original))))))
-    (dolist (face (faceset-faces copy))
-      (setf (gethash (face-primitive-face face) copies) face
-            (face-primitive-face face) face))
-    (setf (faceset-plist copy)
+         (shape (settled-shape original))
+         (copy (if shape (flat-body shape) (body-of-faces (model-faces original) nil))))
+    (unless shape
+      (dolist (face (faceset-faces copy))
+        (setf (gethash (face-primitive-face face) copies) face
+              (face-primitive-face face) face)))
+    (setf (body-csg copy) (if (derivedp original body) (copy-tree (body-csg original)))
+          (faceset-plist copy)
           (mapcar #'(lambda (entry) (cons (car entry) (cdr entry))) (faceset-plist original))
           (get copy :copied-primitive) t)
     (send copy :replace-coords world)
@@ -41,6 +45,8 @@
 (defun compose-bodies (who operator operands)
   (dolist (operand operands)
     (placed-operand who operand))
+  (when (and (some #'flat-shape-of operands) (plain-classes-p))
+    (return-from compose-bodies (compose-flat-bodies who operator operands)))
   (let* ((result (body-of-faces (composed-faces who operator operands) nil))
          (faces (faceset-faces result))
          (copies (make-hash-table :test #'eq :size (+ 16 (* 2 (length faces))))))

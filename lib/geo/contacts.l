@@ -89,8 +89,9 @@ and else :contact."
   (let ((gap (car (body-distance a b))))
     (cond ((or (null gap) (> gap tolerance)) nil)
           ((> gap 0.0) :contact)
+          ((sheet-relation a b tolerance))
           (t (let ((common (body* a b)))
-               (if (and common (send common :faces)
+               (if (and (> (face-count common) 0)
                         (> (* 2 (send common :volume)) (* tolerance (send common :area))))
                    :intersect
                    :contact))))))

@@ -8,6 +8,7 @@ LISP_FILES += \
 	lib/geo/constraints.l \
 	lib/geo/contacts.l \
 	lib/geo/coordinates.l \
+	lib/geo/flat-bodies.l \
 	lib/geo/hidden-lines.l \
 	lib/geo/history.l \
 	lib/geo/hulls.l \
@@ -23,6 +24,7 @@ LISP_FILES += \
 	lib/geo/polygon2d.l \
 	lib/geo/polygons.l \
 	lib/geo/primitives.l \
+	lib/geo/read-mesh.l \
 	lib/geo/rebuilding.l \
 	lib/geo/scene.l \
 	lib/geo/solids.l \

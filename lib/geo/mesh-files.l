@@ -1,4 +1,4 @@
-;;; Bodies to and from STL and OBJ files.
+;;; Bodies to STL and OBJ files.
 
 (in-package "GEOMETRY")
 
@@ -6,13 +6,6 @@
   (cond ((stringp file) file)
         ((pathnamep file) (namestring file))
         (t (error type-error "~a wants the name of a file, got ~s" who file))))
-
-(defun read-mesh (file)
-  "The contents of an STL or OBJ file: a body if the surface is closed, and otherwise a faceset."
-  (let ((contents (read-mesh-faces (mesh-file-name 'read-mesh file))))
-    (if (cadr contents)
-        (body-of-faces (car contents) nil)
-      (instance faceset :init :faces (car contents)))))
 
 (defun mesh-colors (part)
   "For each face, its colour as #xRRGGBB, or nil."

@@ -52,8 +52,11 @@ static geo_solid_status run_kernel(int kernel, const geo_polyhedron *a, const ge
         return geo_triangulate(b, result);
     case 3:
         return geo_convex_hull(b->vertices, b->vertex_count, result);
+    case 4:
+        return geo_outer_surface(b, result);
     default:
-        return geo_mesh_parse(text, strlen(text), GEO_MESH_OBJ, result, &error);
+        return geo_mesh_parse(text, strlen(text), &GEO_MESH_READING(NULL, GEO_MESH_OBJ), result,
+                              &error);
     }
 }
 
@@ -62,7 +65,7 @@ static void a_lack_of_memory_is_reported_and_leaks_nothing(void)
     geo_polyhedron a = make_brick(0, 0, 0, 10, 10, 10);
     geo_polyhedron b = make_pin(40, 3, 10, 5, 5, 0);
     a.vertices[5].at[2] += 1;
-    for (int kernel = 0; kernel < 5; kernel++)
+    for (int kernel = 0; kernel < 6; kernel++)
         for (int allowed = 0, unused = -1; unused < 0; allowed++) {
             geo_polyhedron result;
             live_blocks = 0;

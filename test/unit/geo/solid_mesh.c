@@ -18,11 +18,30 @@
     FACET("0 0 0", "6 0 0", "0 0 6", end) FACET("-0 0 0", "0 0 6", "0 6 0", end)
 #define FACETS(end) THREE_FACETS(end) FACET("6e0 0 0", "0 +6. 0", "0 0 .6E+001", end)
 
+/* Makes a proper solid of a closed surface that has been read. */
+static geo_solid_status settle(geo_solid_status status, const geo_mesh_reading *reading,
+                               geo_polyhedron *solid)
+{
+    if (status != GEO_SOLID_OK || !reading->is_closed)
+        return status;
+    geo_polyhedron polygons = *solid;
+    status = geo_outer_surface(&polygons, solid);
+    geo_polyhedron_free(&polygons);
+    return status;
+}
+
+static geo_solid_status parse_solid(const char *bytes, size_t length, geo_mesh_format format,
+                                    geo_polyhedron *solid, geo_mesh_error *error)
+{
+    geo_mesh_reading reading = GEO_MESH_READING(NULL, format);
+    return settle(geo_mesh_parse(bytes, length, &reading, solid, error), &reading, solid);
+}
+
 static bool is_tetrahedron(const char *bytes, size_t length, geo_mesh_format format)
 {
     geo_polyhedron solid;
     geo_mesh_error error = {0};
-    bool right = geo_mesh_parse(bytes, length, format, &solid, &error) == GEO_SOLID_OK &&
+    bool right = parse_solid(bytes, length, format, &solid, &error) == GEO_SOLID_OK &&
                  !find_flaw(&solid) && solid.face_count == 4 &&
                  fabs(geo_polyhedron_volume(&solid) - 36) < 1e-12;
     if (!right)
@@ -36,7 +55,7 @@ static bool fails_with(const char *bytes, size_t length, geo_mesh_format format,
 {
     geo_polyhedron solid;
     geo_mesh_error error = {0};
-    bool right = geo_mesh_parse(bytes, length, format, &solid, &error) == GEO_SOLID_BAD_FILE &&
+    bool right = parse_solid(bytes, length, format, &solid, &error) == GEO_SOLID_BAD_FILE &&
                  error.line == line && strstr(error.text, text);
     if (!right)
         printf("line %ld: %s\n", error.line, error.text);
@@ -149,7 +168,7 @@ static void an_open_mesh_keeps_its_polygons(void)
     static const char text[] = CORNERS "v 6 6 0\nf 1 2 3\nf 2 5 5 3\nf 1 2 2\n";
     geo_polyhedron solid;
     geo_mesh_error error;
-    CU_ASSERT_EQUAL(geo_mesh_parse(text, strlen(text), GEO_MESH_OBJ, &solid, &error), GEO_SOLID_OK);
+    CU_ASSERT_EQUAL(parse_solid(text, strlen(text), GEO_MESH_OBJ, &solid, &error), GEO_SOLID_OK);
     CU_ASSERT(solid.face_count == 2 && solid.vertex_count == 4 && solid.corner_count == 6);
     geo_polyhedron_free(&solid);
 }
@@ -169,7 +188,7 @@ static void random_damage_gives_a_mesh_or_a_message(void)
                 (char)(round % 2 ? random_below(&seed, 256) : '0' + random_below(&seed, 5));
         geo_polyhedron solid;
         geo_mesh_error error = {0};
-        geo_solid_status status = geo_mesh_parse(bytes, length, GEO_MESH_UNKNOWN, &solid, &error);
+        geo_solid_status status = parse_solid(bytes, length, GEO_MESH_UNKNOWN, &solid, &error);
         CU_ASSERT(status == GEO_SOLID_OK || (status == GEO_SOLID_BAD_FILE && error.text[0]));
         geo_polyhedron_free(&solid);
     }
@@ -190,7 +209,9 @@ static void written_files_read_back_and_survive_a_failed_write(void)
         CU_ASSERT_EQUAL(geo_mesh_write(path, format, parts, 2, &error), GEO_SOLID_OK);
         CU_ASSERT_EQUAL(geo_mesh_write(path, format, &(geo_mesh_part){.solid = drill}, 1, &error),
                         GEO_SOLID_NOT_FINITE);
-        CU_ASSERT_EQUAL(geo_mesh_read(path, &solid, &error), GEO_SOLID_OK);
+        geo_mesh_reading reading = GEO_MESH_READING(path, GEO_MESH_UNKNOWN);
+        CU_ASSERT_EQUAL(settle(geo_mesh_read(&reading, &solid, &error), &reading, &solid),
+                        GEO_SOLID_OK);
         CU_ASSERT(!find_flaw(&solid) && solid.face_count == 16);
         CU_ASSERT_DOUBLE_EQUAL(geo_polyhedron_volume(&solid), 194, 1e-9);
         geo_polyhedron_free(&solid);

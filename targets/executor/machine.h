@@ -83,6 +83,7 @@ size_t exec_arg_words(eus_context *ctx, eus_args args, size_t index);
 
 /* Makes room for one more element. */
 void *exec_grow(exec_machine *machine, void *array, size_t count, size_t *capacity, size_t size);
+/* Takes a string too. */
 exec_word exec_intern(exec_machine *machine, eus_value symbol);
 
 static inline exec_atom *exec_atom_of(const exec_machine *machine, exec_word atom)

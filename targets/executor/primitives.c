@@ -2,6 +2,7 @@
 #include "targets/executor/machine.h"
 
 #include "eus/syntax/stream.h"
+#include "eus/syntax/syntax.h"
 
 static exec_atom *atom_argument(exec_machine *machine, const exec_word *arguments)
 {
@@ -22,6 +23,30 @@ EXEC_PRIMITIVE(numberp)
 EXEC_PRIMITIVE(symbolp)
 {
     return exec_tag_of(arguments[0]) == EXEC_ATOM ? EXEC_T : EXEC_NIL;
+}
+
+EXEC_PRIMITIVE(stringp)
+{
+    return exec_tag_of(arguments[0]) == EXEC_STRING ? EXEC_T : EXEC_NIL;
+}
+
+static const char *text_of(const exec_machine *machine, exec_word word)
+{
+    return machine->spellings[exec_number(word)].plain;
+}
+
+EXEC_PRIMITIVE(same_text)
+{
+    bool same = exec_tag_of(arguments[0]) == EXEC_STRING &&
+                exec_tag_of(arguments[1]) == EXEC_STRING &&
+                strcmp(text_of(machine, arguments[0]), text_of(machine, arguments[1])) == 0;
+    return same ? EXEC_T : EXEC_NIL;
+}
+
+/* A list with more is circular. */
+EXEC_PRIMITIVE(most_conses)
+{
+    return exec_fixnum((int64_t)machine->store->cell_limit);
 }
 
 EXEC_PRIMITIVE(logand)
@@ -183,6 +208,37 @@ EXEC_PRIMITIVE(apply)
     return EXEC_CALL_AGAIN;
 }
 
+/* Errors */
+
+/* The core's format makes the text, of copies of the arguments. */
+static eus_value formatted(exec_machine *machine, const exec_word *arguments, size_t count)
+{
+    eus_context *ctx = machine->ctx;
+    eus_value copies = EUS_NIL;
+    while (count--)
+        copies = eus_cons(ctx, exec_export(machine, arguments[count]), copies);
+    return EUS_FUNCALL(ctx, eus_library_function(ctx, EUS_KNOWN(ctx, "apply")),
+                       eus_library_function(ctx, EUS_KNOWN(ctx, "format")), EUS_NIL, copies);
+}
+
+EXEC_PRIMITIVE(signal_error)
+{
+    eus_value text =
+        exec_tag_of(arguments[0]) == EXEC_STRING
+            ? formatted(machine, arguments, count)
+            : eus_print_to_string(machine->ctx, exec_export(machine, arguments[0]), false);
+    exec_fail(machine, EUS_ERROR_USER, "%s", eus_bytes(text));
+}
+
+/* The arguments are a function's name, what it wanted as a string, and what it got. */
+EXEC_PRIMITIVE(wrong_type)
+{
+    if (!exec_is_spelled(arguments[0]) || !exec_is_spelled(arguments[1]))
+        exec_wrong_type(machine, "wrong-type", "a name and a string", arguments[0]);
+    exec_wrong_type(machine, text_of(machine, arguments[0]), text_of(machine, arguments[1]),
+                    arguments[2]);
+}
+
 /* The message is a symbol's name, in which each ~ stands for one of the other arguments. */
 EXEC_PRIMITIVE(fail)
 {
@@ -254,6 +310,21 @@ EXEC_PRIMITIVE(terpri)
     return EXEC_NIL;
 }
 
+EXEC_PRIMITIVE(format)
+{
+    eus_context *ctx = machine->ctx;
+    eus_value designator = designator_of(machine, arguments[0]);
+    if (exec_tag_of(arguments[1]) != EXEC_STRING)
+        exec_wrong_type(machine, "format", "a string as argument 2", arguments[1]);
+    eus_value text = formatted(machine, arguments + 1, count - 1);
+    if (designator == EUS_NIL)
+        exec_import(machine, text);
+    else
+        eus_write(ctx, eus_output_stream(ctx, EUS_NIL), eus_bytes(text), eus_vector_length(text));
+    eus_keep_alive(text);
+    return designator == EUS_NIL ? *exec_operand(machine->store, 0) : EXEC_NIL;
+}
+
 static bool read_on_core(exec_machine *machine, eus_value stream)
 {
     eus_context *ctx = machine->ctx;
@@ -278,6 +349,9 @@ EXEC_PRIMITIVE(read_datum)
 const exec_primitive exec_primitives[] = {
     {"numberp", 1, 1, numberp},
     {"symbolp", 1, 1, symbolp},
+    {"stringp", 1, 1, stringp},
+    {"lisp::same-text", 2, 2, same_text},
+    {"lisp::most-conses", 0, 0, most_conses},
     {"logand", 0, UINT32_MAX, logand},
     {"gensym", 0, 0, gensym},
     {"boundp", 1, 1, boundp},
@@ -294,6 +368,9 @@ const exec_primitive exec_primitives[] = {
     {"eval", 1, 1, eval},
     {"apply", 2, UINT32_MAX, apply},
     {"lisp::fail", 1, UINT32_MAX, fail},
+    {"lisp::wrong-type", 3, 3, wrong_type},
+    {"error", 1, UINT32_MAX, signal_error},
+    {"format", 2, UINT32_MAX, format},
     {"print", 1, 2, print},
     {"prin1", 1, 2, prin1},
     {"princ", 1, 2, princ},

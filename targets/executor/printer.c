@@ -41,7 +41,7 @@ static void add_atom(exec_printer *printer, exec_word word)
     if (exec_is_fixnum(word)) {
         snprintf(digits, sizeof digits, "%" PRId64, exec_fixnum_value(word));
         add(printer, digits);
-    } else if (exec_tag_of(word) == EXEC_ATOM) {
+    } else if (exec_is_spelled(word)) {
         const exec_spelling *spelling = &printer->spellings[exec_number(word)];
         add(printer, printer->escape ? spelling->escaped : spelling->plain);
     } else {

@@ -20,7 +20,8 @@ typedef enum {
     EXEC_MOVED = 0x05,   /* in the first word of a transient cell that now lives elsewhere */
     EXEC_ATOM = 0x02,
     EXEC_FUNCTION = 0x06,
-    EXEC_MARKER = 0x0a
+    EXEC_MARKER = 0x0a,
+    EXEC_STRING = 0x0e /* takes no cells and cannot change, so it is kept among the atoms */
 } exec_tag;
 
 #define EXEC_WORD(tag, number) ((exec_word)(number) << 8 | (tag))
@@ -41,6 +42,12 @@ static inline unsigned exec_tag_of(exec_word word)
 static inline size_t exec_number(exec_word word)
 {
     return word >> 8;
+}
+
+/* Whether its number is an atom's. */
+static inline bool exec_is_spelled(exec_word word)
+{
+    return exec_tag_of(word) == EXEC_ATOM || exec_tag_of(word) == EXEC_STRING;
 }
 
 static inline bool exec_is_reference(exec_word word)

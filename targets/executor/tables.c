@@ -65,7 +65,7 @@ exec_word exec_intern(exec_machine *machine, eus_value symbol)
         number = ++machine->atom_count;
         base_map_enter(&machine->atom_index, symbol)->value = number;
     }
-    return EXEC_WORD(EXEC_ATOM, number - 1);
+    return EXEC_WORD(eus_is_symbol(symbol) ? EXEC_ATOM : EXEC_STRING, number - 1);
 }
 
 /* Roots */

@@ -4,6 +4,13 @@
 #include "eus/data/list.h"
 #include "eus/data/table.h"
 
+/* A spelling ends at its first zero. */
+static bool can_be_spelled(eus_value value)
+{
+    return eus_is_symbol(value) ||
+           (eus_is_string(value) && !memchr(eus_bytes(value), 0, eus_vector_length(value)));
+}
+
 eus_value exec_foreign_part(eus_context *ctx, eus_value value)
 {
     eus_check_stack(ctx);
@@ -14,7 +21,7 @@ eus_value exec_foreign_part(eus_context *ctx, eus_value value)
             return part;
         tail = eus_cdr(rest);
     }
-    return eus_is_fixnum(tail) || eus_is_symbol(tail) ? EUS_ABSENT : tail;
+    return eus_is_fixnum(tail) || can_be_spelled(tail) ? EUS_ABSENT : tail;
 }
 
 void exec_import(exec_machine *machine, eus_value value)
@@ -25,7 +32,7 @@ void exec_import(exec_machine *machine, eus_value value)
         exec_import(machine, eus_car(value));
     if (eus_is_fixnum(value))
         exec_push(machine, exec_fixnum(eus_fixnum_value(value)));
-    else if (eus_is_symbol(value))
+    else if (can_be_spelled(value))
         exec_push(machine, exec_intern(machine, value));
     else
         exec_fail(machine, EUS_ERROR_SYNTAX, "%s",
@@ -45,7 +52,7 @@ static eus_value copy_of(copier *self, exec_word word)
     eus_context *ctx = self->machine->ctx;
     if (exec_is_fixnum(word))
         return eus_fixnum(exec_fixnum_value(word));
-    if (exec_tag_of(word) == EXEC_ATOM)
+    if (exec_is_spelled(word))
         return exec_atom_of(self->machine, word)->symbol;
     if (exec_tag_of(word) != EXEC_CONS)
         return eus_make_handle(ctx, &function_type, NULL);

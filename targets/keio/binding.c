@@ -2,6 +2,7 @@
 #define EUS_MODULE "keio"
 
 #include "eus/syntax/stream.h"
+#include "eus/system/activity.h"
 #include "targets/keio/reader.h"
 #include "targets/keio/system.h"
 
@@ -51,4 +52,18 @@ EUS_DEFUN(evalquote_input, "lisp::evalquote-input", "(machine name)",
           "Runs LISP 1.5's top level on *standard-input*, which errors call by the name.")
 {
     return exec_use(ctx, args, run_doublets);
+}
+
+static void run_input(eus_context *ctx, void *args)
+{
+    exec_use(ctx, *(eus_args *)args, run_doublets);
+}
+
+EUS_DEFUN(evalquote_until_error, "lisp::evalquote-until-error", "(machine name)",
+          "As evalquote-input, but gives the error of a doublet, after which the next can be read.")
+{
+    eus_outcome outcome = eus_try(ctx, run_input, &args);
+    if (outcome != EUS_RETURNED && (outcome != EUS_FAILED || !keio_can_go_on(ctx->condition)))
+        eus_pass_on(ctx, outcome, ctx->condition);
+    return outcome == EUS_RETURNED ? EUS_NIL : ctx->condition;
 }

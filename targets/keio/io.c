@@ -41,6 +41,17 @@ static void scan_atom(keio_io *io, keio_token *token)
         token->number = -token->number;
 }
 
+/* It ends with its line at the latest. */
+static void scan_string(keio_io *io, keio_token *token)
+{
+    size_t at = io->position + 1;
+    while (at < io->length && io->line[at] != '"')
+        at += 1 + (io->line[at] == '\\');
+    io->position = at < io->length ? at + 1 : io->length;
+    token->length = io->position - token->start;
+    token->kind = KEIO_NAME;
+}
+
 static keio_token scan(keio_io *io)
 {
     static const char punctuation[] = "().'"; /* in the order of keio_token_kind */
@@ -55,6 +66,8 @@ static keio_token scan(keio_io *io)
     if (sign) {
         token.kind = (keio_token_kind)(sign - punctuation);
         io->position++;
+    } else if (io->line[io->position] == '"') {
+        scan_string(io, &token);
     } else {
         scan_atom(io, &token);
     }

@@ -23,8 +23,14 @@ push only if a collection may need the frames that it overwrites."
         (t :threads)))
 
 (defun load-doublets (machine file)
-  (with-open-file (*standard-input* file)
-    (evalquote-input machine file)))
+  "As in LISP 1.5, an error ends only its own doublet. The command's status tells of it afterwards."
+  (let ((failed nil) (problem nil))
+    (with-open-file (*standard-input* file)
+      (while (setq problem (evalquote-until-error machine file))
+        (setq failed t)
+        (finish-output *standard-output*)
+        (format *error-output* "~a~%" (send problem :report))))
+    (when failed (exit 1))))
 
 (let (machine doublets)
   (define-target "keio"

@@ -1,8 +1,10 @@
 #include "targets/keio/reader.h"
 
+#include "eus/core/condition.h"
 #include "eus/core/source.h"
 #include "eus/syntax/stream.h"
 #include "eus/syntax/syntax.h"
+#include "eus/system/activity.h"
 #include "targets/keio/system.h"
 
 typedef struct reader {
@@ -11,9 +13,10 @@ typedef struct reader {
     eus_value stream;
     eus_value line; /* what the I/O processor is reading */
     keio_buffer *buffer;
-    size_t taken;
-    bool outstanding; /* the other buffer has been asked for */
+    size_t taken, depth; /* of tokens, and of the parentheses among them */
+    bool outstanding;    /* the other buffer has been asked for */
     bool found;
+    bool arguments_follow;
     const char *file; /* if not NULL, the datum begins a doublet, whose place is noted */
 } reader;
 
@@ -70,6 +73,8 @@ static keio_token next_token(reader *self)
         }
         keio_spend(self->system, KEIO_ACCESS_CYCLES + KEIO_INSTRUCTION_CYCLES);
         keio_token token = self->buffer->tokens[self->taken++];
+        self->depth += token.kind == KEIO_OPEN;
+        self->depth -= token.kind == KEIO_CLOSE && self->depth;
         if (token.kind != KEIO_END_OF_LINE || !take_line(self))
             return token;
     }
@@ -84,7 +89,7 @@ static void push_name(reader *self, keio_token token)
     if (eus_read_text(self->machine->ctx, NULL, 1, text, token.length, &position, &atom) !=
             EUS_READ_FORM ||
         position != token.length)
-        exec_fail(self->machine, EUS_ERROR_READ, "%.*s is neither a symbol nor a fixnum",
+        exec_fail(self->machine, EUS_ERROR_READ, "%.*s is no symbol, fixnum or string",
                   (int)token.length, text);
     exec_import(self->machine, atom);
 }
@@ -144,6 +149,7 @@ static void read_datum(eus_context *ctx, void *data)
     self->system->io.depth = 0;
     keio_token token = next_token(self);
     self->found = token.kind != KEIO_END_OF_LINE;
+    self->arguments_follow = self->file && token.kind != KEIO_CLOSE && token.kind != KEIO_DOT;
     if (self->file) {
         eus_value line = eus_cdr(input_of(machine, self->stream));
         eus_value place = eus_place(eus_register_file(ctx, self->file), eus_fixnum_value(line));
@@ -152,6 +158,41 @@ static void read_datum(eus_context *ctx, void *data)
     }
     if (self->found)
         push_datum(self, token);
+}
+
+static void skip_open_lists(reader *self)
+{
+    while (self->depth && next_token(self).kind != KEIO_END_OF_LINE)
+        continue;
+}
+
+/* A doublet whose function cannot be read loses its arguments too. */
+static void skip_rest(reader *self)
+{
+    skip_open_lists(self);
+    if (!self->arguments_follow)
+        return;
+    while (next_token(self).kind == KEIO_QUOTE)
+        continue;
+    skip_open_lists(self);
+}
+
+bool keio_can_go_on(eus_value condition)
+{
+    eus_value cause = eus_slot(condition, EUS_CONDITION_CAUSE);
+    return cause != eus_fixnum(EUS_ERROR_IO) && cause != eus_fixnum(EUS_ERROR_INTERRUPT);
+}
+
+static void read_or_skip(eus_context *ctx, void *data)
+{
+    eus_outcome outcome = eus_try(ctx, read_datum, data);
+    if (outcome == EUS_RETURNED)
+        return;
+    eus_value problem = ctx->condition;
+    if (outcome == EUS_FAILED && keio_can_go_on(problem) &&
+        eus_slot(problem, EUS_CONDITION_CAUSE) != eus_fixnum(EUS_ERROR_END_OF_FILE))
+        skip_rest(data);
+    eus_pass_on(ctx, outcome, problem);
 }
 
 /* An error may have come while the I/O processor was at work. */
@@ -167,7 +208,7 @@ static bool read_noting_place(exec_machine *machine, eus_value stream, const cha
 {
     reader self = {machine, keio_system_of(machine->store), stream,
                    .line = eus_car(input_of(machine, stream)), .file = file};
-    eus_protect(machine->ctx, read_datum, end_reading, &self);
+    eus_protect(machine->ctx, read_or_skip, end_reading, &self);
     return self.found;
 }
 

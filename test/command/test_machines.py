@@ -1,5 +1,6 @@
 """The PSI-III and the Keio machine from the command line."""
 
+import re
 import unittest
 from pathlib import Path
 
@@ -50,6 +51,13 @@ class Use(unittest.TestCase):
         result = nereus("--target=keio", "--evalquote", text="CAR ((A))\n\nCAR\n (B)\n")
         self.assertEqual((result.returncode, result.stdout), (1, "a\n"))
         self.assertIn(":3: type-error: car wants a list, got b", result.stderr)
+
+    def test_the_doublets_go_on_after_an_error(self):
+        deck = ("DEFINE (((ID (LAMBDA (X) X))))\nCAR (A)\nID (B)\n"
+                "(LAMBDA (X)\n (CONS 1.5 X)) (C)\nID ((D 2.5\n E)) ) ID (F)\n")
+        result = nereus("--target=keio", "--evalquote", "--seed=1", text=deck)
+        self.assertEqual((result.returncode, result.stdout), (1, "(id)\nb\nf\n"))
+        self.assertEqual(re.findall(r"^\S*:(\d): ", result.stderr, re.M), ["2", "4", "6", "7"])
 
     def test_a_file_can_load_another_read_and_exit(self):
         Path("twice.l").write_text("(defun twice (x) (list x x))\n")

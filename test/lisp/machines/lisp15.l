@@ -48,7 +48,8 @@
   (check-error (doublets "ADD1 (99999999999999999999)") program-error "outside the subset")
   (check-error (doublets "(LAMBDA (X) Y) (1)") value-error "unbound variable y")
   (check-error (doublets "(LAMBDA (X) X) (1 2)") value-error "cannot pair (x) with (1 2)")
-  (check (doublets "ADD1 (1152921504606846975) ; a comment") '(1152921504606846976)))
+  (check (doublets "ADD1 (1152921504606846975) ; a comment") '(1152921504606846976))
+  (check (doublets "CAR ((\"a (b; \\\"c\" D))") '("a (b; \"c")))
 
 (test "answers that meet at the interpreter's register are rejected and sent again"
   (let ((text (format nil "~s" (make-list 30 :initial-element '((a b) c)))) (rejections 0))

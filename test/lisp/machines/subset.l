@@ -57,6 +57,41 @@
    (list (mapcar #'boundp '(t nil :key never-set)) (mapcar #'fboundp '(car when if never-defined))
          (get 'car :nothing 'default))))
 
+(test "rounding"
+  (dolist (function '(floor ceiling round truncate))
+    (eval `(as-on-the-core
+            (mapcar #',function '(7 -7 7 -7 5 -5 6 0 1 2305843009213693951) '(2 2 -2 -2 2 2 3 4 3 -2))
+            (,function -3))))
+  (as-on-the-core (list (gcd) (gcd 4 6 8) (lcm 4 -6) (lcm 0 3) (signum -3) (logxor 1 -3 7))))
+
+(test "sets and deletion"
+  (as-on-the-core
+   (list (union '(1 2 3 2) '(5 3 4 5)) (union '((1 a) (2 b)) '((1 c) (3 d)) :key #'car))
+   (list (union '(1 5) '(3 7) :test #'<) (intersection '(1 2 3) '(3 2 5)) (set-difference '(1 2 3) '(2)))
+   (list (adjoin 1 '(2)) (adjoin 2 '(2)) (subsetp '(1) '(2 1)) (remove-duplicates '(1 2 1 3)))
+   (let ((x (list 1 2 1 3))) (list (delete 1 x) x (delete 1 (list 1 2 1) :count 1)))
+   (list (delete-if #'oddp (list 1 2 3)) (delete-if-not #'oddp (list 1 2 3)) (count-if #'oddp '(1 2 3)))
+   (list (rassoc 1 '((a . 2) (b . 1))) (assoc-if #'evenp '((1) (2))) (position-if #'evenp '(1 2)))
+   (list (subst 'x '(a) '(b (a) a)) (pairlis '(a b) '(1 2)) (find-if-not #'oddp '(1 2)))))
+
+(test "strings are compared, printed and formatted"
+  (as-on-the-core
+   (progn (print '("a \"b\"" c)) (princ "plain") (format t "~a and ~s~%" '(1 "x") "y"))
+   (list (equal "a" (format nil "~a" 'a)) (equal "a" "b") (equal "a" 'a) (assoc "k" '(("k" . 1)) :test #'equal))
+   (list (stringp "a") (stringp 'a) (symbolp "a") (atom "a") (functionp "a")))
+  (refused (error "no ~s here" '(1 "a")) error "no (1 \"a\") here")
+  (refused (assert (= 1 2) "one is not ~d" 2) error "one is not 2")
+  (refused (car "a") type-error "car wants a list, got \"a\""))
+
+(test "a circular list is refused, as on the core"
+  (dolist (call '((length x) (last x) (memq 0 x) (assq 0 x) (member-if #'null x) (position 0 x) (count 0 x)
+                  (remove-if #'numberp x) (delete 0 x) (reduce #'max x) (mapc #'1+ x) (every #'numberp x)
+                  (nconc x '(1)) (sort x #'<) (union x nil)))
+    (check-error (lisp::machine-eval (cadr *machines*) `(let ((x (list 1 2))) (rplacd (cdr x) x) ,call))
+                 value-error "wants a list that ends"))
+  (refused (let ((x (list 1))) (length (rplacd x x))) value-error "length wants a list that ends")
+  (refused (nth -1 '(a)) type-error "nth wants an integer that is not negative"))
+
 (test "lambda lists"
   (as-on-the-core
    (defun sorted (a &optional (b (1+ a) given) &rest more &key (c b) d &allow-other-keys &aux (e 5))
@@ -112,8 +147,8 @@
 
 (test "what is outside the subset is named, and only when it is reached"
   (refused (+ 1 2.5) program-error "the value 2.5 is outside the subset")
-  (refused (car '(a "text")) program-error "the value \"text\" is outside the subset")
-  (refused (format t "~a" 1) program-error "the function format is outside the subset")
+  (refused (car '(a #(1))) program-error "the value #(1) is outside the subset")
+  (refused (sqrt 4) program-error "the function sqrt is outside the subset")
   (refused (send 1 :x) program-error "the form (send 1 :x) is outside the subset")
   (refused (defclass thing) program-error "the form (defclass thing) is outside the subset")
   (refused (unwind-protect 1 2) program-error "is outside the subset")

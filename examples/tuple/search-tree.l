@@ -30,15 +30,12 @@
   (some-pe (null (depth-for item tree))))
 
 (defpefun bs-add (item)
-  "Unless some PE has ITEM, one takes it and gives t: of those on which it lies least deep, the
-first with the fewest items. That keeps the trees alike in height and in size."
-  (let ((depth (depth-for item tree)))
-    (when (and (every-pe depth)
-               (= depth (reduce-min depth))
-               (= size (reduce-min size))
-               (= pnumber (reduce-min pnumber)))
-      (setq tree (insert item tree) size (1+ size))
-      t)))
+  "Unless some PE has ITEM, one takes it and gives t: the first of those with the fewest items."
+  (when (and (every-pe (depth-for item tree))
+             (= size (reduce-min size))
+             (= pnumber (reduce-min pnumber)))
+    (setq tree (insert item tree) size (1+ size))
+    t))
 
 (defpefun tree-height (node)
   (if node (1+ (max (tree-height (left-of node)) (tree-height (right-of node)))) 0))

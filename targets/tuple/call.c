@@ -132,6 +132,10 @@ static tuple_acu_cell *designated_function(tuple_machine *m, tuple_word word)
         TUPLE_ERROR(m, tuple_first_active(m), EUS_ERROR_NO_FUNCTION,
                     "funcall wants a PE function, got %v",
                     tuple_copy(m, word, tuple_first_active(m)));
+    size_t caller = tuple_first_active(m), home = tuple_home_of(word, caller);
+    if (home != caller)
+        TUPLE_ERROR(m, caller, EUS_ERROR_VALUE,
+                    "cannot call a closure whose variables are on PE %zu", home);
     return tuple_acu(m, word);
 }
 

@@ -53,7 +53,7 @@ typedef struct tuple_node {
 typedef struct tuple_lambda {
     tuple_word name;
     size_t required, positional;
-    bool rest;
+    bool rest, captures;
     size_t slots, exits;
     const tuple_node *body;
 } tuple_lambda;

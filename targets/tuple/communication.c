@@ -2,7 +2,18 @@
 #include "targets/tuple/primitive.h"
 
 #include "eus/core/registry.h"
+#include "targets/tuple/code.h"
 #include "targets/tuple/link.h"
+
+tuple_word tuple_carry(tuple_machine *m, tuple_word word, size_t from, size_t to)
+{
+    if (from == to || !tuple_is_acu(word))
+        return word;
+    const tuple_acu_cell *cell = tuple_acu(m, word);
+    bool has_home = cell->kind == TUPLE_ACU_VECTOR ||
+                    (cell->kind == TUPLE_ACU_CLOSURE && cell->lambda->captures);
+    return has_home ? tuple_with_home(word, tuple_home_of(word, from), to) : word;
+}
 
 /* Reductions */
 
@@ -42,8 +53,12 @@ static size_t first_with(const tuple_call *call, bool truth)
 
 static void some(const tuple_call *call)
 {
-    size_t pe = first_with(call, true);
-    tuple_return_word(call, pe == SIZE_MAX ? EUS_NIL : tuple_arg(call, 0, pe));
+    size_t first = first_with(call, true);
+    tuple_word word = first == SIZE_MAX ? EUS_NIL : tuple_arg(call, 0, first);
+    tuple_return_word(call, word);
+    if (tuple_is_acu(word))
+        TUPLE_EACH_PE (pe, call->m, call->m->active)
+            call->out[pe] = tuple_carry(call->m, word, first, pe);
 }
 
 static void every(const tuple_call *call)
@@ -148,9 +163,9 @@ static void send(const tuple_call *call)
     for (size_t pe = 0; pe < m->shape.pes; pe++)
         arrived[pe] = EUS_UNBOUND;
     TUPLE_EACH_PE (pe, m, m->active) {
-        tuple_word *box = &arrived[tuple_arg(call, 0, pe) >> 2];
-        if (*box == EUS_UNBOUND)
-            *box = tuple_arg(call, 1, pe);
+        size_t receiver = tuple_arg(call, 0, pe) >> 2;
+        if (arrived[receiver] == EUS_UNBOUND)
+            arrived[receiver] = tuple_carry(m, tuple_arg(call, 1, pe), pe, receiver);
     }
     TUPLE_EACH_PE (pe, m, m->active) {
         tuple_word otherwise = call->count > 2 ? tuple_arg(call, 2, pe) : EUS_NIL;

@@ -1,7 +1,7 @@
 /* Conses, vectors and type tests on the PEs.
  *
  * A PE follows a pointer to wherever it leads, and pays for the way: the router for another PE's
- * cons, and a transfer of its own for each word of the FE. */
+ * cons or vector, and a transfer of its own for each word of the FE. */
 #include "targets/tuple/primitive.h"
 
 #include "eus/data/vector.h"
@@ -9,6 +9,22 @@
 
 /* No interrupt comes within an instruction, so its way along a circular list has an end. */
 enum { LONGEST_WALK = 1 << 24 };
+
+/* A word in the memory of PE `home`, as PE `pe` reads and writes it. */
+
+static tuple_word load(tuple_machine *m, const tuple_word *place, size_t home, size_t pe)
+{
+    m->routed |= home != pe;
+    return home == pe ? *place : tuple_carry(m, *place, home, pe);
+}
+
+static tuple_word store(tuple_machine *m, tuple_word *place, size_t home, size_t pe,
+                        tuple_word word)
+{
+    m->routed |= home != pe;
+    *place = tuple_carry(m, word, pe, home);
+    return word;
+}
 
 /* Conses */
 
@@ -20,10 +36,8 @@ static bool is_any_cons(tuple_word word)
 static tuple_word read_field(const tuple_call *call, size_t pe, tuple_word list, bool cdr)
 {
     tuple_machine *m = call->m;
-    if (tuple_is_cons(list)) {
-        m->routed |= tuple_cons_pe(list) != pe;
-        return *tuple_field(m, list, cdr);
-    }
+    if (tuple_is_cons(list))
+        return load(m, tuple_field(m, list, cdr), tuple_cons_pe(list), pe);
     if (list == EUS_NIL)
         return EUS_NIL;
     if (!eus_is_cons(list))
@@ -36,10 +50,8 @@ static tuple_word write_field(const tuple_call *call, size_t pe, tuple_word cons
                               tuple_word word)
 {
     tuple_machine *m = call->m;
-    if (tuple_is_cons(cons)) {
-        m->routed |= tuple_cons_pe(cons) != pe;
-        return *tuple_field(m, cons, cdr) = word;
-    }
+    if (tuple_is_cons(cons))
+        return store(m, tuple_field(m, cons, cdr), tuple_cons_pe(cons), pe, word);
     if (!eus_is_cons(cons))
         tuple_wrong_type(call, pe, "a cons", cons);
     m->time += TUPLE_COST_FE_PE;
@@ -67,14 +79,18 @@ static tuple_word set_cdr(const tuple_call *call, size_t pe)
     return write_field(call, pe, tuple_arg(call, 0, pe), true, tuple_arg(call, 1, pe));
 }
 
+/* The head is made first, so that the cdrs point the way that the collector scans. */
 static void make_conses(const tuple_call *call, size_t count)
 {
     tuple_machine *m = call->m;
     tuple_reserve_conses(m, count);
     TUPLE_EACH_PE (pe, m, m->active) {
-        tuple_word list = count < call->count ? tuple_arg(call, count, pe) : EUS_NIL;
-        for (size_t i = count; i--;)
-            list = tuple_cons(m, pe, tuple_arg(call, i, pe), list);
+        tuple_word list, *end = &list;
+        for (size_t i = 0; i < count; i++) {
+            *end = tuple_cons(m, pe, tuple_arg(call, i, pe), EUS_NIL);
+            end = tuple_field(m, *end, true);
+        }
+        *end = count < call->count ? tuple_arg(call, count, pe) : EUS_NIL;
         call->out[pe] = list;
     }
     m->time += count * (TUPLE_COST_STEP + TUPLE_COST_BRANCH);
@@ -90,7 +106,7 @@ static void dotted_list(const tuple_call *call)
     make_conses(call, call->count - 1);
 }
 
-/* Vectors. The body has the same address on every PE, and each PE sees its own. */
+/* Vectors. The body has the same address on every PE, and each PE makes its own. */
 
 static const tuple_acu_cell *make_vector(const tuple_call *call, size_t length)
 {
@@ -175,9 +191,11 @@ static tuple_word element(const tuple_call *call, size_t pe)
     if ((size_t)index >= vector_length(m, sequence))
         out_of_range(call, pe, index);
     if (tuple_is_acu(sequence)) {
-        tuple_word *word =
-            &tuple_global_row(m, tuple_acu(m, sequence)->address + (size_t)index)[pe];
-        return call->count == 3 ? *word = tuple_arg(call, 2, pe) : *word;
+        size_t home = tuple_home_of(sequence, pe);
+        tuple_word *place =
+            &tuple_global_row(m, tuple_acu(m, sequence)->address + (size_t)index)[home];
+        return call->count == 3 ? store(m, place, home, pe, tuple_arg(call, 2, pe))
+                                : load(m, place, home, pe);
     }
     m->time += TUPLE_COST_FE_PE;
     if (call->count < 3)
@@ -224,6 +242,17 @@ static tuple_word signal_error(const tuple_call *call, size_t pe)
     TUPLE_ERROR(m, pe, EUS_ERROR_USER, "%.*s", (int)eus_vector_length(text), eus_bytes(text));
 }
 
+/* For the library: a function's name, what it wanted as a string, and what it got. */
+static tuple_word refuse(const tuple_call *call, size_t pe)
+{
+    tuple_word wanted = tuple_arg(call, 1, pe);
+    if (!eus_is_string(wanted))
+        tuple_wrong_type(call, pe, "a string", wanted);
+    TUPLE_ERROR(call->m, pe, EUS_ERROR_TYPE, "%S wants %s, got %v",
+                tuple_copy(call->m, tuple_arg(call, 0, pe), pe), eus_bytes(wanted),
+                tuple_copy(call->m, tuple_arg(call, 2, pe), pe));
+}
+
 const tuple_primitive tuple_list = {"list", 0, TUPLE_MANY, .on_all = list};
 const tuple_primitive tuple_supplied = {"supplied", 1, 1, .on_one = is_supplied};
 
@@ -250,6 +279,7 @@ const tuple_primitive tuple_data_primitives[] = {
     {"stringp", 1, 1, .on_one = is_string},
     {"vectorp", 1, 1, .on_one = is_vector},
     {"functionp", 1, 1, .on_one = is_function},
+    {"tuple::refuse", 3, 3, .on_one = refuse},
     {"error", 1, TUPLE_MANY, .on_one = signal_error},
     {0},
 };

@@ -274,8 +274,10 @@ static void fetch_from_others(tuple_machine *m, const tuple_node *node, size_t r
     tuple_copy_set(m, m->active, asked);
     tuple_operand values = tuple_fetch(m, node->operands[1], false);
     tuple_copy_set(m, m->active, asking);
-    TUPLE_EACH_PE (pe, m, asking)
-        m->spare[pe] = tuple_word_at(values, (size_t)eus_fixnum_value(sources[pe]));
+    TUPLE_EACH_PE (pe, m, asking) {
+        size_t source = (size_t)eus_fixnum_value(sources[pe]);
+        m->spare[pe] = tuple_carry(m, tuple_word_at(values, source), source, pe);
+    }
     tuple_store(m, row, tuple_row_operand(m->spare));
 }
 

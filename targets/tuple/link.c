@@ -74,7 +74,8 @@ static eus_value start_copy(copier *c, tuple_word word, size_t pe)
     bool is_cons = tuple_is_cons(word);
     if (!is_cons && !tuple_is_kind(c->m, word, TUPLE_ACU_VECTOR))
         return tuple_refer(c->m, word);
-    eus_value original = eus_fixnum((int64_t)(is_cons ? word : word | pe << 32));
+    eus_value original =
+        eus_fixnum((int64_t)(is_cons ? word : (uint32_t)word | tuple_home_of(word, pe) << 32));
     eus_value copy = eus_table_get(ctx, &c->copies, original);
     if (copy != EUS_ABSENT)
         return copy;

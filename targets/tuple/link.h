@@ -9,7 +9,7 @@ tuple_word tuple_from_front(tuple_machine *m, eus_value value);
 
 /* A cell of the back end becomes a pe-reference, always the same one. */
 eus_value tuple_refer(tuple_machine *m, tuple_word word);
-/* Conses and vectors are copied, with their sharing and cycles. A vector's elements are `pe`'s. */
+/* Conses and vectors are copied, with their sharing and cycles. `pe` holds the word. */
 eus_value tuple_copy(tuple_machine *m, tuple_word word, size_t pe);
 /* A vector with the copy of, or the reference to, each PE's word. */
 eus_value tuple_gather(tuple_machine *m, const tuple_word *row, bool by_reference);

@@ -243,7 +243,8 @@ static void lower_lambda(lowering *outer, const eus_lambda *source, tuple_lambda
     *lambda = (tuple_lambda){.name = keep(&l, source->name, false),
                              .required = source->arity.required,
                              .positional = source->arity.positional,
-                             .rest = source->arity.rest};
+                             .rest = source->arity.rest,
+                             .captures = source->capture_count != 0};
     for (; lambda->slots < source->parameter_count; lambda->slots++)
         source->parameters[lambda->slots]->home = (int)lambda->slots;
     lambda->body = lower(&l, source->body);

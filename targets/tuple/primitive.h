@@ -68,6 +68,9 @@ int64_t tuple_fixnum_arg(const tuple_call *call, size_t index, size_t pe);
 /* One step of the call's arithmetic operation, with its checks. */
 tuple_word tuple_combine(const tuple_call *call, size_t pe, tuple_word a, tuple_word b);
 
+/* The word by which PE `to` means what PE `from` means by this one. */
+tuple_word tuple_carry(tuple_machine *m, tuple_word word, size_t from, size_t to);
+
 /* Checks that each active PE names a PE, puts those into `named`, and charges for a word's way. */
 void tuple_route(tuple_machine *m, tuple_operand numbers, bool by_mesh, const char *who,
                  tuple_lanes *named);

@@ -100,4 +100,7 @@ cells, and so many words for its global area and its stack together."
   (do ((figures (pe-stats) (cddr figures))) ((null figures))
     (format stream "~(~a~) ~d~%" (symbol-name (car figures)) (cadr figures))))
 
+;; A library that is loaded later, such as irteus, may export names that are used here.
+(shadow (lisp::package-symbols "TUPLE") "TUPLE")
+
 (lisp::define-target "tuple" :options '(:pes) :start #'start :report #'report)

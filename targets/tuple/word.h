@@ -5,7 +5,10 @@
  *
  *     0x02  a short float, in the upper half
  *     0x06  a PE's cons: its index in the upper half, its PE above the tag
- *     0x0a  a cell of the ACU: its index above the tag */
+ *     0x0a  a cell of the ACU: its index above the tag
+ *
+ * A vector's body and a closure's variables are on each PE that made them. The word means those of
+ * the PE that holds it, unless its upper half has the number of another, its home, plus 1. */
 #ifndef TARGETS_TUPLE_WORD_H
 #define TARGETS_TUPLE_WORD_H
 
@@ -68,6 +71,17 @@ static inline tuple_word tuple_acu_word(size_t index)
 static inline size_t tuple_acu_index(tuple_word word)
 {
     return (uint32_t)word >> 8;
+}
+
+/* These two take a cell of the ACU that `holder` has. */
+static inline size_t tuple_home_of(tuple_word word, size_t holder)
+{
+    return word >> 32 ? (word >> 32) - 1 : holder;
+}
+
+static inline tuple_word tuple_with_home(tuple_word word, size_t home, size_t holder)
+{
+    return (uint32_t)word | (home == holder ? 0 : (home + 1) << 32);
 }
 
 static inline bool tuple_is_front(tuple_word word)

@@ -151,4 +151,8 @@
   (defpevar held (let (items) (dotimes (i 50 items) (push i items))))
   (check (getf (pe-gc) :scans) 51)
   (ppe (setq held (nreverse held)))
+  (check (getf (pe-gc) :scans) 2)
+  (ppe (setq held nil))
+  (pe-gc)
+  (ppe (setq held (list 1 2 3 4 5 6)))
   (check (getf (pe-gc) :scans) 2))

@@ -95,6 +95,36 @@
   (check-error (ppe (router-get (1+ pnumber) 0)) index-error "PE 7: router-get wants the number")
   (check-error (ppe (when (= pnumber 0) (let ((x 1)) (router-get 1 x)))) error "PE 1: x has no value"))
 
+(test "a vector that goes to another PE is still that of its own"
+  (check (elt (ppe (router-get 0 (vector pnumber 7))) 3) #(0 7))
+  (check (ppe (let ((v (vector pnumber))) (aref (mesh-get :east v) 0))) #(1 2 3 0 5 6 7 4))
+  (check (ppe (aref (router-send (- 7 pnumber) (vector pnumber)) 0)) #(7 6 5 4 3 2 1 0))
+  (check (elt (ppe (some-pe (and (> pnumber 2) (vector pnumber)))) 0) #(3))
+  (check (elt (ppe (aref (aref (car (router-get 2 (list (vector (vector pnumber))))) 0) 0)) 5) 2)
+  (check (ppe (let ((v (vector 0))) (setf (aref (router-get (- 7 pnumber) v) 0) (vector pnumber)) (aref v 0)))
+         #(#(7) #(6) #(5) #(4) #(3) #(2) #(1) #(0)))
+  (check (elt (ppe (let ((v (vector 0))) (eq v (mesh-get :west (mesh-get :east v))))) 1) t)
+  (check (pe-fetch (elt (ppe-ref (router-get 4 (vector pnumber))) 1)) #(4))
+  (check (elt (ppe (funcall (router-get 0 #'(lambda (x) (1+ x))) pnumber)) 5) 6)
+  (check-error (ppe (let ((x pnumber)) (funcall (router-get 0 #'(lambda () x)))))
+               value-error "PE 1: cannot call a closure whose variables are on PE 0"))
+
+(test "the library means what it means in the FE"
+  (dolist (form '((let ((x (list 3 1 4 1 5 9 2))) (sort x #'<) x) (sort nil #'<)
+                  (sort (list '(1 a) '(0 b) '(1 c) '(0 d) '(1 e)) #'< #'car)
+                  (sort (list '(1 a) '(0 b) '(1 c) '(0 d) '(1 e)) #'<= #'car)
+                  (subst 'x '(a) '(b (a) a)) (mapcan #'(lambda (x) (if (oddp x) (list x x))) '(1 2 3))
+                  (mapcan #'list '(1 2) '(3 4)) (make-list 2) (make-list 2 :initial-element 'a)
+                  (union '(1 2 3 2) '(5 3 4)) (intersection '(1 2 3) '(3 1)) (set-difference '(1 2 3) '(2))
+                  (let ((x (list 1 2 1 3))) (list (delete 1 x) x)) (find-if #'evenp '(1 2))
+                  (butlast '(1 2 3) 2) (lcm 4 -6)))
+    (check (elt (eval `(ppe ,form)) 1) (eval (copy-tree form))))
+  (check-error (ppe (nth -1 '(1 2))) type-error "nth wants an integer that is not negative, got -1")
+  (check-error (ppe (gcd 7.5 2)) type-error "gcd wants an integer, got 7.5")
+  (dolist (call '((length x) (last x) (member 0 x) (count 0 x) (every #'numberp x) (sort x #'<)))
+    (check-error (eval `(ppe (let ((x (list 1 2 3))) (rplacd (cddr x) (cdr x)) ,call)))
+                 error "wants a list that ends")))
+
 (test "the FE and the PEs point to each other's cells"
   (let* ((cells (ppe-ref (list pnumber))) (front (list nil)))
     (ppe (when (= pnumber 0) (setf (car (brc (elt cells 6))) :changed (car (brc front)) (brc (elt cells 2)))))

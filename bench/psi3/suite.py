@@ -1,15 +1,17 @@
-"""The PSI-III's tables 4 and 5, and the overhead of its heap trail."""
+"""The PSI-III's tables 1, 2, 4 and 5, its shares of garbage, and the overhead of its heap trail."""
 
 import argparse
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import linear_regression
 
-from kit import Bench, Table, bar_plot, count, line_plot, read_figures
+from kit import Bench, Table, bar_plot, line_plot, read_figures
 
 HERE = Path(__file__).parent
 MWORD = 1 << 20
-TRAILED_WORDS = 4000  # the paper saw 3,000 to 5,000
 PARTS = ("whole", "marking", "compaction")
+
+Figures = dict[str, int]
 
 
 @dataclass(frozen=True)
@@ -26,45 +28,68 @@ class Collection:
 
 PAPER = {1: Collection(5.1, 68.1, 4.5, 6.2, 10.8), 2: Collection(1.8, 28.7, 0.55, 0.94, 1.53)}
 PAPER_GAINS = {"whole": 2.6, "marking": 3.0, "compaction": 2.4}
+PHASES = {1: "loading mode 1", 2: "parsing mode 2"}
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--runs", type=count, default=3, help="take the least time of so many")
+def part_of(figures: Figures, prefix: str) -> Figures:
+    return {name.removeprefix(f"{prefix} "): figure for name, figure in figures.items()
+            if name.startswith(prefix)}
 
 
-def statistics(bench: Bench, words: int, *jobs: str | Path) -> dict[str, int]:
-    command = [bench.nereus, "--target=psi3", "--stats", f"--words={words}", *jobs]
-    return read_figures(bench.execute(command).errors)
+def run_session(bench: Bench) -> Figures:
+    bench.progress("loading a system, parsing and developing")
+    sizes = " ".join(str(round(area.mwords * MWORD)) for area in PAPER.values())
+    return read_figures(bench.execute([bench.nereus, HERE / "session.l", f"(main {sizes})", "--",
+                                       HERE / "compiler.l", HERE / "parser.l"]).output)
 
 
-def collection(figures: dict[str, int], mode: int, unit: str, scale: float) -> Collection:
-    words, live, marking, compaction = (figures[f"mode {mode} {name}"] for name in (
+def collection(tally: Figures, unit: str, scale: float) -> Collection:
+    words, live, marking, compaction = (tally[name] for name in (
         "words", "live words", f"marking {unit}", f"compaction {unit}"))
     return Collection(words / MWORD, 100 * live / words, marking / scale, compaction / scale,
                       (marking + compaction) / scale)
 
 
-def collect_both(bench: Bench, whole: Collection, new: Collection) -> dict[str, int]:
-    """One collection of the whole heap, and then one of a new area above what survived."""
-    def shape(area: Collection) -> str:
-        return f"{round(area.mwords * MWORD)} {round(area.live * 10)}"
+def shares(*counts: float) -> list[float]:
+    return [100 * count / sum(counts) for count in counts]
 
-    return statistics(
-        bench, 8 * MWORD, HERE / "tables.l",
-        f"(null (setq *kept* (make-records {shape(whole)})))", "(collect-garbage 1)",
-        f"(hang-records {shape(new)} {TRAILED_WORDS})", "(collect-garbage 2)")
+
+def report_development(bench: Bench, session: Figures) -> None:
+    """The paper took these from whole collections on the PSI-II, while programmers worked."""
+    tally = part_of(session, "developing mode 1")
+    before, after = (shares(tally["system words"], tally[f"{live}words"],
+                            tally[f"{live}global stack words"], tally["local stack words"])
+                     for live in ("", "live "))
+    bench.report(Table("Table 1: the areas' shares of the memory in use, %",
+                       ["area", "paper, before", "ours, before", "paper, after", "ours, after"],
+                       [list(row) for row in zip(["system", "heap", "global stacks", "local stacks"],
+                                                 [14.74, 85.04, 0.14, 0.06], before,
+                                                 [12.74, 87.13, 0.03, 0.08], after)]))
+    stacks = tally["stack compaction steps"]
+    parts = shares(tally["marking steps"], tally["compaction steps"] - stacks, stacks)
+    bench.report(Table("Table 2: the parts of a whole collection, %",
+                       ["part", "paper, as stated", "paper, from its seconds", "ours"],
+                       [list(row) for row in zip(["marking", "heap compaction", "stack compaction"],
+                                                 [40, 45, 15], shares(10, 15, 1), parts)]))
+    old, live_old = tally["old words"], tally["live old words"]
+    table = Table("Garbage and the heap trail", ["", "paper", "ours"])
+    table.add("garbage in the old area, %", 11.3, 100 * (1 - live_old / old))
+    table.add("garbage in the new area, %", 68.4,
+              100 * (1 - (tally["live words"] - live_old) / (tally["words"] - old)))
+    table.add("entries of the parser's trail", "3,000 to 5,000", session["parsing trail"])
+    table.add("entries of the compiler's trail", None, session["developing trail"])
+    table.add("steps that the trail adds to the compiler, %", 0.5,
+              100 * session["developing trail steps"] / session["developing program steps"])
+    bench.report(table)
 
 
 def gains(both: dict[int, Collection]) -> dict[str, float]:
     return {part: both[1].rate(part) / both[2].rate(part) for part in PARTS}
 
 
-def rebuild_tables(bench: Bench, runs: int) -> None:
-    bench.progress("tables 4 and 5")
-    results = [collect_both(bench, PAPER[1], PAPER[2]) for _ in range(runs)]
-    least = {name: min(result[name] for result in results) for name in results[0]}
-    steps = {mode: collection(least, mode, "steps", 1e6) for mode in PAPER}
-    times = {mode: collection(least, mode, "nanoseconds", 1e6) for mode in PAPER}
+def report_collections(bench: Bench, session: Figures) -> None:
+    steps, times = ({mode: collection(part_of(session, phase), unit, 1e6)
+                     for mode, phase in PHASES.items()} for unit in ("steps", "nanoseconds"))
     for mode, title in (1, "Table 4: the whole heap (mode 1)"), (2, "Table 5: the new area (mode 2)"):
         table = Table(title, ["", "paper (s)", "ours (million steps)", "ours (processor ms)"])
         sources = PAPER[mode], steps[mode], times[mode]
@@ -85,30 +110,32 @@ def rebuild_tables(bench: Bench, runs: int) -> None:
     bench.write("gains.svg", bar_plot(title, "times", groups))
 
 
+def dead_word_cost(points: list[tuple[float, float]]) -> float:
+    """In per cent of a live word's, from the cost for each word at several live shares."""
+    slope, all_dead = linear_regression(*zip(*points))
+    return 100 * all_dead / (all_dead + 100 * slope)
+
+
 def vary_live_share(bench: Bench) -> None:
     series: dict[str, list[tuple[float, float]]] = {part: [] for part in PARTS}
     for share in 5, 20, 35, 50, 65, 80, 95:
         bench.progress(f"a heap with {share} % alive")
-        figures = statistics(bench, MWORD, HERE / "tables.l",
-                             f"(null (setq *kept* (make-records {MWORD // 2} {share * 10})))",
-                             "(collect-garbage 1)")
-        result = collection(figures, 1, "steps", MWORD)
+        figures = read_figures(bench.execute(
+            [bench.nereus, "--target=psi3", "--stats", HERE / "records.l",
+             f"(make-records {MWORD // 4} {share * 10})", "(collect-garbage 1)"]).errors)
+        result = collection(part_of(figures, "mode 1"), "steps", MWORD)
         for part, points in series.items():
             points.append((result.live, result.rate(part)))
     bench.write("live-share.svg", line_plot("The cost of a collection", "live words, %",
                                             "steps for each word collected", series))
+    paper = [(area.live, area.rate("compaction")) for area in PAPER.values()]
+    bench.report(Table("A dead word's cost in compaction, in % of a live one's",
+                       ["paper, from its tables", "ours"],
+                       [[dead_word_cost(paper), dead_word_cost(series["compaction"])]]))
 
 
-def measure_trail(bench: Bench) -> None:
-    bench.progress("the trail's overhead")
-    figures = statistics(bench, 65536, HERE / "compiler.l")
-    table = Table("The heap trail", ["", "paper", "ours"])
-    table.add("steps that it adds to a compiler, %", 0.5,
-              100 * figures["trail steps"] / figures["program steps"])
-    bench.report(table)
-
-
-def run(bench: Bench, options: argparse.Namespace) -> None:
-    rebuild_tables(bench, options.runs)
+def run(bench: Bench, _: argparse.Namespace) -> None:
+    session = run_session(bench)
+    report_development(bench, session)
+    report_collections(bench, session)
     vary_live_share(bench)
-    measure_trail(bench)

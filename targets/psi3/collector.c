@@ -18,7 +18,8 @@ typedef struct collection {
     psi3_memory *memory;
     psi3_process *first, *end; /* the processes whose stacks are collected */
     size_t heap_base;          /* the heap is collected from here up */
-    size_t pending, live_heap_words;
+    size_t old_top;            /* and up to here it was old */
+    size_t pending, live_old_words, live_heap_words;
     uint64_t steps;
 } collection;
 
@@ -49,6 +50,12 @@ static void visit_heap_roots(collection *self, word_visitor *visit, const psi3_a
 
 /* Marking */
 
+/* How many words of marks cover the addresses below that one. */
+static size_t groups_below(size_t address)
+{
+    return (address + PSI3_MARKS_A_WORD - 1) / PSI3_MARKS_A_WORD;
+}
+
 static void reach(collection *self, size_t address, const psi3_area *unused)
 {
     (void)unused;
@@ -63,12 +70,16 @@ static void reach(collection *self, size_t address, const psi3_area *unused)
     if (cell >= memory->heap.base && cell < self->heap_base)
         return;
     self->steps++;
-    if (memory->bits[cell] & PSI3_MARKED)
+    uint32_t *marks = &memory->marks[cell / PSI3_MARKS_A_WORD];
+    uint32_t both_words = (uint32_t)3 << cell % PSI3_MARKS_A_WORD;
+    if (*marks & both_words)
         return;
-    memory->bits[cell + EXEC_CAR] = memory->bits[cell + EXEC_CDR] = PSI3_MARKED;
+    *marks |= both_words;
     memory->work[self->pending++] = cell;
     self->live_heap_words += cell >= memory->heap.base ? EXEC_CELL_WORDS : 0;
-    self->steps += EXEC_CELL_WORDS + 1;
+    self->live_old_words +=
+        psi3_refers_to(word, memory->heap.base, self->old_top) ? EXEC_CELL_WORDS : 0;
+    self->steps += 2;
 }
 
 static void mark_from(collection *self, size_t root, const psi3_area *unused)
@@ -112,52 +123,48 @@ static exec_word mend_chain(collection *self, size_t address, size_t destination
     return word;
 }
 
-/* Leaves in the first word of each run of garbage the address where the run ends. */
+static void settle_downward(collection *self, const psi3_area *area, size_t address,
+                            size_t destination)
+{
+    exec_word *words = self->memory->words, word = mend_chain(self, address, destination);
+    self->steps++;
+    if (psi3_refers_to(word, area->base, address)) {
+        words[address] = word;
+        reverse(self, address);
+        return;
+    }
+    if (psi3_refers_to(word, address, address + 1))
+        word = EXEC_WORD(exec_tag_of(word), destination);
+    self->steps += word != words[address];
+    words[address] = word;
+}
+
 static void sweep_down(collection *self, const psi3_area *area, size_t destination)
 {
-    exec_word *words = self->memory->words;
-    const uint8_t *bits = self->memory->bits;
-    size_t next_live = area->top;
-    for (size_t address = area->top; address-- > area->base;) {
+    for (size_t group = groups_below(area->top); group-- > area->base / PSI3_MARKS_A_WORD;) {
         self->steps++;
-        if (!bits[address]) {
-            if (address == area->base || bits[address - 1]) {
-                words[address] = next_live;
-                self->steps++;
-            }
-            continue;
+        for (uint32_t live = self->memory->marks[group]; live;) {
+            unsigned bit = PSI3_MARKS_A_WORD - 1 - (unsigned)__builtin_clz(live);
+            live ^= (uint32_t)1 << bit;
+            settle_downward(self, area, group * PSI3_MARKS_A_WORD + bit, --destination);
         }
-        next_live = address;
-        exec_word word = mend_chain(self, address, --destination);
-        if (psi3_refers_to(word, address, address + 1))
-            word = EXEC_WORD(exec_tag_of(word), destination);
-        else if (psi3_refers_to(word, area->base, address)) {
-            words[address] = word;
-            reverse(self, address);
-            continue;
-        }
-        self->steps += word != words[address];
-        words[address] = word;
     }
 }
 
 static void sweep_up(collection *self, const psi3_area *area)
 {
     exec_word *words = self->memory->words;
-    uint8_t *bits = self->memory->bits;
+    uint32_t *marks = self->memory->marks;
     size_t destination = area->base;
-    for (size_t address = area->base; address < area->top;) {
-        self->steps++;
-        if (!bits[address]) {
-            address = words[address];
-            continue;
+    for (size_t group = area->base / PSI3_MARKS_A_WORD; group < groups_below(area->top); group++) {
+        self->steps += 1 + (marks[group] != 0);
+        for (; marks[group]; marks[group] &= marks[group] - 1, destination++) {
+            size_t address = group * PSI3_MARKS_A_WORD + (size_t)__builtin_ctz(marks[group]);
+            words[destination] = mend_chain(self, address, destination);
+            self->steps += 2;
+            if (psi3_refers_to(words[destination], address + 1, area->top))
+                reverse(self, destination);
         }
-        bits[address] = 0;
-        words[destination] = mend_chain(self, address, destination);
-        self->steps++;
-        if (psi3_refers_to(words[destination], ++address, area->top))
-            reverse(self, destination);
-        destination++;
     }
 }
 
@@ -175,9 +182,10 @@ static void compact_global_stack(collection *self, psi3_process *process)
 {
     psi3_area area = process->global;
     size_t live_words = 0;
-    for (size_t address = area.base; address < area.top; address++)
-        live_words += self->memory->bits[address];
-    self->steps += area.top - area.base;
+    for (size_t group = area.base / PSI3_MARKS_A_WORD; group < groups_below(area.top); group++) {
+        live_words += (size_t)__builtin_popcount(self->memory->marks[group]);
+        self->steps++;
+    }
     visit_local_stack(self, process, reverse_if_into, &area);
     slide(self, &process->global, &area, live_words);
 }
@@ -206,26 +214,34 @@ static uint64_t processor_nanoseconds(void)
 static size_t collect(collection *self, psi3_tally *tally, const psi3_area *area, size_t words)
 {
     bool with_heap = area == &self->memory->heap;
-    size_t old_top = area->top;
+    size_t top = area->top;
     uint64_t start = processor_nanoseconds();
     for (psi3_process *process = self->first; process < self->end; process++)
         visit_local_stack(self, process, mark_from, NULL);
     if (with_heap)
         visit_heap_roots(self, mark_from, NULL);
     uint64_t marked = processor_nanoseconds(), marking_steps = self->steps;
-    for (psi3_process *process = self->first; process < self->end; process++)
+    for (psi3_process *process = self->first; process < self->end; process++) {
+        tally->local_words += process->store.top;
+        tally->global_words += process->global.top - process->global.base;
         compact_global_stack(self, process);
+        tally->live_global_words += process->global.top - process->global.base;
+    }
+    tally->stack_compaction_steps += self->steps - marking_steps;
     if (with_heap)
         compact_heap(self);
 
     tally->collections++;
     tally->words += words;
-    tally->live_words += words - (old_top - area->top);
+    tally->live_words += words - (top - area->top);
+    tally->old_words += self->old_top > self->heap_base ? self->old_top - self->heap_base : 0;
+    tally->live_old_words += self->live_old_words;
+    tally->system_words += self->memory->root_count;
     tally->marking_steps += marking_steps;
     tally->compaction_steps += self->steps - marking_steps;
     tally->marking_nanoseconds += marked - start;
     tally->compaction_nanoseconds += processor_nanoseconds() - marked;
-    return old_top - area->top;
+    return top - area->top;
 }
 
 size_t psi3_collect_stack_garbage(psi3_process *process)
@@ -254,12 +270,13 @@ size_t psi3_collect_garbage(psi3_memory *memory, psi3_mode mode)
 {
     if (memory->trail_overflowed)
         mode = PSI3_WHOLE;
+    size_t old_top = memory->new_heap_base;
     if (mode == PSI3_WHOLE) {
         prune_trail(memory, memory->heap.top);
         memory->new_heap_base = memory->heap.base;
     }
     collection self = {memory, memory->processes, memory->processes + memory->process_count,
-                       .heap_base = memory->new_heap_base};
+                       .heap_base = memory->new_heap_base, .old_top = old_top};
     size_t freed =
         collect(&self, &memory->tallies[mode], &memory->heap, memory->heap.top - self.heap_base);
     if (mode != PSI3_NEW)

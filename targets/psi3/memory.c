@@ -38,7 +38,7 @@ static size_t list_if_on_stack(psi3_process *process, exec_word word, size_t cou
     word = psi3_direct(process, word);
     if (psi3_refers_to(word, process->global.base, process->global.top) &&
         !memory->bits[exec_number(word)]) {
-        memory->bits[exec_number(word)] = PSI3_MARKED;
+        memory->bits[exec_number(word)] = PSI3_LISTED;
         memory->work[count++] = exec_number(word);
     }
     return count;
@@ -206,8 +206,15 @@ static void report_tally(const psi3_tally *tally, const char *kind, exec_figure_
     } rows[] = {{"collections", tally->collections},
                 {"words", tally->words},
                 {"live words", tally->live_words},
+                {"old words", tally->old_words},
+                {"live old words", tally->live_old_words},
+                {"system words", tally->system_words},
+                {"local stack words", tally->local_words},
+                {"global stack words", tally->global_words},
+                {"live global stack words", tally->live_global_words},
                 {"marking steps", tally->marking_steps},
                 {"compaction steps", tally->compaction_steps},
+                {"stack compaction steps", tally->stack_compaction_steps},
                 {"marking nanoseconds", tally->marking_nanoseconds},
                 {"compaction nanoseconds", tally->compaction_nanoseconds}};
     for (size_t i = 0; i < (tally->collections ? sizeof rows / sizeof *rows : 1); i++) {
@@ -223,6 +230,7 @@ static void report(exec_store *store, exec_figure_sink *sink, void *data)
     const psi3_memory *memory = process_of(store)->memory;
     sink(data, "program steps", store->instructions + store->reads + memory->store_steps);
     sink(data, "trail steps", memory->trail_steps);
+    sink(data, "trail entries", memory->trail_count);
     sink(data, "longest trail", memory->longest_trail);
     sink(data, "heap words", memory->heap.limit - memory->heap.base);
     sink(data, "old words", memory->new_heap_base - memory->heap.base);
@@ -240,6 +248,7 @@ static void free_memory(psi3_memory *memory)
     if (memory->words != MAP_FAILED)
         munmap(memory->words, memory->size * sizeof(exec_word));
     free(memory->bits);
+    free(memory->marks);
     free(memory->trail);
     free(memory->work);
     free(memory);
@@ -277,10 +286,12 @@ psi3_memory *psi3_open(size_t heap_words, size_t process_count)
     memory->words = mmap(NULL, memory->size * sizeof(exec_word), PROT_READ | PROT_WRITE,
                          MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
     memory->bits = calloc(memory->size, sizeof *memory->bits);
+    memory->marks = calloc(memory->size / PSI3_MARKS_A_WORD, sizeof *memory->marks);
     memory->trail = calloc(memory->trail_limit, sizeof *memory->trail);
     memory->work =
         calloc((heap_words + process_count * global_words) / EXEC_CELL_WORDS, sizeof *memory->work);
-    if (memory->words == MAP_FAILED || !memory->bits || !memory->trail || !memory->work) {
+    if (memory->words == MAP_FAILED || !memory->bits || !memory->marks || !memory->trail ||
+        !memory->work) {
         free_memory(memory);
         return NULL;
     }

@@ -8,15 +8,17 @@
  * The new-heap-base register parts the heap's old area from its new one. Every old word that refers
  * to the new area is on the heap trail, once, so that the new area can be collected alone too.
  *
- * Work is counted in steps: one for each word that is read or written. A word's collection bits
- * count as part of it. */
+ * Work is counted in steps: one for each word that is read or written. A word's trail bit counts as
+ * part of it. The marks are apart, 32 to a word, so a sweep passes that many dead words in a step.
+ */
 #ifndef PSI3_MEMORY_H
 #define PSI3_MEMORY_H
 
 #include "targets/executor/store.h"
 
 enum { PSI3_PAGE_WORDS = 1024, PSI3_PROCESS_LIMIT = 8 };
-enum { PSI3_MARKED = 1, PSI3_TRAILED = 2 };
+enum { PSI3_MARKS_A_WORD = 32 };
+enum { PSI3_LISTED = 1, PSI3_TRAILED = 2 }; /* in `bits` */
 
 typedef enum {
     PSI3_WHOLE = 1,  /* collects the whole heap; what survives is old */
@@ -41,13 +43,17 @@ typedef struct psi3_process {
 /* Sums over the collections of one kind. */
 typedef struct psi3_tally {
     uint64_t collections, words, live_words;
+    uint64_t old_words, live_old_words; /* the part of those that was old when it began */
+    uint64_t system_words, local_words, global_words, live_global_words; /* the other areas */
     uint64_t marking_steps, compaction_steps;
+    uint64_t stack_compaction_steps; /* a part of the last */
     uint64_t marking_nanoseconds, compaction_nanoseconds;
 } psi3_tally;
 
 struct psi3_memory {
     exec_word *words;
     uint8_t *bits;
+    uint32_t *marks; /* all 0 between collections */
     size_t size, root_count;
     psi3_process processes[PSI3_PROCESS_LIMIT];
     size_t process_count;

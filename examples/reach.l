@@ -1,11 +1,13 @@
 ;;; Where can the sample robot put its hand without hitting a shelf or itself?
 ;;;
 ;;;     nereus --irteus reach.l [-- THREADS [TARGETS]]
+;;;     mpirun -n 2 nereus --irteus --target=multipsi --transport=mpi reach.l [-- TARGETS]
 ;;;
-;;; Solves inverse kinematics for many targets on all cores, and draws the answer in reach.svg.
+;;; Solves inverse kinematics for many targets on all cores, or on all PEs, and draws the answer in
+;;; reach.svg.
 
 (require :irteus)
-(load "irteus/demo/sample-robot-model.l")
+(#+:multipsi psi:everywhere #-:multipsi load "irteus/demo/sample-robot-model.l")
 
 (defun make-board (size place)
   (let ((board (apply #'make-cube size)))
@@ -46,6 +48,7 @@
            :collides)
           (t (copy-seq (send robot :angle-vector))))))
 
+#-:multipsi
 (defun try-targets (targets threads)
   "A vector with what try-target says of each. A robot is not safe to share, so each thread makes its
 own, and takes the next target whenever it is free."
@@ -63,6 +66,14 @@ own, and takes the next target whenever it is free."
             (mapcar #'(lambda (unused) (sys:thread #'work)) (make-list threads))))
     answers))
 
+#+:multipsi
+(defun try-targets (targets pes)
+  "The same, with the function's copy of the robot on each PE."
+  (let ((robot (make-robot))
+        (shelf (make-shelf))
+        (try #'try-target))
+    (coerce (psi:pmap #'(lambda (target) (funcall try robot shelf target)) targets) vector)))
+
 (defun make-marker (target answer)
   (let ((marker (make-cube 9 9 9)))
     (send marker :locate target)
@@ -74,9 +85,9 @@ own, and takes the next target whenever it is free."
          (timer (instance mtimer :init))
          (answers (try-targets targets threads))
          (robot (make-robot)))
-    (format t "~d reached, ~d collide, ~d too far; ~0,3f s on ~d threads~%"
+    (format t "~d reached, ~d collide, ~d too far; ~0,3f s on ~d ~a~%"
             (count-if #'vectorp answers) (count :collides answers) (count :too-far answers)
-            (send timer :stop) threads)
+            (send timer :stop) threads #+:multipsi "PEs" #-:multipsi "threads")
     (when (some #'vectorp answers)
       (send robot :angle-vector (find-if #'vectorp answers)))
     (write-picture (list robot (make-shelf) (map cons #'make-marker targets answers))
@@ -86,4 +97,5 @@ own, and takes the next target whenever it is free."
   (let ((count (parse-integer word)))
     (if (> count 0) count (error "reach.l wants counts from 1 up, got ~a" word))))
 
-(apply #'main (mapcar #'count-argument (cddr lisp::*eustop-argument*)))
+(apply #'main #+:multipsi (psi:pe-count)
+       (mapcar #'count-argument (cddr lisp::*eustop-argument*)))

@@ -2,10 +2,13 @@
 
 import argparse
 import os
+import re
 import shutil
 import statistics
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+from irteus.suite import EUSDIR
 from kit import Bench, Failure, Goal, Table, count, goal_table, line_plot
 
 HERE = Path(__file__).parent
@@ -16,6 +19,7 @@ PROGRAMS = {"tree": "A tree of tasks that share one reference",
             "farm": "pmap over 1,024 items"}
 COUNTINGS = {"weighted": "weighted", "acknowledged": "acknowledged", "none": "no collection"}
 POSES = 60000
+TARGETS = 8000
 RUNS = 3
 MPIRUN = ["mpirun", "--oversubscribe", "--mca", "pml", "ob1", "--mca", "btl", "self,vader",
           "--mca", "oob_tcp_if_include", "lo", *(["--allow-run-as-root"] * (os.geteuid() == 0))]
@@ -70,9 +74,44 @@ def measure_gain(bench: Bench, poses: int, runs: int) -> float:
     return statistics.median(row[2] for row in rows)
 
 
+def measure_reach(bench: Bench, targets: int, runs: int) -> float:
+    """By the example's own clock, which covers making the robots, sending them and all of the map.
+    Two separate processes each map half as many targets, and share nothing."""
+    def reach(folder: str, launcher: list[str], options: list[str], *words: int) -> tuple[str, float]:
+        (bench.scratch / folder).mkdir(exist_ok=True)
+        output = bench.execute([*launcher, bench.nereus, "--irteus", *options,
+                                bench.root / "examples/reach.l", "--", *map(str, words)],
+                               bench.scratch / folder).output
+        counts, seconds = re.findall(r"(.*); ([\d.]+) s", output)[0]
+        return counts, float(seconds)
+
+    rows = []
+    for run_number in range(1, runs + 1):
+        bench.progress(f"the map in one process, in two and on two ranks, run {run_number}")
+        counts, alone = reach("alone", [], [], 1, targets)
+        with ThreadPoolExecutor(2) as pool:
+            apart = max(pool.map(lambda name: reach(name, [], [], 1, targets // 2)[1], "ab"))
+        same, ranks = reach("ranks", [*MPIRUN, "-n", "2"], ["--target=multipsi", "--transport=mpi"],
+                            targets)
+        if same != counts:
+            raise Failure(f"two ranks find {same}, and one process {counts}")
+        rows.append([alone, apart, ranks, alone / apart, alone / ranks, apart / ranks])
+    bench.report(Table(f"A reachability map of {targets:,} targets, in seconds",
+                       ["one process", "two processes", "two ranks", "gain of the processes",
+                        "gain of the ranks", "ranks' gain over processes'"], rows))
+    return statistics.median(row[-1] for row in rows)
+
+
+def reach_goal(bench: Bench, targets: int = TARGETS, runs: int = RUNS) -> Goal:
+    possible = shutil.which("mpirun") and (EUSDIR / "irteus/irtmodel.l").exists()
+    return Goal("Multi-PSI: a reachability map's gain on two ranks, over that of two processes",
+                measure_reach(bench, targets, runs) if possible else None, at_least=0.9)
+
+
 def goals(bench: Bench, poses: int = POSES, runs: int = 1) -> list[Goal]:
     gain = measure_gain(bench, poses, runs) if shutil.which("mpirun") else None
-    return [Goal("Multi-PSI: gain of a motion plan on two MPI ranks", gain, at_least=1.7)]
+    return [Goal("Multi-PSI: gain of a motion plan on two MPI ranks", gain, at_least=1.7),
+            reach_goal(bench, runs=runs)]
 
 
 def run(bench: Bench, options: argparse.Namespace) -> None:

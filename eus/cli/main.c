@@ -102,6 +102,11 @@ static eus_status begin_profile(eus_context *ctx, const cli_options *options, eu
     return status ? status : eus_call(ctx, begin, files, 2, report);
 }
 
+static eus_status prepare(eus_context *ctx, const cli_options *options, const char *function)
+{
+    return options->target ? cli_prepare_target(ctx, function) : call_by_name(ctx, function);
+}
+
 static int run(eus_context *ctx, cli_options *options, cli_editor *editor, eus_value *report)
 {
     eus_value words = EUS_NIL;
@@ -109,14 +114,14 @@ static int run(eus_context *ctx, cli_options *options, cli_editor *editor, eus_v
     if (!status)
         status = eus_set_global(ctx, "lisp::*eustop-argument*", words);
     if (!status && options->native)
-        status = call_by_name(ctx, "lisp::compile-what-loads");
+        status = prepare(ctx, options, "lisp::compile-what-loads");
     eus_value starter = EUS_NIL;
     if (!status && options->image)
         status = eus_load_image(ctx, options->image, options->image_name, &starter);
     if (!status && options->irteus)
-        status = call_by_name(ctx, "lisp::require-irteus");
+        status = prepare(ctx, options, "lisp::require-irteus");
     if (!status && options->name && options->name->prepare)
-        status = call_by_name(ctx, options->name->prepare);
+        status = prepare(ctx, options, options->name->prepare);
     if (!status)
         status = cli_offer_editor(editor, ctx);
     if (!status)

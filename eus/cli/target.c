@@ -58,6 +58,11 @@ bool cli_finish_target(eus_context *ctx, const cli_options *options)
     return false;
 }
 
+eus_status cli_prepare_target(eus_context *ctx, const char *name)
+{
+    return call_with_words(ctx, "lisp::prepare-target", &name, 1, NULL);
+}
+
 eus_status cli_load_on_target(eus_context *ctx, const char *file)
 {
     return call_with_words(ctx, "lisp::load-on-target", &file, 1, NULL);

@@ -9,6 +9,8 @@
 bool cli_start_target(eus_context *ctx, const cli_options *options, int *exit_status);
 bool cli_finish_target(eus_context *ctx, const cli_options *options);
 
+/* Calls the function of that name in each runtime that the target has. */
+eus_status cli_prepare_target(eus_context *ctx, const char *name);
 eus_status cli_load_on_target(eus_context *ctx, const char *file);
 
 #endif

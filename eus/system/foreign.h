@@ -57,5 +57,7 @@ typedef struct eus_foreign_call {
 
 /* This thread's innermost call from that runtime, or NULL. */
 eus_foreign_call *eus_current_foreign_call(const eus_runtime *runtime);
+/* For a thread that changes stacks: puts those calls in place of the ones that it gives. */
+eus_foreign_call *eus_exchange_foreign_calls(eus_foreign_call *calls);
 
 #endif

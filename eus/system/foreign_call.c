@@ -15,6 +15,13 @@ eus_foreign_call *eus_current_foreign_call(const eus_runtime *runtime)
     return call;
 }
 
+eus_foreign_call *eus_exchange_foreign_calls(eus_foreign_call *calls)
+{
+    eus_foreign_call *former = innermost;
+    innermost = calls;
+    return former;
+}
+
 typedef struct foreign_function {
     void (*entry)(void);
     eus_c_signature signature;

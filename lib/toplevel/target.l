@@ -3,10 +3,11 @@
 (defvar *targets* nil "A list of (name . hooks), with the hooks as a property list.")
 (defvar *target* nil "The hooks of the target that has been started.")
 
-(defun define-target (name &rest hooks &key options start load evaluate report finish)
+(defun define-target (name &rest hooks &key options start prepare load evaluate report finish)
   "Tells the command of the machine of module NAME. Every keyword may be left out.
 OPTIONS lists those of :pes, :words and :seed (integers), :transport (a string) and :evalquote that
-apply. START gets the ones that were given, and refuses a value by signalling an error. LOAD takes each
+apply. START gets the ones that were given, and refuses a value by signalling an error. PREPARE takes the
+function behind an option such as --irteus, to call it in each of the machine's runtimes. LOAD takes each
 file of the command line in place of load. EVALUATE takes each top-level form of a file, the command
 line and the REPL in place of eval. However the program ends, REPORT is then given a stream under
 --stats, and FINISH is called."
@@ -46,6 +47,9 @@ line and the REPL in place of eval. However the program ends, REPORT is then giv
         (setq *target-evaluator* (target-hook :evaluate))
         nil)
     (error (failure) (send failure :message))))
+
+(defun prepare-target (name)
+  (funcall (or (target-hook :prepare) #'funcall) (read-from-string name)))
 
 (defun load-on-target (file)
   (funcall (or (target-hook :load) #'load) file))

@@ -33,6 +33,7 @@
 (defun collect (&key (global t))
   "Waits until no task can run, and frees the entries that nothing uses. With GLOBAL nil each PE
 only collects its own heap, which leaves cycles. Gives how many entries remain."
+  (erase-ended-frames)
   (settle)
   (cond (global (begin-marking) (settle) (begin-sweeping))
         (t (ask-all #'sys:gc :full)))
@@ -79,9 +80,23 @@ only collects its own heap, which leaves cycles. Gives how many entries remain."
         (t (start-machine nil)
            (unless (= (pe) 0) (serve-rank)))))
 
+(defun prepare (function)
+  "Calls it on all PEs at the same time."
+  (let ((others (mapcar #'(lambda (pe) (throw-goal pe (list 'call-for-effect function) t))
+                        (remove (pe) (all-pes)))))
+    (setq *at-rest* nil)
+    (funcall function)
+    (raise-first (mapcar #'await others))
+    (setq *at-rest* t)))
+
+(defun call-for-effect (function)
+  (funcall function)
+  nil)
+
 (defun evaluate (form)
   (let ((outermost (not *inside*)) (*inside* t))
     (when outermost (setq *at-rest* nil))
+    (erase-ended-frames)
     (prog1 (funcall #'eval form)
       (when outermost (setq *at-rest* t)))))
 

@@ -63,6 +63,13 @@ static void set_content(psi_node *node, psi_cell *cell, psi_term term)
     eus_set_slot(psi_context_of(node), cell->object, PSI_SLOT_CONTENT, term);
     for (psi_worker *waiter = cell->waiters; waiter; waiter = waiter->next_waiter)
         psi_make_ready(waiter);
+    if (cell->dealer && ((psi_worker *)cell->dealer)->dealing)
+        psi_make_ready(cell->dealer);
+}
+
+static void collect(psi_node *node, bool whole)
+{
+    mem_collect_in_mode(&psi_context_of(node)->mutator, whole ? MEM_MODE_FULL : MEM_MODE_AUTOMATIC);
 }
 
 void psi_tidy(psi_pe *pe)
@@ -89,16 +96,36 @@ typedef struct errand {
     unsigned from;
 } errand;
 
-/* An interrupt must not cost a message, so the body is run again and the interrupt put off. */
+/* The request that ended the last eus_try, or 0. */
+static unsigned request_behind(eus_context *ctx, eus_outcome outcome)
+{
+    const eus_activity *activity = eus_activity_of(ctx);
+    if (outcome == EUS_EXITED)
+        return activity->asked_to_exit ? EUS_REQUEST_EXIT : 0;
+    if (outcome == EUS_RETURNED || !eus_is_interrupt(ctx, ctx->condition))
+        return 0;
+    return ctx->condition == activity->final ? EUS_INTERRUPT_STOP : EUS_INTERRUPT_BREAK;
+}
+
+/* An interrupt must not cost a message, so the body is run again and the interrupt put off. So are
+ * signal handlers and other messages, since the node is in the middle of something. */
 static bool run_undisturbed(eus_context *ctx, eus_body *body, errand *job)
 {
-    bool interrupted = false;
+    psi_worker *self = psi_pe_of_node(job->node)->machine->baton;
+    eus_activity *activity = eus_activity_of(ctx);
+    unsigned requests = 0, request;
     eus_outcome outcome;
-    while ((outcome = eus_try(ctx, body, job)) == EUS_FAILED &&
-           eus_is_interrupt(ctx, ctx->condition))
-        interrupted = true;
-    if (interrupted)
-        eus_interrupt_context(ctx, EUS_INTERRUPT_BREAK);
+    self->in_node++;
+    activity->asides++;
+    do {
+        activity->asked_to_exit = false;
+        outcome = eus_try(ctx, body, job);
+        requests |= request = request_behind(ctx, outcome);
+    } while (request);
+    activity->asides--;
+    self->in_node--;
+    if (requests || activity->requests)
+        eus_request(ctx, requests);
     return outcome == EUS_RETURNED;
 }
 
@@ -206,6 +233,7 @@ const psi_host psi_lisp_host = {
     .end_tracing = psi_end_tracing,
     .send = send_packet,
     .exhausted = exhausted,
+    .collect = collect,
 };
 
 /* Packets and goals */
@@ -259,7 +287,7 @@ static void call_goal(eus_context *ctx, void *data)
 static void refuse_goal(eus_context *ctx, void *data)
 {
     (void)data;
-    eus_error(ctx, EUS_ERROR_HEAP, "the system has no thread for another task");
+    eus_error(ctx, EUS_ERROR_HEAP, "the system has no memory for another waiting task");
 }
 
 static void finish_goal(eus_context *ctx, void *data)

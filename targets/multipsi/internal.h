@@ -53,6 +53,7 @@ typedef struct psi_letter {
     uint64_t amount;
     const psi_term *payload;
     bool direct, uncounted;
+    uint8_t depth;
 } psi_letter;
 
 /* Sends it now, or once its references have been supplied with weight. */

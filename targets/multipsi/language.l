@@ -9,7 +9,16 @@
 (defmethod reference
   (:pe () "The PE whose export table it refers to." owner)
   (:prin1 (&optional (stream t) &rest more)
-    (format stream "#<psi:~(~a~) ~a of PE ~a>" (symbol-name (send (class self) :name)) entry owner)))
+    (format stream "#<psi:~(~a~) ~a of PE ~a>" (symbol-name (send (class self) :name)) entry owner))
+  (:nomethod (selector &rest arguments) (forward self selector arguments)))
+
+(defun forward (reference selector arguments)
+  "Sends the message to the object, on its own PE. If that answers with itself, gives the reference."
+  (cond ((derivedp reference variable) (apply #'send (value reference) selector arguments))
+        ((eql (reference . owner) (pe))
+         (let* ((object (value reference)) (answer (apply #'send object selector arguments)))
+           (if (eq answer object) reference answer)))
+        (t (value (spawn (reference . owner) #'forward reference selector arguments)))))
 
 (defun spawn (pe function &rest arguments)
   "Has PE call a copy of FUNCTION with copies of the arguments. Gives a variable for the result."

@@ -1,5 +1,8 @@
 libinternal_a_SOURCES += \
+	targets/multipsi/copies.c \
 	targets/multipsi/cycles.c \
+	targets/multipsi/fiber.c \
+	targets/multipsi/fiber.h \
 	targets/multipsi/host.c \
 	targets/multipsi/internal.h \
 	targets/multipsi/machine.c \
@@ -11,6 +14,7 @@ libinternal_a_SOURCES += \
 	targets/multipsi/node.h \
 	targets/multipsi/openmpi.c \
 	targets/multipsi/openmpi.h \
+	targets/multipsi/pressure.c \
 	targets/multipsi/primitives.c \
 	targets/multipsi/protocol.c \
 	targets/multipsi/schedule.c \
@@ -18,11 +22,14 @@ libinternal_a_SOURCES += \
 	targets/multipsi/tracing.c \
 	targets/multipsi/transport.c \
 	targets/multipsi/transport.h \
-	targets/multipsi/weight.c
+	targets/multipsi/weight.c \
+	targets/multipsi/worker.c
 
 LISP_FILES += \
 	targets/multipsi/control.l \
+	targets/multipsi/copies.l \
 	targets/multipsi/failure.l \
 	targets/multipsi/language.l \
 	targets/multipsi/multipsi.l \
-	targets/multipsi/pmap.l
+	targets/multipsi/pmap.l \
+	targets/multipsi/progress.l

@@ -27,7 +27,13 @@ static void stop_with_runtime(eus_context *ctx, void *state)
     psi_stop(ctx);
 }
 
-EUS_STATE(pe_state, .size = sizeof(psi_pe *), .trace = trace_pe, .stop = stop_with_runtime);
+EUS_STATE(pe_state, .size = sizeof(psi_pe *), .context_size = sizeof(psi_worker *),
+          .trace = trace_pe, .stop = stop_with_runtime, .attend = psi_attend);
+
+psi_worker **psi_place_of_worker(const eus_context *ctx)
+{
+    return EUS_CONTEXT_STATE(ctx, pe_state);
+}
 
 static psi_pe **place_of_pe(const eus_context *ctx)
 {
@@ -52,13 +58,16 @@ static void join_machine(eus_context *ctx, void *data)
     eus_load_module(ctx, "multipsi");
     uint32_t reference_class = EUS_KNOWN_CLASS(ctx, "psi::reference");
     uint32_t variable_class = EUS_KNOWN_CLASS(ctx, "psi::variable");
+    mem_stats stats;
+    mem_read_stats(&ctx->mutator, &stats);
     psi_pe *pe = malloc(sizeof *pe);
     if (!pe)
         return;
     *pe = (psi_pe){.machine = job->machine,
                    .runtime = ctx->runtime,
                    .reference_class = reference_class,
-                   .variable_class = variable_class};
+                   .variable_class = variable_class,
+                   .heap_limit = stats.limit_bytes};
     psi_open_node(&pe->node, &psi_lisp_host, job->number, job->pe_count);
     job->machine->pes[job->number] = *place_of_pe(ctx) = pe;
 }
@@ -104,12 +113,16 @@ static void close_machine(void *data)
         free(pe);
     }
     psi_close_network(&machine->network);
+    sem_destroy(&machine->carrier_called);
     free(machine);
 }
 
 static void dismantle(eus_context *ctx, psi_machine *machine)
 {
+    if (machine->transport)
+        psi_mute_transport(machine->transport);
     psi_end_workers(ctx, machine);
+    *psi_place_of_worker(ctx) = NULL;
     *place_of_pe(ctx) = NULL;
     closing job = {.machine = machine};
     eus_blocking(ctx, close_machine, &job);
@@ -140,6 +153,7 @@ void psi_start(eus_context *ctx, unsigned pe_count)
         eus_error(ctx, EUS_ERROR_IO, "%s", job.problem);
     }
 
+    sem_init(&machine->carrier_called, 0, 0);
     join_machine(ctx, &job);
     bool started = (machine->main.pe = psi_pe_of(ctx));
     while (started && job.number + 1 < pe_count) {
@@ -147,8 +161,10 @@ void psi_start(eus_context *ctx, unsigned pe_count)
         eus_blocking(ctx, boot_pe, &job);
         started = machine->pes[job.number] && psi_add_worker(ctx, machine->pes[job.number]);
     }
-    if (started)
+    if (started) {
+        *psi_place_of_worker(ctx) = &machine->main;
         return;
+    }
     dismantle(ctx, machine);
     eus_error(ctx, EUS_ERROR_HEAP, "there is no memory or no thread for PE %d", (int)job.number);
 }

@@ -21,6 +21,8 @@ static const struct form {
     [PSI_BEGIN_MARK] = {"begin-mark", NOBODY, NO_WEIGHT, false},
     [PSI_MARK] = {"mark", RECEIVER, NO_WEIGHT, false},
     [PSI_SWEEP] = {"sweep", NOBODY, NO_WEIGHT, false},
+    [PSI_REQUEST_GC] = {"request-gc", NOBODY, NO_WEIGHT, false},
+    [PSI_GC_DONE] = {"gc-done", NOBODY, NO_WEIGHT, false},
 };
 
 const char *psi_kind_name(psi_kind kind)
@@ -34,6 +36,11 @@ psi_packet *psi_make_packet(unsigned from, unsigned to, size_t length)
     if (packet)
         *packet = (psi_packet){.from = from, .to = to, .length = length};
     return packet;
+}
+
+bool psi_is_prompt(psi_packet *packet)
+{
+    return packet->length >= sizeof(psi_message) && psi_message_of(packet)->kind != PSI_GOAL;
 }
 
 static const char *check_subject(psi_packet *packet)

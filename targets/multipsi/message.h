@@ -21,6 +21,8 @@ typedef enum {
     PSI_BEGIN_MARK,  /* global collection number `ticket` has begun */
     PSI_MARK,        /* the subject is alive */
     PSI_SWEEP,       /* what has not been marked is garbage */
+    PSI_REQUEST_GC,  /* collect locally, and the whole heap if `ticket` is 1 */
+    PSI_GC_DONE,     /* the weights that this freed have been sent */
     PSI_KINDS
 } psi_kind;
 
@@ -32,7 +34,8 @@ typedef struct psi_reference {
 
 typedef struct psi_message {
     uint8_t version, kind;
-    uint16_t uncounted; /* it serves the statistics, and so stays out of them */
+    uint8_t uncounted; /* it serves the statistics, and so stays out of them */
+    uint8_t depth;     /* of a goal: how many goals lie between it and the script, up to 255 */
     uint32_t ticket;
     uint64_t amount;
     uint32_t count, payload_length;
@@ -64,6 +67,9 @@ static inline uint8_t *psi_payload_of(psi_message *message)
 {
     return (uint8_t *)(message->references + message->count);
 }
+
+/* Whether a PE that is busy attends to it. Goals and ticks wait until it is free. */
+bool psi_is_prompt(psi_packet *packet);
 
 /* What is wrong with the form of a packet, or NULL. */
 const char *psi_check_packet(psi_packet *packet, unsigned pe_count);

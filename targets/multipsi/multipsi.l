@@ -8,14 +8,20 @@
 
 (load-embedded "targets/multipsi/failure.l")
 (load-embedded "targets/multipsi/language.l")
+(load-embedded "targets/multipsi/copies.l")
+(load-embedded "targets/multipsi/progress.l")
 (load-embedded "targets/multipsi/pmap.l")
 (load-embedded "targets/multipsi/control.l")
+
+;; A library that is loaded later, such as irteus, may export names that are used here.
+(shadow (package-symbols "PSI") "PSI")
 
 (pushnew :multipsi *features*)
 
 (define-target "multipsi"
   :options '(:pes :transport :seed)
   :start #'psi::start
+  :prepare #'psi::prepare
   :evaluate #'psi::evaluate
   :report #'psi::report
   :finish #'psi::finish)

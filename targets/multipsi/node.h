@@ -32,8 +32,8 @@ typedef enum {
 
 typedef struct psi_cell {
     psi_term object;
-    psi_term watch; /* these two are the host's to use */
-    void *waiters;
+    psi_term watch; /* these three are the host's to use */
+    void *waiters, *dealer;
 
     uint32_t number;
     uint16_t owner;
@@ -66,6 +66,7 @@ typedef struct psi_goal {
     psi_term term;
     psi_reference result; /* of weight 0 if nobody wants one */
     bool uncounted;
+    uint8_t depth;
 } psi_goal;
 
 /* Any of these may collect the host's heap, which frees no cell until psi_forget_dead. */
@@ -98,6 +99,8 @@ typedef struct psi_host {
     void (*send)(psi_node *node, psi_packet *packet);
     /* Does not return. Weights may be lost, but no entry is freed early. */
     void (*exhausted)(psi_node *node, const char *problem);
+    /* A local collection, which another PE has asked for. */
+    void (*collect)(psi_node *node, bool whole);
 } psi_host;
 
 typedef struct psi_counts {
@@ -119,8 +122,10 @@ struct psi_node {
     uint32_t cell_count, number_limit, capacity;
 
     psi_goal *queued, **last_queued, *running;
+    uint8_t depth; /* for the goals that it throws; the host sets it */
     bool marking;
-    uint32_t collection; /* the number of the last global one */
+    uint32_t collection;      /* the number of the last global one */
+    uint32_t collections_due; /* local ones that it has asked other PEs for */
 };
 
 void psi_open_node(psi_node *node, const psi_host *host, unsigned self, unsigned pe_count);
@@ -141,6 +146,8 @@ psi_cell *psi_read(psi_node *node, psi_cell *import);
 void psi_throw_goal(psi_node *node, unsigned to, psi_term goal, psi_cell *result, bool uncounted);
 /* The oldest goal that has arrived, or NULL. */
 psi_goal *psi_take_goal(psi_node *node);
+/* Puts the deepest of the goals that have arrived lately in the place of the oldest. */
+void psi_promote_deepest_goal(psi_node *node);
 /* Frees the goal. */
 void psi_finish_goal(psi_node *node, psi_goal *goal, psi_term result);
 
@@ -152,6 +159,8 @@ void psi_visit_roots(const psi_node *node, bool with_exports,
                      void (*visit)(psi_term term, void *data), void *data);
 /* After a local collection: frees the cells of dead objects, and returns their weights. */
 void psi_forget_dead(psi_node *node);
+/* Has all other PEs do both. See `collections_due`. */
+void psi_request_collections(psi_node *node, bool whole);
 
 /* A global collection is these two steps on one PE, each at a time when no message is under way
  * and no goal can run. One that is left unfinished does no harm. */

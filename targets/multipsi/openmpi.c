@@ -15,6 +15,7 @@ static const base_import imports[] = {
     {"MPI_Isend", offsetof(psi_openmpi, isend)},
     {"MPI_Irecv", offsetof(psi_openmpi, irecv)},
     {"MPI_Iprobe", offsetof(psi_openmpi, iprobe)},
+    {"MPI_Get_count", offsetof(psi_openmpi, get_count)},
     {"MPI_Test", offsetof(psi_openmpi, test)},
     {"MPI_Finalize", offsetof(psi_openmpi, finalize)},
     {NULL, 0},

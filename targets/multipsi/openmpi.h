@@ -9,8 +9,8 @@
 enum { PSI_MPI_ANY = -1, PSI_MPI_THREAD_FUNNELED = 1 };
 
 typedef struct psi_mpi_status {
-    int source, tag, error, cancelled;
-    size_t bytes;
+    int source, tag, error;
+    size_t opaque[4]; /* the library's own, with room to spare */
 } psi_mpi_status;
 
 typedef int psi_mpi_transfer(void *buffer, int count, void *type, int rank, int tag, void *group,
@@ -24,6 +24,7 @@ typedef struct psi_openmpi {
     int (*comm_size)(void *group, int *size);
     psi_mpi_transfer *isend, *irecv;
     int (*iprobe)(int rank, int tag, void *group, int *found, psi_mpi_status *status);
+    int (*get_count)(const psi_mpi_status *status, void *type, int *count);
     int (*test)(void **request, int *done, psi_mpi_status *status);
     int (*finalize)(void);
 } psi_openmpi;

@@ -6,8 +6,10 @@
 #include "eus/data/number.h"
 #include "eus/syntax/stream.h"
 #include "targets/multipsi/machine.h"
+#include "thread/parking.h"
 
 #include <stdio.h>
+#include <unistd.h>
 
 static psi_pe *running_pe(eus_context *ctx)
 {
@@ -163,6 +165,35 @@ EUS_DEFUN(own_weights, "psi::own-weights", "()",
     return rows.head;
 }
 
+EUS_DEFUN(emulated_p, "psi::emulated-p", "()", "True unless the PEs are MPI ranks.")
+{
+    return eus_boolean(!running_pe(ctx)->machine->transport);
+}
+
+EUS_DEFUN(clock, "psi::clock", "()", "Microseconds since some moment in the past.")
+{
+    return eus_fixnum((int64_t)(thread_now() / 1000));
+}
+
+/* A rank's standard error is a pipe to mpirun, its parent, which copies it to its own. */
+EUS_DEFUN(watched_p, "psi::watched-p", "()", "Whether standard error ends at a terminal.")
+{
+    if (!running_pe(ctx)->machine->transport)
+        return eus_boolean(isatty(STDERR_FILENO));
+    char link[64], device[16] = "";
+    snprintf(link, sizeof link, "/proc/%d/fd/%d", (int)getppid(), STDERR_FILENO);
+    return eus_boolean(
+        readlink(link, device, sizeof device - 1) > 0 &&
+        (strstr(device, "/dev/pts/") == device || strstr(device, "/dev/tty") == device));
+}
+
+EUS_DEFUN(erase_ended_frames, "psi::erase-ended-frames", "()",
+          "Wipes what calls that have returned have left on the stacks.")
+{
+    psi_erase_ended_frames(ctx);
+    return EUS_NIL;
+}
+
 /* References */
 
 EUS_DEFUN(make_variable, "psi:make-variable", "()",
@@ -187,6 +218,7 @@ EUS_DEFUN(bind_variable, "psi::bind-variable", "(variable object)", "Unifies an 
     psi_node *node = sending_node(ctx);
     arg_cell(ctx, args, 0, node);
     psi_unify(node, args.values[0], args.values[1]);
+    psi_relieve_pressure(worker_of(ctx));
     return EUS_T;
 }
 
@@ -208,7 +240,9 @@ EUS_DEFUN(throw_goal, "psi::throw-goal", "(pe call &optional uncounted)",
     unsigned to = arg_pe(ctx, args, 0, node);
     psi_cell *result = psi_make_variable(node);
     eus_value variable = result->object;
+    node->depth = worker_of(ctx)->depth;
     psi_throw_goal(node, to, args.values[1], result, eus_arg_is_true(args, 2));
+    psi_relieve_pressure(worker_of(ctx));
     return variable;
 }
 
@@ -240,12 +274,29 @@ EUS_DEFUN(
     return after_wait(ctx, self);
 }
 
-EUS_DEFUN(pause, "psi::pause", "()", "Serves the messages that have come, and starts no task.")
+EUS_DEFUN(suspend_dealer, "psi::suspend-dealer", "(variables)",
+          "As suspend, for any of these variables of this PE. It goes on even while another task "
+          "of this PE computes, so it must call give-way before it does anything but deal.")
 {
-    sending_node(ctx);
+    psi_node *node = sending_node(ctx);
     psi_worker *self = worker_of(ctx);
-    psi_pause(self);
+    /* No safepoint, which could bind one, may come between the look at it and the wait. */
+    eus_value rest = args.values[0];
+    for (unsigned i = 0; i < node->pe_count && eus_is_cons(rest); i++, rest = eus_cdr(rest)) {
+        psi_cell *variable = psi_cell_of(node, eus_car(rest));
+        if (!variable || variable->bound)
+            return EUS_NIL;
+        variable->dealer = self;
+    }
+    self->dealing = true;
+    psi_wait(self, NULL);
     return after_wait(ctx, self);
+}
+
+EUS_DEFUN(give_way, "psi::give-way", "()", "Waits for the task that a dealer has interrupted.")
+{
+    psi_give_way(worker_of(ctx));
+    return EUS_NIL;
 }
 
 EUS_DEFUN(wake_script, "psi::wake-script", "()", "Ends the script's wait, from a task on its PE.")

@@ -3,6 +3,8 @@
 
 #include <stdlib.h>
 
+enum { RECENT_GOALS = 128 };
+
 static psi_cell *variable_of(psi_node *node, psi_term term)
 {
     psi_cell *cell = node->host->cell_of(node, term);
@@ -71,34 +73,60 @@ static void bind(psi_node *node, psi_cell *variable, psi_term value)
 
 /* Goals */
 
-static void queue_goal(psi_node *node, psi_term term, psi_reference result, bool uncounted)
+static psi_goal *queue_goal(psi_node *node, psi_term term, psi_reference result, bool uncounted)
 {
     psi_goal *goal = psi_allocate(node, sizeof *goal);
-    *goal = (psi_goal){.term = term, .result = result, .uncounted = uncounted};
+    *goal = (psi_goal){
+        .link = node->last_queued, .term = term, .result = result, .uncounted = uncounted};
     *node->last_queued = goal;
     node->last_queued = &goal->next;
+    return goal;
 }
 
 void psi_throw_goal(psi_node *node, unsigned to, psi_term goal, psi_cell *result, bool uncounted)
 {
     psi_post(node, &(psi_letter){PSI_GOAL, to, result, .ticket = result != NULL, .payload = &goal,
-                                 .uncounted = uncounted});
+                                 .uncounted = uncounted, .depth = node->depth});
+}
+
+static void unlink_goal(psi_node *node, psi_goal *goal)
+{
+    *goal->link = goal->next;
+    if (goal->next)
+        goal->next->link = goal->link;
+    if (node->last_queued == &goal->next)
+        node->last_queued = goal->link;
+}
+
+static void move_goal(psi_node *node, psi_goal *goal, psi_goal **front)
+{
+    unlink_goal(node, goal);
+    goal->next = *front;
+    goal->link = front;
+    if (goal->next)
+        goal->next->link = &goal->next;
+    *front = goal;
 }
 
 psi_goal *psi_take_goal(psi_node *node)
 {
     psi_goal *goal = node->queued;
-    if (!goal)
-        return NULL;
-    node->queued = goal->next;
-    if (!node->queued)
-        node->last_queued = &node->queued;
-    goal->next = node->running;
-    goal->link = &node->running;
-    if (goal->next)
-        goal->next->link = &goal->next;
-    node->running = goal;
+    if (goal)
+        move_goal(node, goal, &node->running);
     return goal;
+}
+
+void psi_promote_deepest_goal(psi_node *node)
+{
+    psi_goal *deepest = node->queued, **link = node->last_queued;
+    for (int seen = 0; seen < RECENT_GOALS && link != &node->queued; seen++) {
+        psi_goal *goal = (psi_goal *)link; /* `next` is its first member */
+        if (goal->depth > deepest->depth)
+            deepest = goal;
+        link = goal->link;
+    }
+    if (deepest != node->queued)
+        move_goal(node, deepest, &node->queued);
 }
 
 /* The result consumes the goal's reference, so all of that weight rides home on the %unify. */
@@ -107,9 +135,7 @@ void psi_finish_goal(psi_node *node, psi_goal *goal, psi_term result)
     if (goal->result.weight)
         psi_post(node, &(psi_letter){PSI_UNIFY, goal->result.pe, .subject = goal->result,
                                      .payload = &result, .uncounted = goal->uncounted});
-    *goal->link = goal->next;
-    if (goal->next)
-        goal->next->link = goal->link;
+    unlink_goal(node, goal);
     free(goal);
 }
 
@@ -132,6 +158,27 @@ void psi_unify(psi_node *node, psi_term a, psi_term b)
         psi_post(node, &(psi_letter){PSI_UNIFY, variable->owner, variable, .payload = &b});
     else
         bind(node, variable, b);
+}
+
+/* Local collections on request. An owner does not know who has its references, so it asks all. */
+
+void psi_request_collections(psi_node *node, bool whole)
+{
+    for (unsigned pe = 0; pe < node->pe_count; pe++) {
+        if (pe == node->self)
+            continue;
+        psi_post(node, &(psi_letter){PSI_REQUEST_GC, pe, .ticket = whole});
+        node->collections_due++;
+    }
+}
+
+static void collect_on_request(psi_node *node, unsigned from, bool whole)
+{
+    if (node->counts.imports) {
+        node->host->collect(node, whole);
+        psi_forget_dead(node);
+    }
+    psi_post(node, &(psi_letter){.kind = PSI_GC_DONE, .to = from});
 }
 
 /* Receiving */
@@ -163,6 +210,8 @@ static const char *check_against_tables(psi_node *node, const psi_message *messa
     } else if (message->kind == PSI_SWEEP &&
                (!node->marking || message->ticket != node->collection)) {
         return "it ends a global collection that has not begun";
+    } else if (message->kind == PSI_GC_DONE && !node->collections_due) {
+        return "it tells of a collection that was not requested";
     }
     return psi_entries_cover(node, message) ? NULL
                                             : "a reference has no entry that covers its weight";
@@ -215,7 +264,7 @@ static const char *dispatch(psi_node *node, psi_packet *packet)
     psi_reference subject = message->references[0];
     switch (message->kind) {
     case PSI_GOAL:
-        queue_goal(node, unpack(node, packet), subject, message->uncounted);
+        queue_goal(node, unpack(node, packet), subject, message->uncounted)->depth = message->depth;
         break;
     case PSI_ANSWER:
         return take_answer(node, node->cells[message->ticket], unpack(node, packet));
@@ -231,6 +280,12 @@ static const char *dispatch(psi_node *node, psi_packet *packet)
         break;
     case PSI_SWEEP:
         psi_sweep_imports(node);
+        break;
+    case PSI_REQUEST_GC:
+        collect_on_request(node, packet->from, message->ticket);
+        break;
+    case PSI_GC_DONE:
+        node->collections_due--;
         break;
     default:
         serve_entry(node, packet);

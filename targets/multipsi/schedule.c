@@ -3,19 +3,20 @@
 #include "eus/system/activity.h"
 #include "targets/multipsi/machine.h"
 
-#include <semaphore.h>
 #include <stdlib.h>
 
-enum { C_STACK_BYTES = 16 << 20, ERASED_WORDS = 4096 };
-
-static bool is_main(const psi_worker *worker)
-{
-    return worker == &worker->pe->machine->main;
-}
+/* A PE on which so many tasks wait is crowded. One in so many of the tasks that it starts is the
+ * oldest, so that none starves. */
+enum { CROWD = 16, TURN_OF_THE_OLDEST = 1024 };
 
 static bool has_ended(const psi_machine *machine)
 {
     return machine->transport && psi_has_ended(machine->transport);
+}
+
+static bool has_prompt_packet(const psi_machine *machine)
+{
+    return machine->transport && psi_peek(machine->transport, true) == PSI_PACKET;
 }
 
 /* The baton */
@@ -25,8 +26,9 @@ static bool has_turn(void *data)
     const psi_worker *self = data;
     psi_machine *machine = self->pe->machine;
     if (machine->baton != self)
-        return is_main(self) && !machine->recalled && has_ended(machine);
-    return !self->listening || machine->recalled || psi_has_news(machine->transport);
+        return psi_is_main(self) && !machine->recalled && has_ended(machine);
+    return !self->listening || machine->recalled ||
+           psi_peek(machine->transport, self->pe->paused) != PSI_NO_NEWS;
 }
 
 static void await_turn(eus_context *ctx, void *self)
@@ -38,26 +40,20 @@ static void await_turn(eus_context *ctx, void *self)
 /* Only the main worker can be interrupted here. */
 static void doze(psi_worker *self)
 {
-    if (is_main(self))
+    if (psi_is_main(self))
         await_turn(self->ctx, self);
     else
         while (eus_try(self->ctx, await_turn, self) != EUS_RETURNED)
             continue;
 }
 
-static void give_baton(psi_machine *machine, psi_worker *worker)
-{
-    machine->baton = worker;
-    eus_wake_context(worker->ctx);
-}
-
 static void pass_baton(psi_worker *self, psi_worker *next)
 {
-    expect(self->pe->machine->baton == self);
     if (next == self)
         return;
-    give_baton(self->pe->machine, next);
-    doze(self);
+    psi_hand_over(self, next);
+    if (psi_is_main(self))
+        doze(self);
 }
 
 void psi_rouse(void *data, bool ended)
@@ -87,9 +83,11 @@ void psi_make_ready(psi_worker *worker)
     if (worker->ready || !worker->waiting || pe->paused == worker)
         return;
     worker->ready = true;
-    worker->next = NULL;
-    *(pe->ready ? &pe->last_ready->next : &pe->ready) = worker;
-    pe->last_ready = worker;
+    psi_worker **link = pe->ready && !worker->dealing ? &pe->last_ready->next : &pe->ready;
+    worker->next = *link;
+    *link = worker;
+    if (!worker->next)
+        pe->last_ready = worker;
 }
 
 static void leave_ready(psi_worker *worker)
@@ -104,42 +102,65 @@ static void leave_ready(psi_worker *worker)
     worker->ready = false;
 }
 
+static void send_tick(psi_pe *pe)
+{
+    if (pe->tick_sent)
+        return;
+    psi_packet *tick = psi_make_packet(pe->node.self, pe->node.self, 0);
+    if (!tick)
+        psi_lisp_host.exhausted(&pe->node, "there is no memory for a message");
+    psi_lisp_host.send(&pe->node, tick);
+    pe->tick_sent = true;
+}
+
+/* A crowded PE lets a tick pass before each task, and then starts the deepest. So of a tree of
+ * tasks, those that wait are a few paths and not a whole level. */
+static bool choose_goal(psi_pe *pe)
+{
+    if (!pe->node.queued || pe->tasks_waiting < CROWD)
+        return pe->node.queued;
+    if (!pe->tick_arrived) {
+        send_tick(pe);
+        return false;
+    }
+    pe->tick_arrived = false;
+    if (++pe->crowded_starts % TURN_OF_THE_OLDEST)
+        psi_promote_deepest_goal(&pe->node);
+    return true;
+}
+
 /* Tasks that have begun go before new ones. */
 static psi_worker *next_to_run(psi_worker *self)
 {
     expect(self->pe->machine->baton == self);
     psi_pe *pe = self->pe;
-    if (pe->paused)
-        return NULL;
     psi_worker *next = pe->ready;
-    if (next) {
+    if (next && (next->dealing || !pe->paused)) {
         leave_ready(next);
-    } else if (pe->node.queued && (pe->idle || psi_add_worker(self->ctx, pe))) {
-        next = pe->idle;
-        pe->idle = next->next;
+        return next;
     }
-    return next;
+    if (pe->paused)
+        return pe->node.collections_due || has_prompt_packet(pe->machine) ? NULL : pe->paused;
+    while (choose_goal(pe)) {
+        if (pe->idle || psi_add_worker(self->ctx, pe)) {
+            next = pe->idle;
+            pe->idle = next->next;
+            return next;
+        }
+        psi_run_goal(pe, psi_take_goal(&pe->node), false);
+    }
+    return NULL;
 }
 
-static void send_tick(psi_pe *pe)
-{
-    psi_packet *tick = psi_make_packet(pe->node.self, pe->node.self, 0);
-    if (!tick)
-        psi_lisp_host.exhausted(&pe->node, "there is no memory for a message");
-    psi_lisp_host.send(&pe->node, tick);
-}
-
-/* Gives a worker to go on with, or NULL. */
-static psi_worker *take_packet(psi_pe *pe, psi_packet *packet)
+static void take_packet(psi_pe *pe, psi_packet *packet)
 {
     if (packet->length || packet->from != packet->to) {
         psi_serve(pe, packet);
-        return NULL;
+        return;
     }
     free(packet);
-    psi_worker *paused = pe->paused;
-    pe->paused = NULL;
-    return paused;
+    pe->tick_sent = false;
+    pe->tick_arrived = true;
 }
 
 static psi_worker *fall_quiet(psi_machine *machine)
@@ -155,8 +176,9 @@ static psi_worker *attend_network(psi_worker *self)
     if (!packet)
         return fall_quiet(machine);
     if (packet->to == self->pe->node.self)
-        return take_packet(self->pe, psi_land(&machine->network));
-    pass_baton(self, machine->pes[packet->to]->attendant);
+        take_packet(self->pe, psi_land(&machine->network));
+    else
+        pass_baton(self, machine->pes[packet->to]->attendant);
     return NULL;
 }
 
@@ -164,9 +186,11 @@ static psi_worker *attend_transport(psi_worker *self)
 {
     psi_machine *machine = self->pe->machine;
     psi_packet *packet;
-    psi_news news = psi_listen(machine->transport, &packet);
-    if (news == PSI_PACKET)
-        return take_packet(self->pe, packet);
+    psi_news news = psi_listen(machine->transport, self->pe->paused, &packet);
+    if (news == PSI_PACKET) {
+        take_packet(self->pe, packet);
+        return NULL;
+    }
     if (news != PSI_NO_NEWS)
         return news == PSI_QUIET ? fall_quiet(machine) : &machine->main;
     self->listening = true;
@@ -182,7 +206,7 @@ static void schedule(eus_context *ctx, void *data)
     psi_pe *pe = self->pe;
     psi_machine *machine = pe->machine;
     while (machine->baton == self) { /* only the main worker wakes without it, at the job's end */
-        if (!is_main(self))
+        if (!psi_is_main(self))
             eus_forget_interrupts(ctx);
         if (machine->closing)
             eus_abandon(ctx, EUS_EXITED, eus_fixnum(0));
@@ -199,9 +223,7 @@ static void schedule(eus_context *ctx, void *data)
             return;
         psi_tidy(pe);
         psi_worker *next = next_to_run(self);
-        if (!next && !pe->paused && pe->node.queued)
-            psi_run_goal(pe, psi_take_goal(&pe->node), false);
-        else if (!next)
+        if (!next)
             next = machine->transport ? attend_transport(self) : attend_network(self);
         if (next) {
             next->chosen = true;
@@ -216,9 +238,9 @@ static void stop_waiting(eus_context *ctx, void *data)
     psi_worker *self = data;
     psi_pe *pe = self->pe;
     self->listening = false;
-    if (is_main(self) && pe->machine->baton != self)
+    if (psi_is_main(self) && pe->machine->baton != self)
         recall_baton(self);
-    if (is_main(self) && pe->machine->transport)
+    if (psi_is_main(self) && pe->machine->transport)
         psi_stop_listening(pe->machine->transport);
     if (self->awaited) {
         psi_worker **link = (psi_worker **)&self->awaited->waiters;
@@ -232,7 +254,7 @@ static void stop_waiting(eus_context *ctx, void *data)
         leave_ready(self);
     if (pe->paused == self)
         pe->paused = NULL;
-    self->waiting = self->chosen = false;
+    self->waiting = self->dealing = self->chosen = false;
 }
 
 void psi_wait(psi_worker *self, psi_cell *variable)
@@ -245,7 +267,7 @@ void psi_wait(psi_worker *self, psi_cell *variable)
         self->pe->tasks_waiting++;
     }
     self->waiting = true;
-    if (is_main(self))
+    if (psi_is_main(self))
         self->pe->machine->quiet = false;
     eus_protect(self->ctx, schedule, stop_waiting, self);
 }
@@ -253,120 +275,25 @@ void psi_wait(psi_worker *self, psi_cell *variable)
 void psi_pause(psi_worker *self)
 {
     expect(self->pe->machine->baton == self);
-    psi_pe *pe = self->pe;
-    psi_worker *earlier = pe->paused; /* if a recall has come between */
-    send_tick(pe);
-    pe->paused = self;
-    if (earlier)
-        psi_make_ready(earlier);
+    expect(!self->pe->paused);
+    self->pe->paused = self;
     psi_wait(self, NULL);
 }
 
-/* The life of a worker */
-
-/* Stacks are scanned conservatively, so what a task has left there could keep imports alive. */
-__attribute__((noinline, no_sanitize("address"))) static void erase_last_task(eus_context *ctx)
+void psi_give_way(psi_worker *self)
 {
-    ctx->condition = ctx->thrown = EUS_NIL;
-    memset(ctx->top, 0, ERASED_WORDS * sizeof(eus_value));
-    explicit_bzero(__builtin_alloca(ERASED_WORDS * sizeof(eus_value)),
-                   ERASED_WORDS * sizeof(eus_value));
+    if (!self->pe->paused)
+        return;
+    self->waiting = true;
+    psi_make_ready(self);
+    psi_wait(self, NULL);
 }
 
-static void make_idle(psi_worker *worker)
+void psi_attend(eus_context *ctx)
 {
-    worker->next = worker->pe->idle;
-    worker->pe->idle = worker;
-}
-
-static void run_tasks(eus_context *ctx, void *data)
-{
-    psi_worker *self = data;
-    psi_pe *pe = self->pe;
-    doze(self);
-    while (!pe->machine->closing) {
-        psi_wait(self, NULL);
-        psi_goal *goal = psi_take_goal(&pe->node);
-        if (goal)
-            psi_run_goal(pe, goal, true);
-        erase_last_task(ctx);
-        make_idle(self);
-    }
-}
-
-typedef struct birth {
-    psi_worker *worker;
-    sem_t done;
-} birth;
-
-static void *live(void *data)
-{
-    psi_worker *self = ((birth *)data)->worker;
-    eus_context *ctx = self->ctx = eus_context_open(self->pe->runtime);
-    sem_post(&((birth *)data)->done);
-    if (!ctx)
-        return NULL;
-    /* Scheduling itself fails only if memory is short, and another round may fare better. */
-    while (eus_enter(ctx, run_tasks, self) == EUS_FAILED)
-        continue;
-    eus_context_close(ctx);
-    return NULL;
-}
-
-static void give_birth(void *data)
-{
-    birth job = {.worker = data};
-    pthread_attr_t attributes;
-    sem_init(&job.done, 0, 0);
-    pthread_attr_init(&attributes);
-    pthread_attr_setstacksize(&attributes, C_STACK_BYTES);
-    if (pthread_create(&job.worker->thread, &attributes, live, &job) == 0) {
-        while (sem_wait(&job.done) != 0)
-            continue;
-        if (!job.worker->ctx)
-            pthread_join(job.worker->thread, NULL);
-    }
-    pthread_attr_destroy(&attributes);
-    sem_destroy(&job.done);
-}
-
-bool psi_add_worker(eus_context *ctx, psi_pe *pe)
-{
-    psi_worker *worker = malloc(sizeof *worker);
-    if (!worker)
-        return false;
-    *worker = (psi_worker){.pe = pe, .older = pe->machine->newest};
-    eus_blocking(ctx, give_birth, worker);
-    if (!worker->ctx) {
-        free(worker);
-        return false;
-    }
-    pe->machine->newest = worker;
-    if (!pe->attendant)
-        pe->attendant = worker;
-    make_idle(worker);
-    return true;
-}
-
-static void end_workers(void *data)
-{
-    psi_machine *machine = data;
-    machine->closing = true;
-    for (psi_worker *worker = machine->newest; worker; worker = worker->older) {
-        /* The worker may see the baton and be gone before anybody wakes it. */
-        eus_runtime *runtime = worker->pe->runtime;
-        machine->baton = worker;
-        thread_wake_all(eus_lot(runtime), worker);
-        pthread_join(worker->thread, NULL);
-    }
-    machine->baton = &machine->main;
-}
-
-void psi_end_workers(eus_context *ctx, psi_machine *machine)
-{
-    eus_blocking(ctx, end_workers, machine);
-    for (psi_worker *worker; (worker = machine->newest);) {
-        machine->newest = worker->older;
-        free(worker);
-    }
+    psi_worker *self = *psi_place_of_worker(ctx);
+    if (!self || self->pe->machine->baton != self || self->waiting || self->in_node)
+        return;
+    if (has_prompt_packet(self->pe->machine) && !self->pe->paused && !self->pe->machine->closing)
+        psi_pause(self);
 }

@@ -48,9 +48,9 @@ struct psi_transport {
 
     pthread_mutex_t lock; /* over the fields of this group */
     pthread_cond_t changed;
-    queue inbox, outbox;
+    queue prompt, patient, outbox; /* the first two have arrived; see psi_is_prompt */
     tally own;
-    bool started, listening, quiet, closing;
+    bool started, listening, quiet, muted, closing;
     psi_news end;
     thread_time patience;
     char problem[PSI_PROBLEM_ROOM];
@@ -71,6 +71,18 @@ static void enqueue(queue *line, psi_packet *packet)
     line->last = &packet->next;
 }
 
+/* The caller holds the lock, here and in the next. */
+static queue *inbox_for(psi_transport *transport, psi_packet *packet)
+{
+    return psi_is_prompt(packet) ? &transport->prompt : &transport->patient;
+}
+
+static void rouse_pe(psi_transport *transport, bool ended)
+{
+    if (!transport->muted)
+        transport->rouse(transport->data, ended);
+}
+
 static thread_time clamp(thread_time time, thread_time least, thread_time most)
 {
     return time < least ? least : time > most ? most : time;
@@ -85,8 +97,7 @@ static void end_job(psi_transport *transport, psi_news end, const char *format, 
         transport->end = end;
         snprintf(transport->problem, sizeof transport->problem, format, rank,
                  (double)transport->patience / SECOND);
-        if (!transport->closing)
-            transport->rouse(transport->data, true);
+        rouse_pe(transport, true);
     }
     pthread_mutex_unlock(&transport->lock);
 }
@@ -106,6 +117,17 @@ static void begin_transfer(psi_transport *transport, psi_packet *packet, int tag
     (incoming ? transport->mpi.irecv : transport->mpi.isend)(
         packet->bytes, (int)packet->length, transport->mpi.byte,
         (int)(incoming ? packet->from : packet->to), tag, transport->mpi.world, &job->request);
+}
+
+static void begin_receiving(psi_transport *transport, const psi_mpi_status *status)
+{
+    int length;
+    transport->mpi.get_count(status, transport->mpi.byte, &length);
+    if (length < 0)
+        end_job(transport, PSI_BROKEN, "PE %d has sent a message of over 2 GB", status->source);
+    else
+        begin_transfer(transport, psi_make_packet(status->source, transport->rank, length),
+                       status->tag, true);
 }
 
 static tally own_tally(psi_transport *transport)
@@ -149,7 +171,7 @@ static void end_roll(psi_transport *transport)
     if (!roll.busy && roll.sent == roll.taken &&
         memcmp(&roll, &transport->previous_roll, sizeof roll) == 0) {
         transport->quiet = true;
-        transport->rouse(transport->data, false);
+        rouse_pe(transport, false);
     }
     pthread_mutex_unlock(&transport->lock);
     transport->previous_roll = roll;
@@ -160,9 +182,9 @@ static void deliver(psi_transport *transport, psi_packet *packet)
 {
     transport->last_packet = thread_now();
     pthread_mutex_lock(&transport->lock);
-    enqueue(&transport->inbox, packet);
+    enqueue(inbox_for(transport, packet), packet);
     if (transport->listening)
-        transport->rouse(transport->data, false);
+        rouse_pe(transport, false);
     pthread_mutex_unlock(&transport->lock);
 }
 
@@ -204,8 +226,7 @@ static bool move_packets(psi_transport *transport, psi_packet *outgoing)
         psi_mpi_status status;
         transport->mpi.iprobe(PSI_MPI_ANY, PSI_MPI_ANY, transport->mpi.world, &found, &status);
         if (found)
-            begin_transfer(transport, psi_make_packet(status.source, transport->rank, status.bytes),
-                           status.tag, true);
+            begin_receiving(transport, &status);
     }
     for (transfer **link = &transport->transfers, *job; (job = *link);) {
         int done;
@@ -268,6 +289,8 @@ static void make_rounds(psi_transport *transport)
         thread_time until =
             now + clamp((now - transport->last_packet) / NAP_SHARE, SHORTEST_NAP, LONGEST_NAP);
         pthread_mutex_lock(&transport->lock);
+        if (transport->prompt.first)
+            rouse_pe(transport, false);
         if (!moved && !transport->outbox.first)
             pthread_cond_clockwait(&transport->changed, &transport->lock, CLOCK_MONOTONIC,
                                    &(struct timespec){until / SECOND, until % SECOND});
@@ -356,17 +379,25 @@ static void free_packets(psi_packet *packet)
     }
 }
 
+void psi_mute_transport(psi_transport *transport)
+{
+    pthread_mutex_lock(&transport->lock);
+    transport->muted = true;
+    pthread_mutex_unlock(&transport->lock);
+}
+
 bool psi_close_transport(psi_transport *transport, char problem[PSI_PROBLEM_ROOM])
 {
     pthread_mutex_lock(&transport->lock);
-    transport->closing = true;
+    transport->muted = transport->closing = true;
     pthread_cond_broadcast(&transport->changed);
     pthread_mutex_unlock(&transport->lock);
     pthread_join(transport->thread, NULL);
 
     bool whole = transport->end != PSI_BROKEN;
     memcpy(problem, transport->problem, PSI_PROBLEM_ROOM);
-    free_packets(transport->inbox.first);
+    free_packets(transport->prompt.first);
+    free_packets(transport->patient.first);
     free_packets(transport->outbox.first);
     for (transfer *job = transport->transfers, *next; job; job = next) {
         next = job->next;
@@ -381,28 +412,30 @@ void psi_dispatch(psi_transport *transport, psi_packet *packet)
 {
     pthread_mutex_lock(&transport->lock);
     transport->own.sent++;
-    enqueue(packet->to == packet->from ? &transport->inbox : &transport->outbox, packet);
+    enqueue(packet->to == packet->from ? inbox_for(transport, packet) : &transport->outbox, packet);
     if (packet->to != packet->from)
         pthread_cond_signal(&transport->changed);
     pthread_mutex_unlock(&transport->lock);
 }
 
 /* The caller holds the lock. */
-static psi_news news_of(const psi_transport *transport)
+static psi_news news_of(const psi_transport *transport, bool busy)
 {
-    return transport->end           ? transport->end
-           : transport->inbox.first ? PSI_PACKET
-           : transport->quiet       ? PSI_QUIET
-                                    : PSI_NO_NEWS;
+    if (transport->end)
+        return transport->end;
+    if (transport->prompt.first || (transport->patient.first && !busy))
+        return PSI_PACKET;
+    return transport->quiet ? PSI_QUIET : PSI_NO_NEWS;
 }
 
-psi_news psi_listen(psi_transport *transport, psi_packet **packet)
+psi_news psi_listen(psi_transport *transport, bool busy, psi_packet **packet)
 {
     pthread_mutex_lock(&transport->lock);
-    psi_news news = news_of(transport);
+    psi_news news = news_of(transport, busy);
     if (news == PSI_PACKET) {
-        *packet = transport->inbox.first;
-        transport->inbox.first = (*packet)->next;
+        queue *inbox = transport->prompt.first ? &transport->prompt : &transport->patient;
+        *packet = inbox->first;
+        inbox->first = (*packet)->next;
         transport->own.taken++;
     }
     transport->quiet = false;
@@ -411,12 +444,12 @@ psi_news psi_listen(psi_transport *transport, psi_packet **packet)
     return news;
 }
 
-bool psi_has_news(psi_transport *transport)
+psi_news psi_peek(psi_transport *transport, bool busy)
 {
     pthread_mutex_lock(&transport->lock);
-    psi_news news = news_of(transport);
+    psi_news news = news_of(transport, busy);
     pthread_mutex_unlock(&transport->lock);
-    return news != PSI_NO_NEWS;
+    return news;
 }
 
 void psi_stop_listening(psi_transport *transport)

@@ -20,18 +20,22 @@ typedef enum {
     PSI_BROKEN  /* see psi_transport_problem */
 } psi_news;
 
-/* `rouse` is called on the progress thread when a listener has news, and with `ended` when the job
- * is halted or broken. NULL, and a text in `problem`, if MPI cannot start. */
+/* `rouse` is called on the progress thread when a listener has news, again and again while a prompt
+ * packet waits, and with `ended` when the job is halted or broken. NULL, and a text in `problem`,
+ * if MPI cannot start. */
 psi_transport *psi_open_transport(void (*rouse)(void *data, bool ended), void *data, unsigned *rank,
                                   unsigned *size, char problem[PSI_PROBLEM_ROOM]);
+/* `rouse` is not called any more. */
+void psi_mute_transport(psi_transport *transport);
 /* On rank 0 this halts the others. Gives false, and a text in `problem`, if the job broke. */
 bool psi_close_transport(psi_transport *transport, char problem[PSI_PROBLEM_ROOM]);
 
 /* Takes the packet. */
 void psi_dispatch(psi_transport *transport, psi_packet *packet);
-/* Takes what there is. A PE that gets no news counts as listening until psi_stop_listening. */
-psi_news psi_listen(psi_transport *transport, psi_packet **packet);
-bool psi_has_news(psi_transport *transport);
+/* Takes what there is, prompt packets first. A `busy` PE leaves the others for later. One that gets
+ * no news counts as listening until psi_stop_listening. */
+psi_news psi_listen(psi_transport *transport, bool busy, psi_packet **packet);
+psi_news psi_peek(psi_transport *transport, bool busy);
 void psi_stop_listening(psi_transport *transport);
 
 bool psi_has_ended(psi_transport *transport);

@@ -93,6 +93,7 @@ static void fill(psi_outgoing *outgoing, const psi_letter *letter, const psi_par
     *message = (psi_message){.version = PSI_VERSION,
                              .kind = letter->kind,
                              .uncounted = letter->uncounted,
+                             .depth = letter->depth,
                              .ticket = letter->ticket,
                              .amount = letter->amount,
                              .count = 1 + parcel->count,

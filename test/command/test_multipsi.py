@@ -1,6 +1,7 @@
 """Multi-PSI mode as a command, on the emulated network and on MPI ranks of this machine."""
 
 import os
+import pty
 import shutil
 import signal
 import subprocess
@@ -10,10 +11,46 @@ from pathlib import Path
 from harness import MPIRUN, NEREUS, PATIENCE, ROOT, main, nereus
 
 PLAN = ["(setq *poses* 120)", str(ROOT / "examples" / "plan.l")]
+IRTEUS = Path(os.environ.get("EUSDIR", "/usr/share/euslisp"), "irteus/irtmodel.l").exists()
 ENDLESS = "(psi:spawn 1 #'(lambda (v) (psi:unify v t) (loop)) (setq started (psi:make-variable)))"
 
 
 class OnBothTransports:
+    def run_on(self, pes, *arguments, errors=subprocess.PIPE):
+        # MPI's own leaks are not ours to report.
+        leaks = ":detect_leaks=0" * isinstance(self, Mpi)
+        options = {"ASAN_OPTIONS": os.environ.get("ASAN_OPTIONS", "") + leaks}
+        return subprocess.run([*self.command(pes), *arguments], input="", stdout=subprocess.PIPE,
+                              stderr=errors, text=True, timeout=PATIENCE, check=False,
+                              env=os.environ | options)
+
+    def test_dropped_references_do_not_fill_their_owner(self):
+        make = "(psi:spawn 1 #'(lambda () (psi:export (make-array 100000))))"
+        done = self.run_on(2, "--heap-limit=64M", f"(dotimes (i 150) (psi:value {make}))",
+                           f"(dotimes (i 150) {make})", "(psi:stats)",
+                           "(dotimes (i 150) (psi:value (psi:spawn 1 #'null"
+                           "                                       (psi:export (make-array 100000)))))",
+                           "(print (> (getf (psi:stats) :request-gc) 0))")
+        self.assertEqual((done.stdout, done.stderr), ("t\n", ""))
+
+    @unittest.skipUnless(IRTEUS, "irteus is not installed")
+    def test_the_reachability_map_is_the_same_as_on_threads(self):
+        example = ["--irteus", str(ROOT / "examples" / "reach.l"), "--"]
+        alone, picture = nereus(*example, "1", "40"), Path("reach.svg").read_text()
+        done = self.run_on(2, *example, "40")
+        self.assertEqual(done.stdout.split(";")[0], alone.stdout.split(";")[0], done.stderr)
+        self.assertIn("on 2 PEs", done.stdout)
+        self.assertTrue(Path("reach.svg").read_text() == picture)
+
+    def test_a_long_pmap_shows_its_progress_only_at_a_terminal(self):
+        job = "(print (length (psi:pmap #'unix:usleep '(1100000 1 1 1 1 1 1 300000))))"
+        screen, terminal = pty.openpty()
+        done = self.run_on(1, job, errors=terminal)
+        os.close(terminal)
+        self.assertRegex(os.read(screen, 4096), rb"^\rpmap: 1 of 8 items, about \d+ s left")
+        os.close(screen)
+        self.assertEqual((done.stdout, self.run_on(1, job).stderr), ("8\n", ""))
+
     def test_the_plan_has_the_same_collisions_as_on_one_thread(self):
         alone = nereus(*PLAN).stdout
         self.assertIn("hit post", alone)
@@ -45,8 +82,8 @@ class OnBothTransports:
 
 
 class Emulated(OnBothTransports, unittest.TestCase):
-    def run_on(self, pes, *arguments):
-        return nereus("--target=multipsi", f"--pes={pes}", *arguments)
+    def command(self, pes):
+        return [NEREUS, "--target=multipsi", f"--pes={pes}"]
 
     def test_there_are_up_to_64_pes(self):
         done = self.run_on(64, "--stats", "(print (psi:value (psi:spawn 63 #'psi:pe)))")
@@ -96,18 +133,38 @@ class Emulated(OnBothTransports, unittest.TestCase):
 
 @unittest.skipUnless(shutil.which("mpirun"), "Open MPI is not installed")
 class Mpi(OnBothTransports, unittest.TestCase):
-    def run_on(self, ranks, *arguments):
-        # MPI's own leaks are not ours to report.
-        options = {"ASAN_OPTIONS": os.environ.get("ASAN_OPTIONS", "") + ":detect_leaks=0"}
-        return subprocess.run([*MPIRUN, "-n", str(ranks), NEREUS, "--target=multipsi",
-                               "--transport=mpi", *arguments], input="", capture_output=True,
-                              text=True, timeout=PATIENCE, check=False, env=os.environ | options)
+    def command(self, ranks):
+        return [*MPIRUN, "-n", str(ranks), NEREUS, "--target=multipsi", "--transport=mpi"]
 
     def test_the_tests_of_the_language_pass(self):
         tests = ROOT / "test" / "lisp"
         done = self.run_on(4, str(tests / "check.l"), str(tests / "multipsi" / "collection.l"),
-                           str(tests / "multipsi" / "language.l"), "(report-checks)")
+                           str(tests / "multipsi" / "language.l"), str(tests / "multipsi" / "pmap.l"),
+                           "(report-checks)")
         self.assertRegex(done.stdout, r"[1-9]\d* passed, 0 failed", done.stderr)
+
+    def test_a_read_is_answered_while_the_script_computes_or_sleeps(self):
+        for step in "nil", "(unix:usleep 1000)":
+            done = self.run_on(
+                2, "(psi:spawn 1 #'(lambda (r) (close (open (psi:value r) :direction :output)))"
+                f' (psi:export "read-{len(step)}"))', f'(until (probe-file "read-{len(step)}") {step})')
+            self.assertEqual((done.stderr, done.returncode), ("", 0))
+
+    def test_items_are_dealt_while_the_callers_own_pe_is_busy(self):
+        # PE 0 gets the first item, which ends only when the last has been mapped.
+        done = self.run_on(2, """(print (count 0 (psi:pmap
+            #'(lambda (file) (case file (:wait (until (probe-file "last")))
+                                        (:make (close (open "last" :direction :output))))
+                             (psi:pe))
+            (append '(:wait) (make-list 500) '(:make)))))""")
+        self.assertEqual(done.stdout, "1\n", done.stderr)
+
+    def test_a_batch_that_overruns_gives_its_items_back(self):
+        # Each batch is a task, so two slow items in one batch would see the same count of tasks.
+        done = self.run_on(1, """(print (apply #'< (remove nil (psi:pmap
+            #'(lambda (slow) (when slow (unix:usleep 300000) (getf (psi::own-stats) :tasks)))
+            (append (make-list 100) '(t t) (make-list 900))))))""")
+        self.assertEqual(done.stdout, "t\n", done.stderr)
 
     def test_a_long_message_arrives_whole(self):
         done = self.run_on(2, "(setq long (fill (instantiate float-vector 1000000) 0.1))",

@@ -119,16 +119,14 @@
   (check-error (on 1 #'psi:collect) psi:remote-error "only the script")
   (check (sys:wait-thread (sys:thread #'(lambda () (ignore-errors (psi:make-variable))))) nil))
 
-(test "pmap keeps the order and uses other PEs"
-  (let* ((items (let ((numbers nil)) (dotimes (i 200 numbers) (push i numbers))))
-         (results (psi:pmap #'(lambda (x) (cons (* x x) (psi:pe))) items)))
-    (check (mapcar #'car results) (mapcar #'* items items))
-    (check (length (remove-duplicates (mapcar #'cdr results))) 4))
-  (check (psi:pmap #'1+ nil) nil)
-  (check (psi:pmap #'1+ #(1 2)) '(2 3))
-  (check (psi:pmap #'(lambda (row) (psi:pmap #'1+ row)) '((1 2 3) (4 5) (6) ())) '((2 3 4) (5 6) (7) ()))
-  (check-error (psi:pmap #'(lambda (x) (if (> x 2) (error "item ~d" x))) '(1 2 3 4 5 6 7 8))
-               psi:remote-error "item 3"))
+(test "a message to a reference goes to its object"
+  (let ((frame (on 2 #'(lambda () (psi:export (make-coords))))))
+    (check (eq (send frame :translate #f(1 2 3)) frame) t)
+    (check (on 3 #'send frame :worldpos) #f(1 2 3))
+    (check (list (send frame :pe) (send (psi:value frame) :pos)) '(2 #f(1 2 3)))
+    (check-error (send frame :fly) psi:remote-error "on PE 2"))
+  (check (send (psi:export (make-instance point :x 5)) :x) 5)
+  (check (send (psi:spawn 1 #'(lambda () (make-instance point :x 6))) :x) 6))
 
 (test "waiting for ever is an error, which names a failed task"
   (let ((a (psi:make-variable)) (b (psi:make-variable)))

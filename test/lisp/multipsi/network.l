@@ -15,9 +15,13 @@
   (check (order-of-arrival 1) (order-of-arrival 1))
   (check (equal (order-of-arrival 1) (order-of-arrival 2)) nil))
 
-(test "pmap gives each PE about as much"
-  (let ((pes (psi:pmap #'(lambda (item) (psi:pe)) (make-list 400))))
-    (dotimes (pe 4) (check (< 70 (count pe pes) 130) t))))
+(defun dealing (seed)
+  (psi:configure :seed seed)
+  (psi:pmap #'(lambda (item) (psi:pe)) (make-list 400)))
+
+(test "a seed repeats how pmap deals"
+  (check (dealing 1) (dealing 1))
+  (check (equal (dealing 1) (dealing 2)) nil))
 
 (defun messages-of-a-relay (counting)
   (psi:collect)

@@ -196,10 +196,12 @@ static inline void toy_send(psi_node *node, psi_packet *packet)
         abort();
 }
 
+static inline void toy_collect(psi_node *node, bool whole);
+
 static const psi_host toy_host = {toy_make_object, toy_is_dead,     toy_revive, toy_cell_of,
                                   toy_content,     toy_set_content, toy_encode, toy_decode,
                                   toy_match,       toy_trace_roots, toy_trace,  toy_end_tracing,
-                                  toy_send,        toy_exhausted};
+                                  toy_send,        toy_exhausted,   toy_collect};
 
 static inline void keep(psi_term term, void *node)
 {
@@ -220,6 +222,12 @@ static inline void collect_locally(toy_pe *pe)
         pe->objects[i].dead |= !pe->objects[i].kept;
         pe->objects[i].kept = false;
     }
+}
+
+static inline void toy_collect(psi_node *node, bool whole)
+{
+    (void)whole;
+    collect_locally((toy_pe *)node);
 }
 
 /* The checks */

@@ -93,6 +93,7 @@ static void take_step(toy_pe *pe)
         toy_of(whole)->parts[choose(world, 2)] = first;
     } else if (action < 11) {
         psi_cell *result = action == 10 ? psi_make_variable(node) : NULL;
+        node->depth = action % 3;
         psi_throw_goal(node, choose(world, world->pe_count), whole, result, false);
         if (result)
             *any_root(pe) = result->object;
@@ -107,6 +108,8 @@ static void take_step(toy_pe *pe)
     } else if (action < 20 && node->running) {
         psi_finish_goal(node, node->running, whole);
     } else if (node->queued) {
+        if (action == 23)
+            psi_promote_deepest_goal(node);
         *any_root(pe) = psi_take_goal(node)->term;
     }
 }
@@ -378,16 +381,32 @@ static void every_truncated_message_is_refused(void)
     CU_ASSERT(close_model(world));
 }
 
+static void an_owner_gets_its_weight_back_by_asking(void)
+{
+    model *world = open_model(1, 3, PSI_FIRST_WEIGHT);
+    psi_node *owner = node_at(world, 0), *importer = node_at(world, 1);
+    psi_term reference = psi_export(owner, (psi_term)make_toy(owner, NOTHING, NOTHING))->object;
+    psi_throw_goal(owner, 1, reference, NULL, false);
+    finish_goals(world);
+    CU_ASSERT_EQUAL(importer->counts.imports, 1);
+    psi_request_collections(owner, false);
+    CU_ASSERT_EQUAL(owner->collections_due, 2);
+    deliver_all(world);
+    CU_ASSERT_EQUAL(owner->collections_due, 0);
+    CU_ASSERT_EQUAL(owner->counts.exports, 0);
+    CU_ASSERT(close_model(world));
+}
+
 int main(void)
 {
-    return RUN_SUITE("multipsi", NULL, NULL,
-                     TEST(weights_add_up_and_tables_empty_under_every_schedule),
-                     TEST(variables_unified_from_all_sides_share_one_value),
-                     TEST(a_reference_splits_24_times_before_it_needs_a_cure),
-                     TEST(a_read_carries_a_weight_of_one),
-                     TEST(the_256th_import_overflows_and_keeps_a_first_weight),
-                     TEST(a_cycle_needs_the_global_collection_and_a_root_saves_it),
-                     TEST(the_seed_decides_how_packets_overtake),
-                     TEST(a_malformed_message_is_refused_and_changes_nothing),
-                     TEST(every_truncated_message_is_refused));
+    return RUN_SUITE(
+        "multipsi", NULL, NULL, TEST(weights_add_up_and_tables_empty_under_every_schedule),
+        TEST(variables_unified_from_all_sides_share_one_value),
+        TEST(a_reference_splits_24_times_before_it_needs_a_cure),
+        TEST(a_read_carries_a_weight_of_one),
+        TEST(the_256th_import_overflows_and_keeps_a_first_weight),
+        TEST(a_cycle_needs_the_global_collection_and_a_root_saves_it),
+        TEST(an_owner_gets_its_weight_back_by_asking), TEST(the_seed_decides_how_packets_overtake),
+        TEST(a_malformed_message_is_refused_and_changes_nothing),
+        TEST(every_truncated_message_is_refused));
 }

@@ -43,6 +43,15 @@
             ((fboundp offered) (setf (symbol-function own) (symbol-function offered)))
             (t (set own (symbol-value offered)))))))
 
+(defun keep-collision-models-true ()
+  "irteus makes a link's model from its bodies' vertices, whether or not they have followed its last
+move. That shows in a copy of a robot, which has lost its models and makes them again when it is used."
+  (dolist (selector '(:make-btmodel :make-pqpmodel))
+    (eval `(defmethod ,(find-symbol "BODYSET" "GEOMETRY")
+             (,selector (&rest arguments)
+               (send-all (send self :bodies) :worldcoords)
+               (send-super* ,selector arguments))))))
+
 (defun load-irteus ()
   (check-irteus-is-installed)
   (load-module "irteus")
@@ -52,6 +61,7 @@
   (offer-to-user "IMAGE" (remove-if-not #'(lambda (name) (find-symbol name "USER"))
                                         (mapcar #'symbol-name (package-symbols (find-package "IMAGE") t))))
   (load-irteus-files)
+  (keep-collision-models-true)
   (offer-to-user "COLLADA" '("EUS2COLLADA" "CONVERT-IRTMODEL-TO-COLLADA"))
   (setq geo::*scene-look* 'geo::irteus-look
         geo::*color-of-name* 'geo::irteus-color)

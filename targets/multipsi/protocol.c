@@ -238,7 +238,10 @@ static const char *take_answer(psi_node *node, psi_cell *reply, psi_term value)
     if (next && (!psi_is_import(reply) || rank_of(next) >= rank_of(reply)))
         return "its answer could close a loop of references";
     reply->awaited = false;
-    bind(node, reply, value);
+    if (reply->bound) /* the variable for an object's copy is one like any other */
+        psi_unify(node, reply->object, value);
+    else
+        bind(node, reply, value);
     return NULL;
 }
 

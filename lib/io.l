@@ -41,3 +41,4 @@
 (autoload "lib/io/ros-packages.l" '(find-ros-package resolve-package-url split-package-url))
 (export-on-demand "lib/system/modules.l" (load-library load-module-object-file))
 (autoload "lib/system/modules.l" '(load-object-code load-module-file-name sys::unbinload))
+(autoload "lib/io/amendments.l" '(amend-argparse))

@@ -37,7 +37,8 @@
                    '(select-stream port-selector def-async sigio-handler *asynchronous-streams*
                      *top-selector* *top-selector-interval* *timer-job*))
 (autoload-exported "lib/system/select.l" "UNIX" '(unix::select unix::select-read-fd))
-(autoload "lib/system/select.l" '(await-key watch-stream ready-ports holds-input-p))
+(autoload "lib/system/select.l" '(count-up-timer *timer-job-count*
+                                  await-key watch-stream ready-ports holds-input-p))
 
 (autoload-exported "lib/system/sockets.l" "LISP"
                    '(socket-address socket-port socket-stream make-socket-address make-socket-port
@@ -56,8 +57,10 @@
 
 ;;; Names of SYSTEM and UNIX that need no prefix
 
-(import '(sys:gc sys:alloc unix:runtime))
-(export '(sys:gc sys:alloc unix:runtime))
+(let ((names '(sys:gc sys:alloc unix:runtime unix:thr-self unix:thr-create unix:thr-getprio
+               unix:thr-setprio unix:thr-getconcurrency unix:thr-setconcurrency)))
+  (import names)
+  (export names))
 
 (export 'sys::newstack "SYSTEM")
 

@@ -39,6 +39,9 @@ static void set_in_row(eus_context *ctx, row *values, size_t index, eus_value va
 /* Of several lists, all but one may be circular. */
 static inline eus_value map_lists(eus_context *ctx, eus_args args, bool tails, gathering how)
 {
+    /* As in EusLisp, a function that is never called need not exist. */
+    if (args.values[1] == EUS_NIL)
+        return EUS_NIL;
     eus_value function = eus_arg_function(ctx, args, 0);
     eus_list_builder results = EUS_EMPTY_BUILDER;
     size_t count = args.count - 1;

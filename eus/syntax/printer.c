@@ -99,6 +99,19 @@ static bool start_element(eus_printer *p, size_t index)
     return true;
 }
 
+/* Lists, general vectors and instances nest without recursion, since a mesh's edges and faces lead
+ * from one to the next for as long as there are any. A function that opens one writes its start and
+ * gives its shape, and print_value then asks for its parts. A WHOLE object has been written. */
+typedef enum { WHOLE, QUOTATION, LIST, DOTTED_END, VECTOR, SLOTS } shape;
+
+typedef struct container {
+    eus_value object;   /* for a list, the cons of the latest element */
+    eus_value landmark; /* the printer's, outside it */
+    eus_value outer;    /* nil, or a cell with a copy of the container around it */
+    uint32_t index;     /* of the next part */
+    shape shape;
+} container;
+
 static void print_value(eus_printer *p, eus_value value);
 
 /* Sharing */
@@ -175,29 +188,32 @@ static const char *abbreviation(eus_printer *p, eus_value list)
     return eus_car(list) == EUS_KNOWN(p->ctx, "function") ? "#'" : NULL;
 }
 
-static void print_list(eus_printer *p, eus_value list)
+static shape open_list(eus_printer *p, eus_value list)
 {
     const char *prefix = abbreviation(p, list);
     if (prefix) {
         eus_put_text(p, prefix);
-        print_value(p, eus_second(list));
-        return;
+        return QUOTATION;
     }
     if (!p->circle && p->length_limit == SIZE_MAX && !eus_is_finite_list(list))
         refuse_circle(p, list);
     eus_put(p, '(');
-    for (size_t i = 0; start_element(p, i); i++) {
-        print_value(p, eus_car(list));
-        list = eus_cdr(list);
-        if (list == EUS_NIL)
-            break;
-        if (!is_plain_cons(list) || is_shared(p, list)) {
+    return LIST;
+}
+
+static eus_value next_in_list(eus_printer *p, container *list)
+{
+    if (list->index > 0) {
+        list->object = eus_cdr(list->object);
+        if (list->object == EUS_NIL)
+            return EUS_ABSENT;
+        if (!is_plain_cons(list->object) || is_shared(p, list->object)) {
             eus_put_text(p, " . ");
-            print_value(p, list);
-            break;
+            list->shape = DOTTED_END;
+            return list->object;
         }
     }
-    eus_put(p, ')');
+    return start_element(p, list->index) ? eus_car(list->object) : EUS_ABSENT;
 }
 
 /* Vectors and arrays */
@@ -244,7 +260,7 @@ static bool shows_class(const eus_printer *p, eus_value vector)
            (shows_slots(p) || eus_has_kind(vector, EUS_KIND_VECTOR));
 }
 
-static void print_vector(eus_printer *p, eus_value vector)
+static shape open_vector(eus_printer *p, eus_value vector)
 {
     size_t length = eus_vector_length(vector);
     if (shows_class(p, vector)) {
@@ -258,11 +274,14 @@ static void print_vector(eus_printer *p, eus_value vector)
         eus_put_text(p, type_letter(vector, ""));
         eus_put(p, '(');
     }
+    if (eus_has_kind(vector, EUS_KIND_VECTOR))
+        return VECTOR;
     size_t i = 0;
     for (; i < length && start_element(p, i); i++)
         print_element(p, vector, i);
     /* EusLisp leaves a space after the mark in a vector of numbers. */
     eus_put_text(p, i < length && *type_letter(vector, "") && !is_brief(p) ? " )" : ")");
+    return WHOLE;
 }
 
 static void print_bits(eus_printer *p, eus_value bits)
@@ -368,22 +387,25 @@ void eus_print_identity(eus_printer *p, eus_value value)
     eus_print_integer(p, eus_fixnum((int64_t)(uintptr_t)mem_referent(value)), 16);
 }
 
-static void print_slots(eus_printer *p, eus_value instance)
+static shape open_slots(eus_printer *p, eus_value instance)
 {
-    bool named = p->instances == EUS_INSTANCES_BY_SLOT;
+    eus_put_text(p, p->instances == EUS_INSTANCES_BY_SLOT ? "#s(" : "#J(");
+    print_class_name(p, instance);
+    return SLOTS;
+}
+
+static eus_value next_slot(eus_printer *p, eus_value instance, size_t index)
+{
     eus_value layout = eus_slot(eus_class_of(p->ctx, instance), EUS_CLASS_LAYOUT);
     eus_value visible = eus_visible_slots(p->ctx, instance);
-    eus_put_text(p, named ? "#s(" : "#J(");
-    print_class_name(p, instance);
-    for (size_t i = 0; i < eus_vector_length(visible) && start_element(p, i + 1); i++) {
-        size_t position = eus_fixnum_value(eus_element(visible, i));
-        if (named) {
-            eus_print_symbol(p, eus_element(layout, position));
-            eus_put(p, ' ');
-        }
-        print_value(p, eus_slot(instance, position));
+    if (index >= eus_vector_length(visible) || !start_element(p, index + 1))
+        return EUS_ABSENT;
+    size_t position = eus_fixnum_value(eus_element(visible, index));
+    if (p->instances == EUS_INSTANCES_BY_SLOT) {
+        eus_print_symbol(p, eus_element(layout, position));
+        eus_put(p, ' ');
     }
-    eus_put(p, ')');
+    return eus_slot(instance, position);
 }
 
 /* The name of a class, a package, a file or anything with a :name, or nil. */
@@ -461,20 +483,23 @@ static bool print_as_source(eus_printer *p, eus_value closure)
     eus_value form = eus_list_from(ctx, head, 4, eus_function_source(closure));
     if (p->circle)
         eus_walk_graph(ctx, form, count_visit, p);
-    print_list(p, form);
+    p->level--; /* the list stands in the closure's place */
+    print_value(p, form);
+    p->level++;
     return true;
 }
 
-static void print_object(eus_printer *p, eus_value value)
+static shape open_object(eus_printer *p, eus_value value)
 {
     eus_kind kind = eus_kind_of(value);
     if ((eus_class_index_of(value) == EUS_CLASS_ARRAY && print_array(p, value)) ||
         (kind == EUS_KIND_CLOSURE && print_as_source(p, value)))
-        return;
+        return WHOLE;
     if (shows_slots(p) && has_identity(p, value))
-        print_slots(p, value);
-    else if (!shows_slots(p) || !print_reference(p, value))
+        return open_slots(p, value);
+    if (!shows_slots(p) || !print_reference(p, value))
         print_by_method(p, value);
+    return WHOLE;
 }
 
 /* Any value */
@@ -491,12 +516,12 @@ static bool print_ratio(eus_printer *p, eus_value ratio)
     return true;
 }
 
-static void print_cell(eus_printer *p, eus_value value)
+static shape open_cell(eus_printer *p, eus_value value)
 {
     eus_kind kind = eus_kind_of(value);
     if (is_plain_cons(value))
-        print_list(p, value);
-    else if (kind == EUS_KIND_SYMBOL)
+        return open_list(p, value);
+    if (kind == EUS_KIND_SYMBOL)
         eus_print_symbol(p, value);
     else if (kind == EUS_KIND_BIGNUM)
         eus_print_integer(p, value, p->base);
@@ -505,15 +530,23 @@ static void print_cell(eus_printer *p, eus_value value)
     else if (kind == EUS_KIND_BIT_VECTOR && !shows_class(p, value))
         print_bits(p, value);
     else if (eus_is_vector(value))
-        print_vector(p, value);
+        return open_vector(p, value);
     else if (kind == EUS_KIND_INTERNAL)
         eus_put_text(p, "#<internal>");
     else if (kind != EUS_KIND_RATIO || !print_ratio(p, value))
-        print_object(p, value);
+        return open_object(p, value);
+    return WHOLE;
 }
 
-static void print_value(eus_printer *p, eus_value value)
+static void leave_cell(eus_printer *p, const container *cell)
 {
+    p->level--;
+    p->landmark = cell->landmark;
+}
+
+static container open_value(eus_printer *p, eus_value value)
+{
+    container opened = {value, p->landmark, EUS_NIL, 0, WHOLE};
     if (p->level >= p->level_limit && (!is_brief(p) || has_identity(p, value))) {
         eus_put(p, '#');
     } else if (eus_is_fixnum(value)) {
@@ -526,17 +559,72 @@ static void print_value(eus_printer *p, eus_value value)
         eus_put_text(p, "*unbound*");
     } else if (!is_shared(p, value) || !print_label(p, value)) {
         /* Brent's way to notice a circle: compare with the object at the last power of two. */
-        eus_value outer = p->landmark;
-        if (value == outer && p->level_limit == SIZE_MAX)
+        if (value == p->landmark && p->level_limit == SIZE_MAX)
             refuse_circle(p, value);
-        if (!is_brief(p))
-            eus_check_stack(p->ctx);
         if ((p->level & (p->level - 1)) == 0)
             p->landmark = value;
         p->level++;
-        print_cell(p, value);
-        p->level--;
-        p->landmark = outer;
+        opened.shape = open_cell(p, value);
+        if (opened.shape == WHOLE)
+            leave_cell(p, &opened);
+    }
+    return opened;
+}
+
+/* Writes what comes before the part. EUS_ABSENT if there is no more. */
+static eus_value next_part(eus_printer *p, container *open)
+{
+    switch (open->shape) {
+    case QUOTATION:
+        return open->index == 0 ? eus_second(open->object) : EUS_ABSENT;
+    case LIST:
+        return next_in_list(p, open);
+    case VECTOR:
+        return open->index < eus_vector_length(open->object) && start_element(p, open->index)
+                   ? eus_element(open->object, open->index)
+                   : EUS_ABSENT;
+    case SLOTS:
+        return next_slot(p, open->object, open->index);
+    default:
+        return EUS_ABSENT;
+    }
+}
+
+/* The first few containers wait on the C stack, so that everyday data allocates nothing. */
+static void print_value(eus_printer *p, eus_value value)
+{
+    enum { FEW = 8, TRACED_WORDS = 3, RAW_WORDS = 1 };
+    if (!is_brief(p))
+        eus_check_stack(p->ctx);
+    container waiting[FEW], open = open_value(p, value);
+    for (size_t depth = 0; open.shape != WHOLE;) {
+        eus_value part = next_part(p, &open);
+        open.index++;
+        if (part == EUS_ABSENT) {
+            if (open.shape != QUOTATION)
+                eus_put(p, ')');
+            leave_cell(p, &open);
+            if (depth == 0)
+                return;
+            if (--depth < FEW)
+                open = waiting[depth];
+            else
+                memcpy(&open, mem_referent(open.outer)->words, sizeof open);
+            continue;
+        }
+        container inner = open_value(p, part);
+        if (inner.shape == WHOLE)
+            continue;
+        if (depth < FEW) {
+            waiting[depth] = open;
+        } else {
+            mem_cell *copy =
+                eus_allocate(p->ctx, EUS_KIND_INTERNAL, EUS_CLASS_OBJECT, TRACED_WORDS, RAW_WORDS);
+            memcpy(copy->words, &open, sizeof open);
+            inner.outer = eus_object(copy);
+        }
+        depth++;
+        open = inner;
     }
 }
 

@@ -29,6 +29,7 @@ LISP_FILES += \
 	lib/geo/scene.l \
 	lib/geo/solids.l \
 	lib/geo/sphere.l \
+	lib/geo/tektronix.l \
 	lib/geo/tolerances.l \
 	lib/geo/viewer.l \
 	lib/geo/viewing.l \

@@ -31,6 +31,8 @@
                  '(camera-rotation))
 (offer-on-demand "lib/geo/viewport.l" '(viewport homo-viewport-clip) '(padded-point))
 (offer-on-demand "lib/geo/viewsurface.l" '(viewsurface svg-viewsurface))
+(offer-on-demand "lib/geo/tektronix.l"
+                 '(tektro-viewsurface tektro tektro-clear tektro-showline *tektro-port*))
 (offer-on-demand "lib/geo/viewer.l"
                  '(viewer viewer-eye viewer-port viewer-surface view find-viewer draw erase cls
                    draw-axis draw-arrow with-viewsurface)

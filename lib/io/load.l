@@ -79,6 +79,7 @@ A relative name gets a built-in module before EusLisp's of that name; an absolut
         (load-object-code path text entry)
       ;; EusLisp closes the lists that a file leaves open, and some of its libraries rely on that.
       (progn (load-text path text (if print #'print) (starts-with-p *eusdir* path))
+             (when (search "llib/argparse.l" path) (amend-argparse))
              t))))
 
 (defun load (file &key (verbose *load-verbose*) (package *package*) print entry

@@ -1,4 +1,5 @@
 LISP_FILES += \
+	lib/io/amendments.l \
 	lib/io/dialogue.l \
 	lib/io/dump.l \
 	lib/io/files.l \

@@ -52,8 +52,14 @@
 
 (defun load-library (file modules &rest options)
   "Loads the files that EusLisp would have linked into the library FILE, which MODULES names. Each is
-looked for beside FILE and then as load does, which gets the options. With no MODULES it loads FILE."
-  (dolist (module (or modules (list file)) t)
-    (let* ((name (string-left-trim "_" (namestring module)))
-           (beside (concatenate string (folder-part (namestring file)) name)))
-      (apply #'load (if (and modules (locate-program beside)) beside name) options))))
+looked for beside FILE and then as load does, which gets the options. With no MODULES it loads FILE.
+EusLisp's own libraries are built in, and any of irteus's brings all of irteus."
+  (let ((library (pathname-name file)))
+    (cond ((starts-with-p "libirteus" library) (require :irteus))
+          ((member library '("libeusgeo" "libeusx" "libeusgl") :test #'string=))
+          ((null modules) (apply #'load file options))
+          (t (dolist (module modules)
+               (let* ((name (string-left-trim "_" (namestring module)))
+                      (beside (concatenate string (folder-part (namestring file)) name)))
+                 (apply #'load (if (locate-program beside) beside name) options))))))
+  t)

@@ -111,7 +111,10 @@ Leaves set the bits of those that are ready, and gives their count."
 ;;; While the REPL waits at a terminal
 
 (defvar *top-selector* (instance port-selector :init) "Its ports are served between keys.")
-(defvar *timer-job* nil "Functions that are called when no input has come for a while.")
+(defvar *timer-job-count* 0 "How often count-up-timer has run.")
+(defun count-up-timer () (incf *timer-job-count*))
+(defvar *timer-job* (list 'count-up-timer)
+  "Functions that are called when no input has come for a while.")
 (defvar *top-selector-interval* 10.0 "That while, in seconds.")
 
 (defun await-key ()

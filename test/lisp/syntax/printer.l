@@ -3,7 +3,7 @@
 (defun again (object) (read-from-string (prin1-to-string object)))
 (defun exactly (object) (let ((*print-exact-floats* t)) (prin1-to-string object)))
 (defun nested (depth) (let (tree) (dotimes (i depth) (setq tree (list tree))) tree))
-(defvar *deep* (nested 1000000))
+(defvar *deep* (nested 100000))
 
 (test "floats print as in EusLisp, also where rounding adds a digit"
   (check (prin1-to-string '(9.999996 99999.99 0.9999996 0.00010001 100000.1 -0.0 0.1234565e1))
@@ -40,11 +40,11 @@
     (check (let ((*print-length* 3)) (prin1-to-string ring)) "(1 2 1 ...)")
     (check (let ((*print-level* 2)) (prin1-to-string knot)) "((#))")))
 
-(test "a long list prints, and a deep one is an error"
+(test "a long list prints, and so does a deep one"
   (check (length (prin1-to-string (make-list 200000 :initial-element 1))) 400001)
   (check (length (prin1-to-string (nested 1000))) 2003)
-  (check-error (prin1-to-string *deep*) error "too deep")
-  (check-error (let ((*print-circle* t)) (prin1-to-string *deep*)) error "too deep"))
+  (check (length (prin1-to-string *deep*)) 200003)
+  (check (length (let ((*print-circle* t)) (prin1-to-string *deep*))) 200003))
 
 (test "an array whose slots were spoiled prints as an object"
   (let ((grid (make-array '(2 2))))
@@ -99,7 +99,7 @@
 
 (test "a dump that fails leaves the old file"
   (dump-structure "kept" '(old))
-  (check-error (dump-structure "kept" *deep*) error)
+  (check-error (dump-structure "kept" (list 1 (let ((n 0)) #'(lambda () (incf n))))) error)
   (check (read-file "kept") '(old)))
 
 (test "a loadable dump restores a cube"

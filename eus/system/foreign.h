@@ -31,6 +31,7 @@ typedef struct eus_c_signature {
     size_t count;
     eus_c_type result;
     ptrdiff_t result_length; /* of a string, or -1 if it ends at a NUL */
+    bool gives_vector;       /* the result is a bare :string: the vector that it points into */
     eus_c_type parameters[EUS_FOREIGN_ARGUMENT_LIMIT];
     ffi_type *layouts[EUS_FOREIGN_ARGUMENT_LIMIT];
 } eus_c_signature;

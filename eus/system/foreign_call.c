@@ -55,6 +55,19 @@ static void extend_signature(eus_context *ctx, eus_args args, const eus_c_signat
     eus_prepare_signature(ctx, extended);
 }
 
+/* The vector among the arguments whose elements start at that address, or nil. */
+static eus_value argument_at(eus_args args, const void *address)
+{
+    for (size_t i = 0; address && i < args.count; i++) {
+        eus_value vector = args.values[i];
+        if (eus_has_kind(vector, EUS_KIND_ARRAY))
+            vector = eus_slot(vector, EUS_ARRAY_ENTITY);
+        if (eus_buffer_of(vector).bytes == address)
+            return vector;
+    }
+    return EUS_NIL;
+}
+
 static eus_value call_foreign(eus_context *ctx, eus_args args)
 {
     eus_value description = eus_primitive_data(args); /* (name . bytes of a foreign_function) */
@@ -85,6 +98,10 @@ static eus_value call_foreign(eus_context *ctx, eus_args args)
 
     if (call.outcome != EUS_RETURNED)
         eus_pass_on(ctx, call.outcome, call.condition);
+    eus_value vector =
+        function->signature.gives_vector ? argument_at(args, job.result.pointer) : EUS_NIL;
+    if (vector != EUS_NIL)
+        return vector;
     return eus_from_c(ctx, function->signature.result, &job.result,
                       function->signature.result_length);
 }

@@ -57,6 +57,7 @@ void eus_parse_signature(eus_context *ctx, eus_c_signature *signature, eus_value
         signature->parameters[signature->count++] = parse_type(ctx, eus_car(parameters), false);
     }
     signature->result = parse_type(ctx, result, true);
+    signature->gives_vector = result == EUS_KNOWN(ctx, ":string");
     eus_value length = eus_second(result);
     if (length != EUS_NIL && (!eus_is_fixnum(length) || eus_fixnum_value(length) < 0))
         eus_type_error(ctx, "a foreign result", "a length that is not negative", length);

@@ -74,3 +74,11 @@
     (c-create-thread id 0 (pod-address 'thread-body) 1000)
     (c-join-thread (aref id 0) result)
     (check result #i(1000))))
+
+(test "a bare :string result is the argument that it points to, or else a copy"
+  (defforeign c-memset program "memset" (:string :integer :integer) :string)
+  (defforeign c-strchr program "strchr" (:string :integer) :string)
+  (let ((grid (unit-matrix 2)))
+    (check (eq (c-memset grid 0 8) (array-entity grid)) t)
+    (check (array-entity grid) #f(0 0 0 1)))
+  (check (list (c-strchr "a=b" #\=) (c-strchr "ab" #\=)) '("=b" nil)))

@@ -33,6 +33,7 @@ include mem/local.mk
 include eus/local.mk
 include geo/local.mk
 include lib/local.mk
+include ros/local.mk
 include targets/local.mk
 include test/unit/local.mk
 include test/fuzz/local.mk
@@ -51,7 +52,7 @@ embedded.c: $(EMBEDDED_FILES) build-aux/embed Makefile
 
 # Every check program is a unit test. test/run runs them and the other suites.
 # CHECKS chooses among them, as in: make check CHECKS="lisp reader"
-EXTRA_DIST += test/run test/command test/conformance test/irteus test/lisp
+EXTRA_DIST += test/run test/command test/conformance test/irteus test/lisp test/ros
 
 check-local: all $(check_PROGRAMS)
 	$(srcdir)/test/run --build . --units "$(check_PROGRAMS)" $(CHECKS)

@@ -10,6 +10,7 @@ AC_CHECK_TOOL([OBJCOPY], [objcopy], [objcopy])
 
 PKG_CHECK_MODULES([RUNTIME], [gmp libffi lmdb qhull_r])
 AC_CHECK_HEADER([assimp/cimport.h], [], [AC_MSG_ERROR([the header of Assimp is missing: install libassimp-dev])])
+AC_CHECK_HEADER([md5.h], [], [AC_MSG_ERROR([the header of libmd is missing: install libmd-dev])])
 AC_CHECK_HEADER([expat.h], [], [AC_MSG_ERROR([the header of Expat is missing: install libexpat1-dev])])
 AC_CHECK_HEADER([civetweb.h], [], [AC_MSG_ERROR([the header of CivetWeb is missing: install libcivetweb-dev])])
 # These are opened at their first use, so only their headers count here.

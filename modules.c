@@ -6,6 +6,7 @@ const eus_module eus_modules[] = {
     {.name = "geo", .at_start = true, .source = "lib/geo.l"},
     {.name = "pixels"},
     {.name = "irteus", .source = "lib/irteus/stand-ins.l", .packages = {"GL", "X", "IMAGE"}},
+    {.name = "ros", .source = "ros/lisp/roseus.l", .packages = {"ROS", "TF"}},
     {.name = "executor", .source = "targets/executor/executor.l"},
     {.name = "psi3", .target = true, .source = "targets/psi3/psi3.l"},
     {.name = "keio", .target = true, .source = "targets/keio/keio.l"},

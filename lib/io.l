@@ -38,6 +38,7 @@
 (autoload "lib/io/files.l" '(call-with-input))
 (autoload "lib/io/pprint.l" '(pprint-function))
 (autoload "lib/io/infix.l" '(infix2prefix))
+(autoload "lib/io/ros-loading.l" '(load-roseus package-file-to-load))
 (autoload "lib/io/ros-packages.l" '(find-ros-package resolve-package-url split-package-url))
 (export-on-demand "lib/system/modules.l" (load-library load-module-object-file))
 (autoload "lib/system/modules.l" '(load-object-code load-module-file-name sys::unbinload))

@@ -20,7 +20,7 @@ nereus_LDADD = $(LISP_LIBS) $(EDIT_LIBS)
 nereus_DEPENDENCIES = $(RUNTIME_OBJECTS)
 
 # Links by the names of EusLisp's commands, in a folder that a user can put first on PATH.
-COMMAND_NAMES = eus eusg irteus irteusgl
+COMMAND_NAMES = eus eusg irteus irteusgl roseus
 commandsdir = $(libexecdir)/nereus
 
 EXTRA_nereus_DEPENDENCIES = commands/.made

@@ -8,6 +8,7 @@
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 enum { DIE_OF_INTERRUPT = -1 };
 
@@ -43,6 +44,8 @@ static eus_status run_job(eus_context *ctx, const cli_options *options, const ch
 {
     if (cli_is_form(job))
         return eus_eval_string(ctx, job, NULL);
+    if (strstr(job, ":=") && access(job, F_OK) != 0) /* a remapping, which ros::roseus reads */
+        return EUS_OK;
     if (options->compile)
         return compile_file(ctx, job);
     const char *file = strcmp(job, "-") ? job : "/dev/stdin";
@@ -120,6 +123,8 @@ static int run(eus_context *ctx, cli_options *options, cli_editor *editor, eus_v
         status = eus_load_image(ctx, options->image, options->image_name, &starter);
     if (!status && options->irteus)
         status = prepare(ctx, options, "lisp::require-irteus");
+    if (!status && options->ros)
+        status = call_by_name(ctx, "lisp::require-roseus");
     if (!status && options->name && options->name->prepare)
         status = prepare(ctx, options, options->name->prepare);
     if (!status)

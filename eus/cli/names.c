@@ -7,6 +7,7 @@ static const cli_name table[] = {
     {"eusg", NULL},
     {"irteus", "lisp::require-irteus"},
     {"irteusgl", "lisp::require-irteus"},
+    {"roseus", "lisp::require-roseus"},
 };
 
 const cli_name *cli_find_name(const char *path)

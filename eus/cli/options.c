@@ -83,6 +83,7 @@ static bool set_heap_limit(cli_options *options, const option *self, const char 
 static const option table[] = {
     {"interactive", 'i', NULL, "start the REPL after the files and forms", FIELD(interactive)},
     {"irteus", 0, NULL, "load the installed irteus robot library first", FIELD(irteus)},
+    {"ros", 0, NULL, "load the ROS client first, and irteus", FIELD(ros)},
     {"native", 0, NULL, "compile what is loaded to machine code, and cache that", FIELD(native)},
     {"compile", 0, NULL, "write NAME.so for each file, as compile-file does", FIELD(compile)},
     {"image", 0, "FILE", "start from an image that sys:save wrote", FIELD(image)},

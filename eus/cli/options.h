@@ -11,7 +11,7 @@ typedef struct cli_options {
     const cli_name *name; /* if the command was started as one of EusLisp's */
     eus_options runtime;
     bool interactive, help, version;
-    bool native, compile, irteus;
+    bool native, compile, irteus, ros;
     const char *target, *pes, *transport, *cell_words, *seed; /* NULL if not given */
     bool stats, evalquote;
     const char *image, *image_name;

@@ -86,8 +86,12 @@ A relative name gets a built-in module before EusLisp's of that name; an absolut
                   symbol-input symbol-output ld-option quote-file)
   "Evaluates the forms of a file, or links a compiled one, and gives t; for a C library, its module.
 The name is tried as it is, with .so and with .l: beside the file that is being loaded, in
-*load-path* and in the working folder. *package* is restored afterwards."
-  (let* ((wanted (expand-home (namestring file)))
+*load-path* and in the working folder; or it is package://NAME/PATH, in a ROS package. *package* is
+restored afterwards."
+  (let* ((name (expand-home (namestring file)))
+         (wanted (if (starts-with-p "package://" name)
+                     (or (package-file-to-load name) (return-from load t))
+                   name))
          (found (find-program wanted))
          (*package* (or (find-package package)
                         (error name-error "load cannot find the package ~s" package))))
@@ -130,9 +134,10 @@ The file is by default the module's name. It and the options go to load, as that
   (let ((key (module-key module)))
     (unless (or (assoc key *modules*) (member key *modules-on-the-way*))
       (let ((*modules-on-the-way* (cons key *modules-on-the-way*)))
-        (if (and (eq key :irteus) (not file))
-            (load-irteus)
-          (apply 'load (or file (if (symbolp module) (string-downcase module) module)) options)))
+        (case (and (not file) key)
+          (:irteus (load-irteus))
+          (:roseus (load-roseus))
+          (t (apply 'load (or file (if (symbolp module) (string-downcase module) module)) options))))
       (provide key))))
 
 (autoload "lib/irteus/load.l" '(load-irteus))
@@ -140,3 +145,7 @@ The file is by default the module's name. It and the options go to load, as that
 (defun require-irteus ()
   "What --irteus does."
   (require :irteus))
+
+(defun require-roseus ()
+  "What --ros does."
+  (require :roseus))

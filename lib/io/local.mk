@@ -7,6 +7,7 @@ LISP_FILES += \
 	lib/io/load.l \
 	lib/io/pathnames.l \
 	lib/io/pprint.l \
+	lib/io/ros-loading.l \
 	lib/io/ros-packages.l \
 	lib/io/streams.l \
 	lib/io/url.l

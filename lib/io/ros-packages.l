@@ -86,13 +86,14 @@
       (if (has-file-p folder "package.xml" "msg" "srv" "action")
           (return-from shallow-package folder)))))
 
-(defun find-ros-package (name)
-  "The folder of a ROS package, without a final slash, or nil."
+(defun find-ros-package (name &optional (search-again t))
+  "The folder of a ROS package, without a final slash, or nil. A package that was made after the
+first search is found only by searching again, which takes a while in a large workspace."
   (unless (or (string= name "") (find #\/ name) (find 0 name) (starts-with-p "." name))
     (let ((known (gethash name (crawled-packages))))
       (or (and known (directory-p known) known)
           (shallow-package name)
-          (gethash name (crawled-packages t))))))
+          (and search-again (gethash name (crawled-packages t)))))))
 
 (defun list-ros-packages ()
   "The sorted names of the ROS packages that have a manifest."

@@ -498,6 +498,14 @@ eus_value eus_read_operand(eus_reader *r, const char *prefix)
     return eus_read_prefixed(r, (eus_prefix){.name = prefix});
 }
 
+void eus_skip_item(eus_reader *r, const char *prefix)
+{
+    open_form form = open_prefix(r, (eus_prefix){.name = prefix});
+    int character = skip_blanks(r);
+    if (!is_closed(r, &form, character))
+        read_item(r, character, false);
+}
+
 eus_value eus_read_list(eus_reader *r, int closer)
 {
     return finish_form(r, open_list(r, closer));

@@ -60,6 +60,8 @@ typedef struct eus_reader {
     eus_text token;
 } eus_reader;
 
+/* Passes over one item. As in EusLisp, that may be a comment or another #+ with its form. */
+void eus_skip_item(eus_reader *r, const char *prefix);
 /* The input has ended inside something. Returns only if the reader is lenient. */
 void eus_close_at_end(eus_reader *r, const char *inside, uint32_t line);
 

@@ -127,13 +127,12 @@ static bool has_feature(eus_reader *r, eus_value test)
 static eus_value read_conditional(eus_reader *r, bool wanted)
 {
     const char *prefix = wanted ? "#+" : "#-";
-    /* The test counts even inside a skipped form, since it decides how far that reaches. */
     bool was_skipping = r->skipping;
     r->skipping = false;
     bool kept = has_feature(r, eus_read_operand(r, prefix)) == wanted;
     r->skipping = was_skipping || !kept;
-    if (!kept)
-        eus_read_operand(r, prefix);
+    if (r->skipping)
+        eus_skip_item(r, prefix);
     r->skipping = was_skipping;
     return EUS_ABSENT;
 }

@@ -47,7 +47,8 @@
 
 (test "skipped forms may hold anything"
   (check (rd "(#+:absent (no-package:x #.(error \"run\") #s(none) #~a #\\odd #xzz) 1)") '(1))
-  (check (rd "(#+:absent #+:absent a b c)") '(c))
+  (check (rd "(#+:absent #+:absent a b c)") '(b c))
+  (check (rd "(#+:absent #| is what is skipped |# a b)") '(a b))
   (check (rd "(#+:absent #+:eus a b)") '(b))
   (check (rd "(a . #+:absent b c)") '(a . c)))
 

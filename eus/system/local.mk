@@ -16,6 +16,8 @@ libinternal_a_SOURCES += \
 	eus/system/pool.h \
 	eus/system/raw_memory.c \
 	eus/system/regexp.c \
+	eus/system/regexp.h \
+	eus/system/regexp_compile.c \
 	eus/system/signals.c \
 	eus/system/signals.h \
 	eus/system/thread_watch.c \

@@ -1,131 +1,185 @@
-/* POSIX extended regular expressions, on bytes whatever the host's locale. */
-#include "eus/core/primitive.h"
+/* Matching by Thompson's and Pike's method: all the ways through the pattern advance together, a
+ * byte at a time, and of those that reach one step only the preferred one goes on. The match is the
+ * leftmost and then the longest; its groups follow the first choices that lead to it. */
+#include "eus/system/regexp.h"
 
 #include <limits.h>
-#include <locale.h>
-#include <regex.h>
-#include <stdlib.h>
 
-/* The C library's compiler recurses on groups and copies what it repeats. */
-enum { GROUP_LIMIT = 100, SIZE_LIMIT = 4096 };
+/* The ways that wait for the next byte, the preferred first, each with a row of saved positions. */
+typedef struct ways {
+    int *steps, *rows;
+    int count;
+} ways;
 
-typedef struct search {
-    const char *pattern, *text;
-    int flags, failure;
-    size_t groups;
-    regmatch_t spans[GROUP_LIMIT + 1];
-    char complaint[128];
-} search;
+/* A second choice that is still to be followed, or with a negative step a position to put back. */
+typedef struct postponed {
+    int step, slot, position;
+} postponed;
 
-static void run_search(void *data)
+typedef struct matcher {
+    eus_regexp regexp;
+    const uint8_t *text;
+    int length, slots;
+    int *reached; /* for each step, one more than the position at which it last was */
+    postponed *stack;
+    int *best; /* a row whose start is -1 until there is a match */
+} matcher;
+
+static bool is_word_at(const matcher *m, int position)
 {
-    search *job = data;
-    locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
-    locale_t outer = uselocale(plain);
-    regex_t compiled;
-    job->failure = regcomp(&compiled, job->pattern, job->flags);
-    if (job->failure) {
-        regerror(job->failure, &compiled, job->complaint, sizeof job->complaint);
-    } else {
-        job->groups = compiled.re_nsub;
-        job->failure = regexec(&compiled, job->text, job->groups + 1, job->spans, REG_STARTEND);
-        regerror(job->failure, &compiled, job->complaint, sizeof job->complaint);
-        regfree(&compiled);
-    }
-    uselocale(outer);
-    if (plain)
-        freelocale(plain);
+    return position >= 0 && position < m->length &&
+           eus_has_byte(&m->regexp.word, m->text[position]);
 }
 
-/* `text` follows a "[". Gives its "]", or the pattern's last byte. */
-static const char *end_of_bracket(const char *text)
+static bool is_at(const matcher *m, eus_regexp_place place, int position)
 {
-    text += *text == '^';
-    text += *text == ']';
-    while (*text && *text != ']') {
-        const char *close = NULL;
-        if (text[0] == '[' && text[1] && strchr(":.=", text[1]))
-            close = strstr(text + 2, (char[]){text[1], ']', '\0'});
-        text = close ? close + 2 : text + 1;
-    }
-    return *text ? text : text - 1;
+    bool before = is_word_at(m, position - 1), after = is_word_at(m, position);
+    const bool answers[] = {
+        [EUS_REGEXP_TEXT_START] = position == 0,    [EUS_REGEXP_TEXT_END] = position == m->length,
+        [EUS_REGEXP_WORD_START] = !before && after, [EUS_REGEXP_WORD_END] = before && !after,
+        [EUS_REGEXP_WORD_EDGE] = before != after,   [EUS_REGEXP_NO_WORD_EDGE] = before == after};
+    return answers[place];
 }
 
-/* `text` is at a "{", and is left at the last byte of the bounds. */
-static size_t most_repetitions(const char **text)
+static void note_match(const matcher *m, const int *row)
 {
-    char *end;
-    unsigned long most = strtoul(*text + 1, &end, 10);
-    if (*end == ',') {
-        unsigned long upper = strtoul(end + 1, &end, 10);
-        most = upper > most ? upper : most | 1;
-    }
-    *text = *end == '}' ? end : end - 1;
-    return most < SIZE_LIMIT ? most + 1 : SIZE_LIMIT + 1;
+    const int *best = m->best;
+    if (best[0] < 0 || row[0] < best[0] || (row[0] == best[0] && row[1] > best[1]))
+        memcpy(m->best, row, m->slots * sizeof *row);
 }
 
-/* What the C library could not take without running out of stack or memory, or NULL. */
-static const char *find_hazard(const char *text)
+/* Follows all the steps from `first` on that take no byte. `row` is as it was afterwards. */
+static void spread(const matcher *m, ways *waiting, int first, int position, int *row)
 {
-    size_t starts[GROUP_LIMIT], depth = 0, groups = 0;
-    size_t size = 0,
-           last = 0; /* with repetitions written out: of all so far, and of the last item */
-    for (; *text && size <= SIZE_LIMIT; text++) {
-        if (strchr("*?+{", *text)) {
-            size_t grown = last * (*text == '{'   ? most_repetitions(&text)
-                                   : *text == '+' ? 2
-                                                  : 1) +
-                           1;
-            size += grown - last;
-            last = grown;
-            continue;
+    postponed *top = m->stack;
+    *top++ = (postponed){.step = first};
+    while (top > m->stack) {
+        postponed next = *--top;
+        if (next.step < 0)
+            row[next.slot] = next.position;
+        for (int at = next.step; at >= 0 && m->reached[at] != position + 1;) {
+            m->reached[at] = position + 1;
+            int operand = m->regexp.steps[at].operand;
+            switch (m->regexp.steps[at].action) {
+            case EUS_REGEXP_BYTE:
+                memcpy(waiting->rows + (size_t)waiting->count * m->slots, row,
+                       m->slots * sizeof *row);
+                waiting->steps[waiting->count++] = at;
+                at = -1;
+                break;
+            case EUS_REGEXP_PLACE:
+                at = is_at(m, operand, position) ? at + 1 : -1;
+                break;
+            case EUS_REGEXP_SAVE:
+                if (operand < m->slots) {
+                    *top++ = (postponed){-1, operand, row[operand]};
+                    row[operand] = position;
+                }
+                at++;
+                break;
+            case EUS_REGEXP_JUMP:
+                at += operand;
+                break;
+            case EUS_REGEXP_EITHER:
+                *top++ = (postponed){.step = at++ + operand};
+                break;
+            case EUS_REGEXP_AGAIN:
+                *top++ = (postponed){.step = at + 1};
+                at += operand;
+                break;
+            case EUS_REGEXP_MATCH:
+                note_match(m, row);
+                at = -1;
+            }
         }
-        last = 1;
-        if (*text == '(') {
-            if (++groups > GROUP_LIMIT)
-                return "it has more than 100 groups";
-            starts[depth++] = size;
-        } else if (*text == ')' && depth) {
-            last += size - starts[--depth];
-        } else if (*text == '[') {
-            text = end_of_bracket(text + 1);
-        } else if (*text == '\\' && text[1] && *++text >= '1' && *text <= '9') {
-            return "extended expressions have no back-references";
-        }
-        size++;
     }
-    return size > SIZE_LIMIT ? "with its repetitions written out it has more than 4096 items"
-                             : NULL;
+}
+
+static int *new_integers(eus_context *ctx, size_t count, int byte)
+{
+    return memset(eus_scratch(ctx, count * sizeof(int)), byte, count * sizeof(int));
+}
+
+static ways new_ways(eus_context *ctx, const matcher *m)
+{
+    size_t most = 0;
+    for (int at = 0; at < m->regexp.step_count; at++)
+        most += m->regexp.steps[at].action == EUS_REGEXP_BYTE;
+    int *memory = eus_scratch(ctx, most * (1 + m->slots) * sizeof *memory);
+    return (ways){memory, memory + most, 0};
+}
+
+/* The bytes that a match can start with: all of them, if it can be empty.
+ * It leaves its marks in `reached` as -1. */
+static eus_byte_set first_bytes(const matcher *m)
+{
+    eus_byte_set first = {{0}};
+    postponed *top = m->stack;
+    for (*top++ = (postponed){.step = 0}; top > m->stack;) {
+        for (int at = (--top)->step; m->reached[at] >= 0;) {
+            m->reached[at] = -1;
+            eus_regexp_step step = m->regexp.steps[at];
+            if (step.action == EUS_REGEXP_MATCH)
+                return (eus_byte_set){{UINT64_MAX, UINT64_MAX, UINT64_MAX, UINT64_MAX}};
+            if (step.action == EUS_REGEXP_EITHER || step.action == EUS_REGEXP_AGAIN)
+                *top++ = (postponed){.step = at + step.operand};
+            if (step.action != EUS_REGEXP_BYTE)
+                at += step.action == EUS_REGEXP_JUMP ? step.operand : 1;
+            else
+                for (size_t i = 0; i < sizeof first.bits / sizeof *first.bits; i++)
+                    first.bits[i] |= m->regexp.sets[step.operand].bits[i];
+        }
+    }
+    return first;
+}
+
+static void search(eus_context *ctx, const matcher *m, int position)
+{
+    ways waiting = new_ways(ctx, m), next = new_ways(ctx, m);
+    int *blank = new_integers(ctx, m->slots, -1);
+    const eus_byte_set first = first_bytes(m);
+    for (;; position++) {
+        eus_safepoint(ctx);
+        bool at_end = position == m->length, found = m->best[0] >= 0;
+        if (!found && (at_end || eus_has_byte(&first, m->text[position])))
+            spread(m, &waiting, 0, position, blank);
+        if (at_end || (found && !waiting.count))
+            return;
+        for (int i = 0; i < waiting.count; i++) {
+            int at = waiting.steps[i], *row = waiting.rows + (size_t)i * m->slots;
+            if (eus_has_byte(&m->regexp.sets[m->regexp.steps[at].operand], m->text[position]) &&
+                (m->best[0] < 0 || row[0] <= m->best[0]))
+                spread(m, &next, at + 1, position + 1, row);
+        }
+        ways spent = {waiting.steps, waiting.rows, 0};
+        waiting = next;
+        next = spent;
+    }
 }
 
 EUS_DEFUN(
-    regexp_spans, "lisp::regexp-spans", "(pattern string start ignore-case)",
+    regexp_spans, "lisp::regexp-spans", "(pattern string start ignore-case &optional whole-only)",
     "(start end) of the first match and then of each group, or nil for one that took no part.")
 {
-    search job = {.pattern = eus_arg_c_string(ctx, args, 0),
-                  .flags = REG_EXTENDED | (eus_arg_is_true(args, 3) ? REG_ICASE : 0)};
-    const char *hazard = find_hazard(job.pattern);
-    if (hazard)
-        eus_error(ctx, EUS_ERROR_VALUE, "the regular expression %v is refused: %s", args.values[0],
-                  hazard);
+    eus_regexp regexp =
+        eus_compile_regexp(ctx, eus_arg_c_string(ctx, args, 0), eus_arg_is_true(args, 3));
     eus_value text = eus_arg_string(ctx, args, 1);
     size_t start = eus_arg_size(ctx, args, 2), length = eus_vector_length(text);
-    if (start > length || length > INT_MAX)
+    if (start > length || length >= INT_MAX)
         eus_error(ctx, EUS_ERROR_INDEX, "cannot search a string of %zu bytes from %zu", length,
                   start);
-    job.text = eus_bytes(text);
-    job.spans[0] = (regmatch_t){(regoff_t)start, (regoff_t)length};
-    eus_blocking(ctx, run_search, &job);
-    if (job.failure == REG_NOMATCH)
-        return EUS_NIL;
-    if (job.failure)
-        eus_error(ctx, EUS_ERROR_VALUE, "the regular expression %v is wrong: %s", args.values[0],
-                  job.complaint);
+    int slots = eus_arg_is_true(args, 4) ? 2 : 2 * regexp.group_count;
+    matcher m = {.regexp = regexp,
+                 .text = (const uint8_t *)eus_bytes(text),
+                 .length = (int)length,
+                 .slots = slots,
+                 .reached = new_integers(ctx, regexp.step_count, 0),
+                 .stack = eus_scratch(ctx, regexp.step_count * sizeof(postponed)),
+                 .best = new_integers(ctx, slots, -1)};
+    search(ctx, &m, (int)start);
     eus_list_builder spans = EUS_EMPTY_BUILDER;
-    for (const regmatch_t *span = job.spans; span <= job.spans + job.groups; span++)
+    for (const int *span = m.best; m.best[0] >= 0 && span < m.best + slots; span += 2)
         eus_append(ctx, &spans,
-                   span->rm_so < 0
-                       ? EUS_NIL
-                       : EUS_LIST(ctx, eus_fixnum(span->rm_so), eus_fixnum(span->rm_eo)));
+                   span[0] < 0 ? EUS_NIL : EUS_LIST(ctx, eus_fixnum(span[0]), eus_fixnum(span[1])));
     return spans.head;
 }

@@ -29,6 +29,6 @@
 
 (test "a pattern that would exhaust the matcher is refused"
   (check (regmatch "[]({[:alpha:]]{2,100}" "1a](") '(1 4))
-  (check-error (regmatch "((a{1000}){1000}){1000}" "") value-error "4096 items")
-  (check-error (regmatch "a++++++++++++++++++++++++++++++++" "") value-error "4096 items")
+  (check-error (regmatch "((a{1000}){1000}){1000}" "") value-error "16384 steps")
+  (check (regmatch "a++++++++++++++++++++++++++++++++" "baa") '(1 3))
   (check-error (regmatch "(|)(\\1\\1)*" "a") value-error "back-references"))

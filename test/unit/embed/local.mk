@@ -6,6 +6,10 @@ check_PROGRAMS += test/unit/embed/embed_lifetime
 test_unit_embed_embed_lifetime_LDADD = $(LISP_LIBS) $(CUNIT_LIBS)
 test_unit_embed_embed_lifetime_DEPENDENCIES = $(RUNTIME_OBJECTS)
 
+check_PROGRAMS += test/unit/embed/embed_regexp
+test_unit_embed_embed_regexp_LDADD = $(LISP_LIBS) $(CUNIT_LIBS)
+test_unit_embed_embed_regexp_DEPENDENCIES = $(RUNTIME_OBJECTS)
+
 check_PROGRAMS += test/unit/embed/embed_stopping
 test_unit_embed_embed_stopping_LDADD = $(LISP_LIBS) $(CUNIT_LIBS)
 test_unit_embed_embed_stopping_DEPENDENCIES = $(RUNTIME_OBJECTS)

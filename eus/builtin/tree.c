@@ -18,6 +18,7 @@ static eus_value rewrite(eus_context *ctx, const substitution *change, eus_value
     if (is_old(ctx, change, tree))
         return change->new;
     eus_check_stack(ctx);
+    eus_safepoint(ctx);
     eus_list_builder result = {tree, EUS_NIL};
     EUS_FOR_CONSES (ctx, rest, tree) {
         eus_value element = rewrite(ctx, change, eus_car(rest)), tail = eus_cdr(rest);
@@ -64,6 +65,7 @@ EUS_DEFUN(copy_tree, "copy-tree", "(tree)", "A copy of all the conses of a tree.
 static void collect_leaves(eus_context *ctx, eus_list_builder *leaves, eus_value tree)
 {
     eus_check_stack(ctx);
+    eus_safepoint(ctx);
     eus_value tail = tree;
     EUS_FOR_CONSES (ctx, rest, tree) {
         collect_leaves(ctx, leaves, eus_car(rest));

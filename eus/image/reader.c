@@ -470,6 +470,15 @@ static void wake_instances(reader *r)
     }
 }
 
+/* Half a world would be of no use, so only the reading of a message can be interrupted. */
+static void pause_reading(const reader *r)
+{
+    if (r->mode == EUS_GRAPH_MESSAGE)
+        eus_safepoint(r->ctx);
+    else
+        mem_safepoint(&r->ctx->mutator);
+}
+
 static eus_value read_in(eus_context *ctx, const uint8_t *bytes, size_t length, eus_graph_mode mode,
                          eus_value externals, const char *what)
 {
@@ -493,11 +502,12 @@ static eus_value read_in(eus_context *ctx, const uint8_t *bytes, size_t length, 
         uint64_t shell = take_number(&r);
         eus_set_element(ctx, r.objects, r.count, read_shell(&r, shell));
         r.shells[r.count] = (uint8_t)shell;
+        pause_reading(&r);
     }
     eus_value root = take_value(&r);
     for (size_t i = 0; i < count; i++) {
         read_contents(&r, eus_element(r.objects, i), r.shells[i]);
-        mem_safepoint(&ctx->mutator);
+        pause_reading(&r);
     }
     if (r.next != r.end)
         refuse(&r, "bytes are left over");

@@ -1,4 +1,5 @@
-/* Writing a graph. The walk neither allocates in the heap nor passes a safepoint. */
+/* Writing a graph. A world is written with the other threads stopped. The walk of a message passes
+ * safepoints, so it keeps alive all that it has numbered, which another thread might drop. */
 #include "base/map.h"
 #include "eus/core/function.h"
 #include "eus/core/layout.h"
@@ -17,6 +18,8 @@ typedef struct entry {
     size_t number;
 } entry;
 
+enum { BATCH = 256, LARGE_MAP = 1 << 14 };
+
 typedef struct writer {
     eus_context *ctx;
     eus_graph_mode mode;
@@ -27,7 +30,9 @@ typedef struct writer {
     uint32_t external_class;
     base_map numbers; /* of the objects, by address */
     jmp_buf out_of_memory;
-    bool failed;
+    bool failed, finished;
+    /* The objects of a message: the latest here on the stack, the others in a list of vectors. */
+    eus_value batch[BATCH], batches;
 } writer;
 
 static uint8_t *extend(writer *w, eus_buffer *buffer, size_t count)
@@ -67,9 +72,34 @@ static void put_text(writer *w, eus_value string)
 
 /* Numbering objects */
 
+static void grow_numbers(void *data)
+{
+    writer *w = data;
+    w->failed = !base_map_reserve(&w->numbers, BATCH);
+}
+
+static void keep_and_pause(writer *w, eus_value object)
+{
+    w->batch[w->numbers.count % BATCH] = object;
+    if (w->numbers.count % BATCH != BATCH - 1)
+        return;
+    eus_context *ctx = w->ctx;
+    eus_value kept = eus_make_vector(ctx, EUS_CLASS_VECTOR, BATCH);
+    for (size_t i = 0; i < BATCH; i++)
+        eus_set_element(ctx, kept, i, w->batch[i]);
+    w->batches = eus_cons(ctx, kept, w->batches);
+    eus_safepoint(ctx);
+    if (w->numbers.count > LARGE_MAP && !base_map_has_room(&w->numbers, BATCH))
+        eus_blocking(ctx, grow_numbers, w);
+    if (w->failed)
+        _longjmp(w->out_of_memory, 1);
+}
+
 /* Starts a shell. The objects that it refers to have their numbers already. */
 static void open_shell(writer *w, eus_value object, eus_shell shell)
 {
+    if (w->mode == EUS_GRAPH_MESSAGE)
+        keep_and_pause(w, object);
     if (!base_map_put(&w->numbers, object, w->numbers.count))
         _longjmp(w->out_of_memory, 1);
     put_bytes(w, &w->objects, &(entry){object, shell}, sizeof(entry));
@@ -423,25 +453,50 @@ eus_value eus_known_objects(eus_context *ctx)
     return eus_apply(ctx, eus_library_function(ctx, EUS_KNOWN(ctx, "known-objects")), NULL, 0);
 }
 
-static eus_buffer write_out(eus_context *ctx, writer *w)
+static void walk(eus_context *ctx, void *data)
 {
-    w->ctx = ctx;
-    w->numbers.by_page = true;
-    w->known = eus_known_objects(ctx);
-    w->transient = eus_symbol_value(ctx, EUS_KNOWN(ctx, "*transient-variables*"));
+    writer *w = data;
     if (w->mode == EUS_GRAPH_WORLD)
         mem_exclusive(&ctx->mutator, write_all, w);
     else
         write_all(w);
+    if (w->failed)
+        eus_error(ctx, EUS_ERROR_HEAP, "there is no memory to write out %zu objects",
+                  w->numbers.count);
+    w->finished = true;
+}
+
+static void free_buffers(void *data)
+{
+    writer *w = data;
     free(w->contents.bytes);
     free(w->objects.bytes);
-    size_t count = w->numbers.count;
     base_map_free(&w->numbers);
-    if (w->failed) {
-        free(w->shells.bytes);
-        free(w->externals ? w->externals->bytes : NULL);
-        eus_error(ctx, EUS_ERROR_HEAP, "there is no memory to write out %zu objects", count);
+    if (w->finished)
+        return;
+    free(w->shells.bytes);
+    if (w->externals) {
+        free(w->externals->bytes);
+        *w->externals = (eus_buffer){0};
     }
+}
+
+static void end_walk(eus_context *ctx, void *data)
+{
+    if (((writer *)data)->numbers.count > LARGE_MAP)
+        eus_blocking(ctx, free_buffers, data);
+    else
+        free_buffers(data);
+}
+
+static eus_buffer write_out(eus_context *ctx, writer *w)
+{
+    w->ctx = ctx;
+    w->numbers.by_page = true;
+    w->batches = EUS_NIL;
+    w->known = eus_known_objects(ctx);
+    w->transient = eus_symbol_value(ctx, EUS_KNOWN(ctx, "*transient-variables*"));
+    eus_protect(ctx, walk, end_walk, w);
     return w->shells;
 }
 

@@ -2,6 +2,7 @@
 
 #include "geo/boolean/boolean.h"
 #include "geo/boolean/outline.h"
+#include "geo/polyhedron/extent.h"
 #include "geo/polyhedron/flat.h"
 
 #include <libqhull_r/qhull_ra.h>
@@ -25,6 +26,21 @@ static void add_facets(qhT *qh, geo_polyhedron *facets)
     }
 }
 
+/* Qhull takes points that all have one coordinate in common for bad input, or for its own fault. */
+static geo_solid_status status_of(int code, const geo_point *points, int count)
+{
+    geo_extent extent = geo_extent_empty();
+    for (int i = 0; i < count; i++)
+        extent = geo_extent_join(extent, geo_extent_at(points[i]));
+    for (int axis = 0; axis < 3; axis++)
+        if (extent.low.at[axis] == extent.high.at[axis])
+            return GEO_SOLID_FLAT;
+    if (code == qh_ERRsingular)
+        return GEO_SOLID_FLAT;
+    /* Since 2019 there are codes from 7 on, for faces too tangled or too wide to merge. */
+    return code == qh_ERRprec || code >= 7 ? GEO_SOLID_IMPRECISE : GEO_SOLID_LIBRARY_FAULT;
+}
+
 static geo_solid_status run_qhull(qhT *qh, geo_point *points, int count, geo_polyhedron *facets)
 {
     /* Qhull explains its failures at length, and to standard error if it is given no stream. */
@@ -43,7 +59,7 @@ static geo_solid_status run_qhull(qhT *qh, geo_point *points, int count, geo_pol
     fclose(silence);
     if (code == qh_ERRmem || facets->failed)
         return GEO_SOLID_NO_MEMORY;
-    return code == qh_ERRnone ? GEO_SOLID_OK : GEO_SOLID_FLAT;
+    return code == qh_ERRnone ? GEO_SOLID_OK : status_of(code, points, count);
 }
 
 typedef struct {

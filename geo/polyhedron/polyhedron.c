@@ -195,6 +195,10 @@ const char *geo_solid_status_text(geo_solid_status status)
         return "the surface is not closed";
     case GEO_SOLID_FLAT:
         return "the points lie in one plane";
+    case GEO_SOLID_IMPRECISE:
+        return "Qhull cannot tell the faces apart, since points lie too nearly in their planes";
+    case GEO_SOLID_LIBRARY_FAULT:
+        return "Qhull has failed, with an error of its own";
     case GEO_SOLID_BAD_FILE:
         return "the file is damaged";
     }

@@ -24,6 +24,8 @@ typedef enum {
     GEO_SOLID_NOT_CLOSED, /* an operand has an edge with a face on one side only */
     GEO_SOLID_FLAT,       /* the points span no volume */
     GEO_SOLID_BAD_FILE,
+    GEO_SOLID_IMPRECISE, /* rounding has defeated Qhull */
+    GEO_SOLID_LIBRARY_FAULT,
 } geo_solid_status;
 
 typedef struct {

@@ -14,6 +14,9 @@ check_PROGRAMS += test/unit/geo/solid_boolean
 test_unit_geo_solid_boolean_SOURCES = test/unit/geo/solid_boolean.c test/unit/geo/solid_shapes.c
 test_unit_geo_solid_boolean_LDADD = $(UNIT_LIBS)
 
+check_PROGRAMS += test/unit/geo/solid_hull
+test_unit_geo_solid_hull_LDADD = $(UNIT_LIBS)
+
 check_PROGRAMS += test/unit/geo/solid_memory
 test_unit_geo_solid_memory_SOURCES = test/unit/geo/solid_memory.c test/unit/geo/solid_shapes.c
 test_unit_geo_solid_memory_LDADD = $(UNIT_LIBS)

@@ -22,9 +22,10 @@ bin_PROGRAMS =
 EXTRA_PROGRAMS =
 check_PROGRAMS =
 LISP_FILES =
+PAGE_FILES =
 # Generated C is compiled against these, so they are built into the library as well.
 NATIVE_INCLUDES =
-EXTRA_DIST = $(LISP_FILES) CONTRIBUTING.md dev docs README.md
+EXTRA_DIST = $(LISP_FILES) $(PAGE_FILES) CONTRIBUTING.md dev docs README.md
 CLEANFILES =
 
 include base/local.mk
@@ -34,6 +35,7 @@ include eus/local.mk
 include geo/local.mk
 include lib/local.mk
 include ros/local.mk
+include viewer/local.mk
 include targets/local.mk
 include test/unit/local.mk
 include test/fuzz/local.mk
@@ -46,13 +48,13 @@ libinternal_a_SOURCES += modules.c
 nodist_libinternal_a_SOURCES = embedded.c
 CLEANFILES += embedded.c
 
-EMBEDDED_FILES = $(LISP_FILES) $(NATIVE_INCLUDES)
+EMBEDDED_FILES = $(LISP_FILES) $(PAGE_FILES) $(NATIVE_INCLUDES)
 embedded.c: $(EMBEDDED_FILES) build-aux/embed Makefile
 	$(AM_V_GEN)$(SHELL) $(srcdir)/build-aux/embed $(srcdir) $(EMBEDDED_FILES) >$@.new && mv $@.new $@
 
 # Every check program is a unit test. test/run runs them and the other suites.
 # CHECKS chooses among them, as in: make check CHECKS="lisp reader"
-EXTRA_DIST += test/run test/command test/conformance test/irteus test/lisp test/ros
+EXTRA_DIST += test/run test/command test/conformance test/irteus test/lisp test/page test/ros
 
 check-local: all $(check_PROGRAMS)
 	$(srcdir)/test/run --build . --units "$(check_PROGRAMS)" $(CHECKS)

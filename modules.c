@@ -5,6 +5,8 @@ const eus_module eus_modules[] = {
     {.name = "core", .at_start = true, .source = "lib/core.l"},
     {.name = "geo", .at_start = true, .source = "lib/geo.l"},
     {.name = "pixels"},
+    {.name = "scene"},
+    {.name = "viewer"},
     {.name = "irteus", .source = "lib/irteus/stand-ins.l", .packages = {"GL", "X", "IMAGE"}},
     {.name = "ros", .source = "ros/lisp/roseus.l", .packages = {"ROS", "TF"}},
     {.name = "executor", .source = "targets/executor/executor.l"},

@@ -6,5 +6,6 @@ include geo/body/local.mk
 include geo/collision/local.mk
 include geo/picture/local.mk
 include geo/pixels/local.mk
+include geo/scene/local.mk
 include geo/binding/local.mk
 include geo/irteus/local.mk

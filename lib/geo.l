@@ -6,6 +6,7 @@
 (lisp::load-embedded "lib/geo/coordinates.l")
 (lisp::load-embedded "lib/geo/cascaded-coords.l")
 (lisp::load-embedded "lib/geo/on-demand.l")
+(lisp::load-embedded "lib/viewer.l")
 (lisp::load-embedded "lib/geo/tolerances.l")
 (lisp::load-embedded "lib/geo/points.l")
 (lisp::load-embedded "lib/geo/bounding-box.l")

@@ -7,7 +7,8 @@ LISP_FILES += \
 	lib/native.l \
 	lib/system.l \
 	lib/tools.l \
-	lib/toplevel.l
+	lib/toplevel.l \
+	lib/viewer.l
 
 include lib/core/local.mk
 include lib/data/local.mk
@@ -21,4 +22,5 @@ include lib/pixels/local.mk
 include lib/system/local.mk
 include lib/tools/local.mk
 include lib/toplevel/local.mk
+include lib/viewer/local.mk
 include lib/windows/local.mk

@@ -110,12 +110,31 @@ static eus_status prepare(eus_context *ctx, const cli_options *options, const ch
     return options->target ? cli_prepare_target(ctx, function) : call_by_name(ctx, function);
 }
 
+/* A library never listens unasked, so it is the command that allows this. */
+static eus_status offer_viewer(eus_context *ctx, const cli_options *options)
+{
+    eus_status status = EUS_OK;
+    if (options->viewer != CLI_VIEWER_OFF && isatty(STDIN_FILENO) && isatty(STDERR_FILENO))
+        status = eus_set_global(ctx, "geo::*viewer-at-first-use*", EUS_T);
+    if (status || options->viewer != CLI_VIEWER_ON)
+        return status;
+    eus_value start, arguments[2];
+    status = eus_from_name(ctx, "geo:start-viewer", &start);
+    if (!status)
+        status = eus_from_name(ctx, ":port", &arguments[0]);
+    if (!status)
+        status = eus_from_integer(ctx, options->viewer_port, &arguments[1]);
+    return status ? status : eus_call(ctx, start, arguments, 2, NULL);
+}
+
 static int run(eus_context *ctx, cli_options *options, cli_editor *editor, eus_value *report)
 {
     eus_value words = EUS_NIL;
     eus_status status = make_strings(ctx, options->words, options->word_count, &words);
     if (!status)
         status = eus_set_global(ctx, "lisp::*eustop-argument*", words);
+    if (!status)
+        status = offer_viewer(ctx, options);
     if (!status && options->native)
         status = prepare(ctx, options, "lisp::compile-what-loads");
     eus_value starter = EUS_NIL;

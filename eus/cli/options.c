@@ -11,7 +11,8 @@ typedef struct option option;
 struct option {
     const char *name;
     char letter;
-    const char *value; /* what --help calls it; NULL if the option takes none */
+    /* What --help calls it; NULL if the option takes none. One in brackets may be left out. */
+    const char *value;
     const char *help;
     /* False refuses the value. */
     bool (*apply)(cli_options *options, const option *self, const char *value);
@@ -80,10 +81,21 @@ static bool set_heap_limit(cli_options *options, const option *self, const char 
     return !errno && number && number <= SIZE_MAX >> shift && !end[unit ? 1 : 0];
 }
 
+static bool set_viewer(cli_options *options, const option *self, const char *value)
+{
+    (void)self;
+    size_t digits = value ? strspn(value, "0123456789") : 0;
+    options->viewer = value && !strcmp(value, "off") ? CLI_VIEWER_OFF : CLI_VIEWER_ON;
+    options->viewer_port = digits && digits <= 5 ? (int)strtol(value, NULL, 10) : 0;
+    return !value || options->viewer == CLI_VIEWER_OFF ||
+           (digits && digits <= 5 && !value[digits] && options->viewer_port <= UINT16_MAX);
+}
+
 static const option table[] = {
     {"interactive", 'i', NULL, "start the REPL after the files and forms", FIELD(interactive)},
     {"irteus", 0, NULL, "load the installed irteus robot library first", FIELD(irteus)},
     {"ros", 0, NULL, "load the ROS client first, and irteus", FIELD(ros)},
+    {"viewer", 0, "[PORT|off]", "serve the viewer's page, also with no terminal", set_viewer, 0},
     {"native", 0, NULL, "compile what is loaded to machine code, and cache that", FIELD(native)},
     {"compile", 0, NULL, "write NAME.so for each file, as compile-file does", FIELD(compile)},
     {"image", 0, "FILE", "start from an image that sys:save wrote", FIELD(image)},
@@ -110,6 +122,11 @@ static const option table[] = {
 
 static const option *const table_end = table + sizeof table / sizeof *table;
 
+static bool needs_value(const option *row)
+{
+    return row->value && row->value[0] != '[';
+}
+
 void cli_print_help(void)
 {
     puts("Usage: nereus [OPTION]... [FILE | '(FORM)']... [-- ARGUMENT...]\n"
@@ -117,7 +134,9 @@ void cli_print_help(void)
          "After a file, an option that is not one of these also starts the arguments.\n");
     for (const option *row = table; row < table_end; row++) {
         int width = row->letter ? printf("  -%c, ", row->letter) : printf("%6s", "");
-        width += printf("--%s%s%s", row->name, row->value ? "=" : "", row->value ? row->value : "");
+        width += printf("--%s", row->name);
+        if (row->value)
+            width += needs_value(row) ? printf("=%s", row->value) : printf("[=%s", row->value + 1);
         printf("%*s  %s\n", width < 35 ? 35 - width : 0, "", row->help);
     }
     puts("\nA program finds its arguments in lisp::*eustop-argument*. See also nereus(1).");
@@ -143,14 +162,14 @@ static bool parse_option(char ***next, cli_options *options)
     const char *value = strchr(word, '=');
     if (value)
         value++;
-    else if (row && row->value && **next)
+    else if (row && needs_value(row) && **next)
         value = *(*next)++;
 
     if (!row)
         fprintf(stderr, "nereus: unknown option %s (a program's own follow its file)\n", word);
     else if (value && !row->value)
         fprintf(stderr, "nereus: --%s takes no value\n", row->name);
-    else if (!value && row->value)
+    else if (!value && needs_value(row))
         fprintf(stderr, "nereus: --%s wants %s\n", row->name, row->value);
     else if (!row->apply(options, row, value))
         fprintf(stderr, "nereus: --%s wants %s, got \"%s\"\n", row->name, row->value, value);
@@ -209,6 +228,11 @@ bool cli_is_form(const char *job)
 bool cli_parse_options(int argc, char **argv, cli_options *options)
 {
     *options = (cli_options){.words = argv, .word_count = argc > 0};
+    const char *viewer = getenv("NEREUS_VIEWER");
+    if (viewer && *viewer && !set_viewer(options, NULL, viewer)) {
+        fprintf(stderr, "nereus: NEREUS_VIEWER wants a port or off, got \"%s\"\n", viewer);
+        return false;
+    }
     options->name = argc > 0 ? cli_find_name(argv[0]) : NULL;
     if (options->name) {
         options->word_count = argc;

@@ -15,6 +15,8 @@ typedef struct cli_options {
     const char *target, *pes, *transport, *cell_words, *seed; /* NULL if not given */
     bool stats, evalquote;
     const char *image, *image_name;
+    enum { CLI_VIEWER_AT_TERMINAL, CLI_VIEWER_ON, CLI_VIEWER_OFF } viewer;
+    int viewer_port; /* 0 for any */
     bool profile;
     const char *profile_stacks, *profile_bytes;
     /* The command's name, the files and forms, and then the program's own arguments. */

@@ -4,6 +4,7 @@ libinternal_a_SOURCES += \
 	geo/binding/booleans.c \
 	geo/binding/boundary.c \
 	geo/binding/boundary.h \
+	geo/binding/canvases.c \
 	geo/binding/coordinates.c \
 	geo/binding/derived_faces.c \
 	geo/binding/derived_faces.h \
@@ -21,7 +22,10 @@ libinternal_a_SOURCES += \
 	geo/binding/polygons.c \
 	geo/binding/polyhedra.c \
 	geo/binding/primitive_bodies.c \
+	geo/binding/rendering.c \
 	geo/binding/rotations.c \
+	geo/binding/scene_shapes.c \
+	geo/binding/scenes.h \
 	geo/binding/values.c \
 	geo/binding/values.h \
 	geo/binding/vectors.c \

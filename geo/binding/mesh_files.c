@@ -2,6 +2,7 @@
 #define EUS_MODULE "geo"
 
 #include "geo/binding/derived_faces.h"
+#include "geo/binding/scenes.h"
 #include "geo/meshes/file.h"
 
 #include <stdlib.h>
@@ -9,7 +10,8 @@
 typedef struct {
     const char *path;
     geo_mesh_format format;
-    eus_value bodies, names, colors;
+    const geo_scene *scene;
+    eus_value bodies, names;
     geo_mesh_part *parts;
     int part_count;
     geo_solid_status status;
@@ -35,31 +37,35 @@ static void write_file(void *data)
         geo_mesh_write(work->path, work->format, work->parts, work->part_count, &work->error);
 }
 
-/* Puts a list with a packed colour, or nil, for each face into the faces' tags. */
-static void tag_with_colors(geo_mesh_part *part, eus_value colors)
+static void tag_with_colors(geo_mesh_part *part, const geo_pen *pen)
 {
-    for (int i = 0; i < part->solid.face_count; i++, colors = eus_rest(colors)) {
-        eus_value color = eus_first(colors);
-        part->solid.faces[i].tag =
-            eus_is_fixnum(color) ? (int)(eus_fixnum_value(color) & 0xffffff) : GEO_NO_COLOR;
-        part->has_colors |= eus_is_fixnum(color);
+    geo_tint tint = geo_tint_of(pen->color);
+    for (geo_face *face = part->solid.faces; face < part->solid.faces + part->solid.face_count;
+         face++) {
+        if (face->tag < 0)
+            face->tag = pen->colored ? tint.red << 16 | tint.green << 8 | tint.blue : GEO_NO_COLOR;
+        part->has_colors |= face->tag >= 0;
     }
+}
+
+static eus_value entry_for(eus_value vector, const geo_item *item)
+{
+    return (size_t)item->node < eus_vector_length(vector) ? eus_element(vector, item->node)
+                                                          : EUS_NIL;
 }
 
 static void copy_and_write(eus_context *ctx, void *data)
 {
     job *work = data;
-    eus_value bodies = work->bodies, names = work->names, colors = work->colors;
-    for (int i = 0; i < work->part_count; i++, bodies = eus_rest(bodies), names = eus_rest(names)) {
+    for (int i = 0; i < work->part_count; i++) {
+        const geo_item *item = &work->scene->items[i];
         geo_mesh_part *part = &work->parts[i];
-        geo_polyhedron solid = eus_body_polyhedron(ctx, eus_first(bodies));
-        if (!isfinite(geo_polyhedron_reach(&solid)))
+        geo_add_item_faces(item, &part->solid);
+        if (!isfinite(geo_polyhedron_reach(&part->solid)))
             eus_require_solid(ctx, GEO_SOLID_NOT_FINITE, EUS_KNOWN(ctx, "geo:write-mesh"),
-                              eus_first(bodies));
-        geo_polyhedron_append(&part->solid, &solid);
-        tag_with_colors(part, eus_first(colors));
-        colors = eus_rest(colors);
-        eus_value name = eus_first(names);
+                              entry_for(work->bodies, item));
+        tag_with_colors(part, &item->pen);
+        eus_value name = entry_for(work->names, item);
         if (eus_is_string(name))
             part->name = strndup(eus_bytes(name), eus_vector_length(name));
         if (part->solid.failed || (eus_is_string(name) && !part->name))
@@ -96,17 +102,17 @@ static geo_mesh_format choose_format(eus_context *ctx, eus_value given, const ch
     return geo_mesh_format_of(path);
 }
 
-EUS_DEFUN(write_mesh_faces, "geo::write-mesh-faces", "(bodies names file format colors)",
-          "Writes facesets, each with its name and its faces' colours, as an STL or OBJ file.")
+EUS_DEFUN(write_scene_mesh, "geo::write-scene-mesh", "(scene bodies names file format)",
+          "Writes an STL or OBJ file. The vectors BODIES and NAMES have an entry for each node.")
 {
-    job work = {.bodies = args.values[0],
-                .names = args.values[1],
-                .colors = args.values[4],
-                .path = eus_arg_c_string(ctx, args, 2),
-                .part_count = (int)eus_walk_length(ctx, args.values[0])};
-    work.format = choose_format(ctx, args.values[3], work.path);
+    job work = {.scene = eus_arg_faces_scene(ctx, args, 0, "a mesh file"),
+                .bodies = eus_arg_of_kind(ctx, args, 1, EUS_KIND_VECTOR, "a vector"),
+                .names = eus_arg_of_kind(ctx, args, 2, EUS_KIND_VECTOR, "a vector"),
+                .path = eus_arg_c_string(ctx, args, 3)};
+    work.part_count = (int)work.scene->item_count;
+    work.format = choose_format(ctx, args.values[4], work.path);
     size_t bytes = work.part_count * sizeof *work.parts;
     work.parts = memset(eus_scratch(ctx, bytes), 0, bytes);
     eus_protect(ctx, copy_and_write, free_parts, &work);
-    return args.values[2];
+    return args.values[3];
 }

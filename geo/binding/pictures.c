@@ -2,7 +2,7 @@
  * collect meanwhile. */
 #define EUS_MODULE "geo"
 #include "eus/data/list.h"
-#include "geo/binding/boundary.h"
+#include "geo/binding/scenes.h"
 #include "geo/picture/lines.h"
 #include "geo/picture/svg.h"
 
@@ -58,33 +58,55 @@ static eus_value run_job(eus_context *ctx, geo_polyhedron scene,
     return job.found;
 }
 
-static geo_solid_status write_svg(picture_job *job)
+typedef struct {
+    const geo_scene *scene;
+    geo_picture_style style;
+} svg_request;
+
+static geo_point face_color(const geo_item *item, int tag)
 {
-    return geo_write_picture(job->out, &job->scene, job->request);
+    if (tag < 0)
+        return geo_load_point(item->pen.color);
+    return geo_point_scale(1 / 255.0, (geo_point){{tag >> 16, tag >> 8 & 255, tag & 255}});
 }
 
-EUS_DEFUN(shaded_svg, "geo::shaded-svg",
-          "(faces colors view size width height perspective edges background)",
-          "The text of a picture of the faces, each in its colour. See write-picture.")
+static geo_solid_status write_faces(geo_scratch *scratch, void *data)
 {
-    geo_polyhedron scene = eus_faces_polyhedron(ctx, args.values[0], NULL);
-    eus_value colors = args.values[1];
-    size_t count = (size_t)scene.face_count;
-    geo_point *face_colors = eus_scratch(ctx, (count + 1) * sizeof(geo_point)), background;
-    for (size_t i = 0; i < count; i++, colors = eus_rest(colors))
-        face_colors[i] = eus_point(ctx, eus_first(colors), "a colour");
-    geo_picture_style style = {.view = eus_arg_rotation(ctx, args, 2),
-                               .longer_side = (int)eus_arg_size(ctx, args, 3),
-                               .width = (int)eus_arg_size(ctx, args, 4),
-                               .height = (int)eus_arg_size(ctx, args, 5),
-                               .perspective = eus_arg_is_true(args, 6),
-                               .edges = eus_arg_is_true(args, 7),
-                               .face_colors = face_colors};
-    if (eus_arg_is_true(args, 8)) {
-        background = eus_arg_point(ctx, args, 8);
-        style.background = &background;
+    picture_job *job = data;
+    const svg_request *request = job->request;
+    geo_polyhedron *faces = geo_scratch_polyhedron(scratch);
+    GEO_LIST(geo_point) colors = {0};
+    for (size_t i = 0; i < request->scene->item_count; i++) {
+        const geo_item *item = &request->scene->items[i];
+        geo_add_item_faces(item, faces);
+        while (colors.count < faces->face_count)
+            GEO_PUSH(scratch, colors, face_color(item, faces->faces[colors.count].tag));
     }
-    return run_job(ctx, scene, write_svg, &style);
+    geo_scratch_require(scratch, faces);
+    geo_picture_style style = request->style;
+    style.face_colors = colors.items;
+    return geo_write_picture(job->out, faces, &style);
+}
+
+static geo_solid_status write_svg(picture_job *job)
+{
+    return geo_with_scratch(write_faces, job);
+}
+
+EUS_DEFUN(shaded_svg, "geo::shaded-svg", "(scene view size width height perspective)",
+          "The text of a picture of a scene's faces. See write-picture.")
+{
+    const geo_scene *scene = eus_arg_faces_scene(ctx, args, 0, "an SVG picture");
+    geo_point background = geo_load_point(scene->setting.background);
+    svg_request request = {scene,
+                           {.view = eus_arg_rotation(ctx, args, 1),
+                            .longer_side = (int)eus_arg_size(ctx, args, 2),
+                            .width = (int)eus_arg_size(ctx, args, 3),
+                            .height = (int)eus_arg_size(ctx, args, 4),
+                            .perspective = eus_arg_is_true(args, 5),
+                            .edges = scene->setting.edges,
+                            .background = scene->setting.background[3] ? &background : NULL}};
+    return run_job(ctx, (geo_polyhedron){0}, write_svg, &request);
 }
 
 typedef struct {

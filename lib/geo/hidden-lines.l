@@ -64,7 +64,7 @@ which also becomes *hid*."
         (dolist (use (edge-uses faces))
           (let ((on-contour (eq (cadr use) 1)))
             (when (or on-contour (not (smooth-edge-p (car use))))
-              (push (instance edge-image :init (car use) eye on-contour (own-color part))
+              (push (instance edge-image :init (car use) eye on-contour (own-color (part-owner part)))
                     images))))))
     (setq images (nreverse images))
     (mapc #'(lambda (image spans) (send image :mark-visible-segments spans))

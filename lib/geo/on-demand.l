@@ -72,4 +72,5 @@
                       '(read-image-file write-image-file read-png-file write-png-file
                         read-jpeg-file write-jpeg-file read-pnm-file write-pnm-file read-pnm
                         write-pnm write-pgm write-ppm jpeg-compress jpeg-decompress)
-                      '(image-file png-read-image png-write-image read-raw-image write-raw-image))
+                      '(image-file png-read-image png-write-image read-raw-image write-raw-image
+                        image-of-pixels pixels-of-image))

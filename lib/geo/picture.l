@@ -2,8 +2,7 @@
 
 (in-package "GEOMETRY")
 
-(defparameter *part-colors* '("#7fa8d8" "#e8a25c" "#8cc08a" "#d98880" "#b39ddb" "#d8c66c")
-  "Given in turn to the bodies that have no colour.")
+(lisp::load-embedded "lib/geo/scene.l")
 
 (defun picture-side (keyword pixels)
   (cond ((null pixels) 0)
@@ -21,27 +20,36 @@
            keyword direction))
   (apply #'float-vector (coerce direction cons)))
 
+(defun picture-format (file)
+  (let ((suffix (string-downcase (or (pathname-type file) ""))))
+    (cond ((member suffix '("html" "htm") :test #'string=) :page)
+          ((member suffix '("png" "jpg" "jpeg" "ppm") :test #'string=) :pixels)
+          (t :svg))))
+
 (defun write-picture (things file &key (from '(5 -6 4)) (up '(0 0 1)) (size 800) width height
                              perspective (edges t) (background :white))
-  "Writes a shaded SVG picture that just holds THINGS: faces, objects that answer :bodies or :faces,
-and lists of them. FROM is the direction towards the eye. SIZE is the longer side in pixels, unless
+  "Writes a shaded picture that just holds THINGS: faces, objects that answer :bodies or :faces, and
+lists of them. FILE is SVG unless it ends in .png, .jpg or .ppm, or in .html for a page in which the
+scene can be turned. FROM is the direction towards the eye. SIZE is the longer side in pixels, unless
 WIDTH or HEIGHT is given. A BACKGROUND of nil is transparent. Gives FILE."
-  (let ((faces nil)
-        (colors nil)
-        (uncolored -1))
-    (dolist (part (scene-parts 'write-picture things))
-      (let ((rgb (color-rgb (or (own-color part)
-                                (nth (mod (incf uncolored) (length *part-colors*))
-                                     *part-colors*)))))
-        (dolist (face (part-faces part))
-          (push face faces)
-          (push (if (own-color face) (color-rgb (own-color face)) rgb) colors))))
-    ;; The text is made first, so that an error leaves an older picture as it was.
-    (let ((text (shaded-svg (nreverse faces) (nreverse colors)
-                            (camera-rotation (v- (picture-direction :from from))
-                                             (picture-direction :up up))
-                            (picture-side :size size) (picture-side :width width)
-                            (picture-side :height height) perspective edges
-                            (and background (color-rgb background)))))
-      (lisp::write-whole-file file text))
+  (let* ((kind (picture-format file))
+         (framing (list (camera-rotation (v- (picture-direction :from from)) (picture-direction :up up))
+                        (picture-side :size size) (picture-side :width width)
+                        (picture-side :height height) perspective))
+         (paper (and background (color-rgb background)))
+         (legend (and (eq kind :page) (instance scene-legend :init nil things)))
+         (canvas (paint-parts (scene-parts 'write-picture things) :exact (eq kind :svg)
+                              :colors *part-colors*
+                              :node-of (and legend #'(lambda (thing) (send legend :node-of thing))))))
+    (if (eq kind :svg)
+        (flush-canvas canvas paper edges nil nil nil)
+      (apply #'flush-framed canvas paper edges
+             (append (if legend (send legend :for-page (pathname-name file)) '(nil nil nil)) framing)))
+    (let ((scene (flushed-scene canvas)))
+      (case kind
+        (:svg (lisp::write-whole-file file (apply #'shaded-svg scene framing)))
+        (:page (write-page file (list scene)))
+        (t (if (string-equal (pathname-type file) "png")
+               (apply #'image::png-write-image file (render-scene scene :clear (null paper)))
+             (image:write-image-file file (image::image-of-pixels (render-scene scene)))))))
     file))

@@ -185,25 +185,31 @@
     (push self *viewers*)
     self))
 
-(defun view (&key file (size 500) (width size) (height size) (title "eusx view") (name title)
-                  (background :white) (viewpoint (float-vector 300 200 100))
+(defun view (&rest options &key file (size 500) (width size) (height size) (title "eusx view")
+                  (name title) (background :white) (viewpoint (float-vector 300 200 100))
                   (target (float-vector 0 0 0)) (viewdistance 5.0) (hither 100.0) (yon 10000.0)
-                  (screen 1.0) (screen-x screen) (screen-y (/ (* screen-x height) (float width)))
-                  viewing viewport viewsurface &allow-other-keys)
+                  (screen 1.0) (screen-x screen) screen-y viewing viewport viewsurface
+                  ((:parent window)) &allow-other-keys)
   "A new viewer that draws in SVG, and keeps FILE up to date if one is given. The first one becomes
-*viewer*."
-  (let ((made (instance viewer :init
-                        :name name
-                        :viewing (or viewing
-                                     (instance perspective-viewing :init
-                                               :pos (copy-seq viewpoint) :target target
-                                               :viewdistance viewdistance :hither hither :yon yon
-                                               :screen-x screen-x :screen-y screen-y))
-                        :viewport (or viewport (make-viewport-filling width height))
-                        :viewsurface (or viewsurface
-                                         (instance svg-viewsurface :init
-                                                   :file file :width width :height height
-                                                   :background background)))))
+*viewer*. With one of irteus's windows as :parent, it draws in that."
+  (when (and window (null viewsurface) (fboundp 'default-viewsurface))
+    (setq viewsurface (apply 'default-viewsurface options)))
+  (let* ((spatial (answers-p viewsurface :look-through))
+         (across (if spatial (max width height) width))
+         (down (if spatial across height))
+         (made (instance (if spatial scene-viewer viewer) :init
+                         :name name
+                         :viewing (or viewing
+                                      (instance perspective-viewing :init
+                                                :pos (copy-seq viewpoint) :target target
+                                                :viewdistance viewdistance :hither hither :yon yon
+                                                :screen-x screen-x
+                                                :screen-y (or screen-y (/ (* screen-x down) (float across)))))
+                         :viewport (or viewport (centred-viewport width height across down))
+                         :viewsurface (or viewsurface
+                                          (instance svg-viewsurface :init
+                                                    :file file :width width :height height
+                                                    :background background)))))
     (unless *viewer*
       (setq *viewer* made
             *viewing* (viewer-eye made)
@@ -211,9 +217,9 @@
             *viewsurface* (viewer-surface made)))
     made))
 
-(defun make-viewport-filling (width height)
-  (instance viewport :init :xcenter (/ width 2.0) :ycenter (/ height 2.0) :width width
-            :height (- height)))
+(defun centred-viewport (surface-width surface-height width height)
+  (instance viewport :init :xcenter (/ surface-width 2.0) :ycenter (/ surface-height 2.0)
+            :width width :height (- height)))
 
 (defun find-viewer (name)
   "The newest viewer that has the name, or nil."

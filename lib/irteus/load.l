@@ -9,6 +9,7 @@
 
 (defparameter *newer-irteus-files* '("gnuplotlib") "Those that older releases lack.")
 
+(autoload "lib/irteus/drawing.l" '(geo::redirect-irteus-drawing))
 (autoload "lib/irteus/scenes.l" '(geo::irteus-look geo::irteus-color))
 
 (defun irteus-path (name)
@@ -61,6 +62,7 @@ move. That shows in a copy of a robot, which has lost its models and makes them 
   (offer-to-user "IMAGE" (remove-if-not #'(lambda (name) (find-symbol name "USER"))
                                         (mapcar #'symbol-name (package-symbols (find-package "IMAGE") t))))
   (load-irteus-files)
+  (geo::redirect-irteus-drawing)
   (keep-collision-models-true)
   (offer-to-user "COLLADA" '("EUS2COLLADA" "CONVERT-IRTMODEL-TO-COLLADA"))
   (setq geo::*scene-look* 'geo::irteus-look

@@ -1,4 +1,5 @@
 LISP_FILES += \
+	lib/irteus/drawing.l \
 	lib/irteus/load.l \
 	lib/irteus/packing.l \
 	lib/irteus/scenes.l \

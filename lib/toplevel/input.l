@@ -58,6 +58,7 @@ of a parenthesis, :string, :name or :comment. Unlike the reader, this has no eff
 (defclass repl-input :super object
   :slots (stream
           prompter   ; a function that gives the prompt, or nil for none
+          standard   ; true if the stream is the process's standard input
           edited     ; true if the lines come from the editor
           queue      ; lines that the editor has given and that have not been looked at
           line-count
@@ -71,6 +72,7 @@ of a parenthesis, :string, :name or :comment. Unlike the reader, this has no eff
            (terminal (and (integerp descriptor) (eq (unix:isatty descriptor) t))))
       (setq stream input
             prompter (and terminal prompt-function)
+            standard (eql descriptor 0)
             edited (and terminal (= descriptor 0) (fboundp 'edit-input))
             line-count 0))
     self)
@@ -84,6 +86,8 @@ of a parenthesis, :string, :name or :comment. Unlike the reader, this has no eff
       (let ((prompt (cond ((null prompter) nil) (continued "") (t (funcall prompter)))))
         (when (and prompt (not edited)) (princ prompt))
         (finish-output *standard-output*)
+        (when (and standard (not edited) (not (holds-input-p stream)))
+          (await-key))
         (let ((entered (if edited (funcall 'edit-input prompt) (read-line stream nil nil))))
           (setq queue (and entered (split-lines entered))))))
     (when queue (incf line-count))

@@ -11,7 +11,9 @@
 
 (setf (get *package* :lacks) ": it needs X, which Nereus does not speak. See docs/viewer.md")
 
-(defvar *display* nil "1 if the viewer is there to show windows, and otherwise nil.")
+(defvar *display* (and geo::*viewer-at-first-use* 1)
+  "1 if the viewer runs or would start at its first use, and otherwise nil.")
+(pushnew '*display* lisp::*transient-variables*)
 
 (defclass xobject :super geo:viewsurface :slots (display))
 (defclass gcontext :super xobject :slots (gcid gcvalues))
@@ -100,12 +102,38 @@
   (:height () height)
   (:drawable () drawable))
 
+;;; The page has its own size and place, so the messages for those are ignored.
+(defmethod xwindow
+  (:create (&rest options)
+    (unless (find-method self :draw-objects)
+      (refuse-window self))
+    (setq width (getf options :width 500) height (getf options :height 500))
+    (send self :name (getf options :name (getf options :title)))
+    self)
+  (:parent () parent)
+  (:subwindows () subwindows)
+  (:resize (across down) (setq width across height down))
+  (:title (&optional new) (car (send-all subwindows :title new)))
+  (:destroy () (send-all (shiftf subwindows nil) :destroy) nil)
+  (:quit (&rest ignored) (send self :destroy) :destroyed))
+
 (defmethod panel
   (:create-item (class &rest options) (refuse-window (instantiate class))))
 
-(defun window-main-one (&rest options) "There are no events to serve." nil)
-(defun window-main-loop (&rest forms) "Returns at once, as no event can come." nil)
-(defun window-main-thread () "There are no events to serve." nil)
+(defun window-main-one (&rest options)
+  "Sets the joints whose sliders have moved in the viewer's page."
+  (when geo::*scene-server*
+    (geo::serve-sliders)))
+
+(defmacro window-main-loop (&rest forms)
+  "Serves the sliders and evaluates the forms for as long as the viewer runs, or else once."
+  `(geo::await-sliders ,(and forms `#'(lambda () ,@forms))))
+
+(defun window-main-thread ()
+  "Serves the sliders in a thread of its own."
+  (when geo::*scene-server*
+    (sys:thread-no-wait #'geo::await-sliders nil)))
+
 (defun xflush () "Does nothing: a frame goes to the viewer when it is drawn." nil)
 (defun flush (&rest display) "As xflush." nil)
 (defun sync (&rest display) "As xflush." nil)

@@ -6,24 +6,41 @@
 (lisp::load-embedded "lib/windows/classes.l")
 (lisp::load-embedded "lib/windows/gl-names.l")
 
-(export '(colormaterial lightsource glviewsurface *perspective-far* *perspective-near* *light0*
-          *light1* *light2* *tess-obj*))
+(export '(colormaterial lightsource glviewsurface glpixmapsurface *perspective-far* *perspective-near*
+          *light0* *light1* *light2* *tess-obj*))
 
 (setf (get *package* :lacks)
       ": it needs GL, which Nereus does not have. Draw with :3d-line and its kin; see docs/viewer.md")
 
-(defvar *perspective-near* 200.0 "The least depth that a viewer's images show.")
-(defvar *perspective-far* 30000.0 "The greatest depth that they show.")
+(defvar *perspective-near* 200.0 "The depth that is 0 in a window's depth buffer.")
+(defvar *perspective-far* 30000.0 "The depth that is 1 there.")
 (defvar *light0* nil)
 (defvar *light1* nil)
 (defvar *light2* nil)
 (defvar *tess-obj* nil)
 (defvar *temp-matrix* (unit-matrix 4))
 
-(defclass glviewsurface :super x:xwindow :slots (x y visualinfo glcon))
+(defclass glviewsurface :super geo::scene-surface :slots (x y visualinfo glcon))
+(defclass glpixmapsurface :super glviewsurface)
 
+;;; irteus renames :color, so the class must have one of its own.
 (defmethod glviewsurface
-  (:color (&optional color) (x::refuse-window self)))
+  (:create (&rest options)
+    (setq x 0 y 0 glcon (incf geo::*window-count*))
+    (send-super* :create options))
+  (:color (&optional color) (send-super :color color))
+  (:outlines-p (solid) (cdr (assq glcon (get solid :gl-hiddenline))))
+  (:depth-range ()
+    (if (eq (second (send self :lens)) :sensor)
+        (send-super :depth-range)
+      (list *perspective-near* *perspective-far*))))
+
+(defmethod glpixmapsurface
+  (:shown-p () nil))
+
+(defun geo::default-viewsurface (&rest options)
+  "What view draws on inside a window."
+  (instance* glviewsurface :create options))
 
 (defclass colormaterial :super propertied-object
   :slots (name ambient diffuse specular emission shininess transparency))

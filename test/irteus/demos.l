@@ -1,4 +1,4 @@
-;;; Runs the demos that irteus's own irteus-demo.l leaves out. The camera needs GL, and says so.
+;;; Runs the demos that irteus's own irteus-demo.l leaves out.
 
 ;; demo.l brings a function named test.
 (setf (symbol-function 'demo-test) (symbol-function 'test))
@@ -44,6 +44,16 @@
     (funcall demo)
     (check (length (objects)) 2)))
 
-(demo-test "the camera says that it needs GL"
+(demo-test "the cameras' demos find the point that irteusgl finds, and the box by stereo"
   (load-demo "sample-camera-model")
-  (check-error (sample-get-camera-image-1) error "needs X"))
+  (sample-get-camera-image-1)
+  (check (let ((rgb (send (read-image-file "sample-get-camera-image-1.ppm") :pixel-list 160 120)))
+           (> (third rgb) (+ (first rgb) 100)))
+         t)
+  (sample-get-camera-image-2)
+  (check-near (matrix-row (send *points* :points) (+ 250 (* 640 20))) #f(-36.9358 -84.7663 212.58) 0.01)
+  (sample-robot-camera)
+  (check (let ((rgb (send (read-image-file "camera-image.png") :pixel-list (round (elt sp1 0))
+                          (round (elt sp1 1)))))
+           (> (first rgb) (+ (third rgb) 100)))
+         t))

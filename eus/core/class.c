@@ -69,7 +69,7 @@ void eus_open_class_table(eus_runtime *runtime)
 }
 
 typedef struct class_entry {
-    eus_runtime *runtime;
+    eus_context *ctx;
     eus_class_info info;
     uint32_t index;
 } class_entry;
@@ -77,8 +77,10 @@ typedef struct class_entry {
 static void enter_class(void *data)
 {
     class_entry *entry = data;
-    bool full = entry->runtime->class_count == EUS_CLASS_LIMIT;
-    entry->index = full ? EUS_NO_CLASS : append_class(entry->runtime, entry->info);
+    expect(mem_has_closed_fence(&entry->ctx->mutator));
+    eus_runtime *runtime = entry->ctx->runtime;
+    bool full = runtime->class_count == EUS_CLASS_LIMIT;
+    entry->index = full ? EUS_NO_CLASS : append_class(runtime, entry->info);
 }
 
 static size_t list_length(eus_context *ctx, eus_value list)
@@ -205,8 +207,7 @@ static eus_value plan_class(eus_context *ctx, const eus_class_plan *given)
 static eus_value enter_planned(eus_context *ctx, const eus_class_plan *plan, eus_value object)
 {
     uint32_t slot_count = (uint32_t)eus_vector_length(eus_slot(object, EUS_CLASS_LAYOUT));
-    class_entry entry = {
-        ctx->runtime, {object, 0, 0, plan->super, slot_count, planned_kind(ctx, plan)}, 0};
+    class_entry entry = {ctx, {object, 0, 0, plan->super, slot_count, planned_kind(ctx, plan)}, 0};
     mem_exclusive(&ctx->mutator, enter_class, &entry);
     if (entry.index == EUS_NO_CLASS)
         eus_error(ctx, EUS_ERROR_HEAP, "a runtime has at most %zu classes", EUS_CLASS_LIMIT);

@@ -5,6 +5,8 @@ libinternal_a_SOURCES += \
 	base/expect.h \
 	base/map.c \
 	base/map.h \
+	base/pages.c \
+	base/pages.h \
 	base/shared_library.c \
 	base/shared_library.h \
 	base/wide_text.c \

@@ -50,12 +50,17 @@ enum {
     EUS_GC_VERIFY = 8     /* check the heap at every collection */
 };
 
+enum { EUS_LEAST_STACK = 256 << 10 };
+
 /* Start from all zeros, which means the defaults. New fields take their room from `reserved`. */
 typedef struct eus_options {
     size_t heap_limit; /* in bytes */
     eus_collector collector;
     unsigned flags;
-    uintptr_t reserved[14];
+    size_t heap_reserve; /* bytes of heap that are made resident at once, and kept */
+    size_t stack_size;   /* bytes in each stack that the runtime makes; at least EUS_LEAST_STACK */
+    uint64_t processors; /* bit n lets the runtime's own threads run on processor n */
+    uintptr_t reserved[11];
 } eus_options;
 
 const char *eus_version(void);

@@ -1,5 +1,5 @@
 /* Allocation's slow path: refilling local bases, and cells too large for them. */
-#include "mem/state.h"
+#include "mem/handshake.h"
 
 /* A run's blocks grow from 5 KB to 160 KB while it uses them up, and shrink when it does not. */
 enum {
@@ -9,12 +9,8 @@ enum {
     HEAVY_APPETITE = 4,
     ORDERS_ABOVE_CELL = 4, /* so that a block holds six cells or more */
     PAGE_BYTES = 4096,
+    SHELVED_PER_REFILL = 2,
 };
-
-static size_t room_below_ceiling(const mem_heap *heap)
-{
-    return heap->policy.ceiling > heap->used_bytes ? heap->policy.ceiling - heap->used_bytes : 0;
-}
 
 static size_t large_span_bytes(size_t words)
 {
@@ -33,20 +29,24 @@ static mem_span *new_large_span(mem_heap *heap, size_t words)
 {
     expect(mem_holds_lock(heap));
     size_t charge = large_span_charge(words);
-    if (charge > room_below_ceiling(heap))
+    if (charge > mem_room_below_ceiling(heap))
         return NULL;
     unsigned order = mem_order_for(large_span_bytes(words));
     void *block = mem_buddy_take(&heap->buddy, order, order);
     if (!block)
         return NULL;
-    heap->used_bytes += charge;
+    MEM_POST(heap->used_bytes, heap->used_bytes + charge);
     return mem_span_init(block, charge, words, 1);
+}
+
+static size_t cells_in(size_t bytes, unsigned size)
+{
+    return (bytes - sizeof(mem_span)) / mem_order_bytes(size);
 }
 
 static mem_span *fill_with_cells(void *block, size_t bytes, unsigned size)
 {
-    size_t cells = (bytes - sizeof(mem_span)) / mem_order_bytes(size);
-    return mem_span_init(block, bytes, mem_order_words(size), cells);
+    return mem_span_init(block, bytes, mem_order_words(size), cells_in(bytes, size));
 }
 
 static mem_span *new_small_span(mem_heap *heap, unsigned size, unsigned appetite)
@@ -55,21 +55,37 @@ static mem_span *new_small_span(mem_heap *heap, unsigned size, unsigned appetite
     unsigned least =
         size + ORDERS_ABOVE_CELL > LEAST_RUN_ORDER ? size + ORDERS_ABOVE_CELL : LEAST_RUN_ORDER;
     unsigned most = FIRST_RUN_ORDER + appetite > least ? FIRST_RUN_ORDER + appetite : least;
-    while (most >= least && mem_order_bytes(most) > room_below_ceiling(heap))
+    while (most >= least && mem_order_bytes(most) > mem_room_below_ceiling(heap))
         most--;
     void *block = most >= least ? mem_buddy_take(&heap->buddy, least, most) : NULL;
     if (!block)
         return NULL;
     size_t bytes = mem_order_bytes(mem_buddy_order(&heap->buddy, block));
-    heap->used_bytes += bytes;
+    MEM_POST(heap->used_bytes, heap->used_bytes + bytes);
     return fill_with_cells(block, bytes, size);
 }
 
-/* Puts a span to use. Its free cells count as allocated from now on. */
+/* A span's free cells count as allocated from when it is put to use. */
+static void charge(mem_mutator *mutator, const mem_span *span)
+{
+    mem_heap *heap = mutator->heap;
+    size_t bytes = mem_span_free_bytes(span);
+    __atomic_add_fetch(&heap->allocated_bytes, bytes, __ATOMIC_RELAXED);
+    mutator->part.allocated += bytes;
+    if (mutator->barrier == MEM_BARRIER_SNAPSHOT && mutator->part.colour == heap->paint)
+        __atomic_add_fetch(&heap->floating_bytes, bytes, __ATOMIC_RELAXED);
+}
+
+/* The concurrent sweep must find every span without a thread's help, so there `list` is not used.
+ */
 static void check_out(mem_heap *heap, mem_span_list *list, mem_span *span)
 {
+    if (mem_is_concurrent(heap)) {
+        mem_set_use(span, MEM_SPAN_HELD);
+        list = &heap->new_area.closed;
+    }
+    span->processor = mem_current_processor();
     mem_span_push(list, span);
-    __atomic_add_fetch(&heap->allocated_bytes, mem_span_free_bytes(span), __ATOMIC_RELAXED);
 }
 
 static mem_span *reuse_span(mem_heap *heap, unsigned size)
@@ -82,26 +98,42 @@ static mem_span *reuse_span(mem_heap *heap, unsigned size)
     return span;
 }
 
-static void restock(mem_heap *heap, mem_run *run, mem_span_list *list, mem_span *span)
+static void restock(mem_mutator *mutator, mem_run *run, mem_span *span)
 {
-    if (run->span && run->appetite < GREATEST_APPETITE)
-        run->appetite++;
-    check_out(heap, list, span);
-    span->processor = mem_current_processor();
+    if (run->span) {
+        run->appetite += run->appetite < GREATEST_APPETITE;
+        mem_set_use(run->span, MEM_SPAN_RETURNED);
+    }
+    charge(mutator, span);
     run->span = span;
 }
 
-/* With the lock held. */
-static bool refill_from_global_base(mem_heap *heap, mem_run *run, unsigned size,
-                                    mem_span_list *list)
+static mem_span *take_from_global_base(mem_heap *heap, const mem_run *run, unsigned size,
+                                       mem_span_list *list)
 {
     expect(mem_holds_lock(heap));
     mem_span *span = reuse_span(heap, size);
     if (!span && !(span = new_small_span(heap, size, run->appetite)))
-        return false;
-    restock(heap, run, list, span);
+        return NULL;
+    check_out(heap, list, span);
     heap->stats.locked_requests++;
-    return true;
+    return span;
+}
+
+/* Takes the heap's lock and gives NULL; or, rather than wait for it, gives a span from the shelf.
+ */
+static mem_span *lock_or_take_shelved(mem_mutator *mutator, size_t cell_words, size_t most_cells)
+{
+    mem_heap *heap = mutator->heap;
+    if (mem_is_concurrent(heap)) {
+        if (mem_try_lock(heap))
+            return NULL;
+        mem_span *span = mem_take_shelved(mutator, cell_words, most_cells);
+        if (span)
+            return span;
+    }
+    mem_lock(heap);
+    return NULL;
 }
 
 /* Gaps between survivors are filled before an empty block is broken into. */
@@ -120,79 +152,97 @@ static bool refill(mem_mutator *mutator, unsigned size)
 {
     mem_heap *heap = mutator->heap;
     mem_run *run = &mutator->runs[size];
-    mem_span *spare = run->appetite >= HEAVY_APPETITE ? take_spare(heap, size) : NULL;
-    if (spare) {
-        restock(heap, run, &mutator->taken, spare);
-        return true;
+    bool heavy = run->appetite >= HEAVY_APPETITE && !mem_is_concurrent(heap);
+    mem_span *span = heavy ? take_spare(heap, size) : NULL;
+    if (span) {
+        check_out(heap, &mutator->taken, span);
+    } else if (!(span = lock_or_take_shelved(mutator, mem_order_words(size), SIZE_MAX))) {
+        span = take_from_global_base(heap, run, size, &mutator->taken);
+        mem_stock_shelf(heap, SHELVED_PER_REFILL);
+        mem_unlock(heap);
     }
-    mem_lock(heap);
-    bool refilled = refill_from_global_base(heap, run, size, &mutator->taken);
-    mem_unlock(heap);
-    return refilled;
+    if (span)
+        restock(mutator, run, span);
+    return span;
 }
 
-/* What is allocated during concurrent marking is born painted, so the marker never looks at it. */
-static mem_word *carve(mem_heap *heap, mem_span *span)
+static mem_word *carve(mem_mutator *mutator, mem_span *span)
 {
+    mem_heap *heap = mutator->heap;
     mem_word *begin = mem_span_carve(&heap->buddy.space, span, heap->options.stress);
-    if (begin && heap->barrier == MEM_BARRIER_SNAPSHOT)
-        mem_span_paint(&heap->buddy.space, span, begin, heap->paint);
+    if (begin && mem_is_concurrent(heap)) {
+        /* The sweep may have freed these cells just now. This puts their last use in the past. */
+        (void)mem_current_phase(heap);
+        mem_paint_cells(&heap->buddy.space, begin, span->carved, span->cell_words,
+                        mutator->part.colour);
+    }
     return begin;
 }
 
 /* The run's next cell, from anywhere in its span. */
-static mem_cell *take_from_span(mem_heap *heap, mem_run *run)
+static mem_cell *take_from_span(mem_mutator *mutator, mem_run *run)
 {
     if (!run->span)
         return NULL;
     if (run->next == run->end) {
-        mem_word *begin = carve(heap, run->span);
+        mem_word *begin = carve(mutator, run->span);
         if (!begin)
             return NULL;
         run->next = begin;
         run->end = run->span->carved;
-        run->granted += run->end - begin;
+        MEM_POST(run->granted, run->granted + (run->end - begin));
         run->unmetered += run->end - begin;
     }
     return mem_run_take(run, run->span->cell_words);
 }
 
 /* The paper's older scheme: every request takes the lock. */
-static mem_cell *allocate_globally(mem_heap *heap, unsigned size)
+static mem_cell *allocate_globally(mem_mutator *mutator, unsigned size)
 {
+    mem_heap *heap = mutator->heap;
     mem_run *run = &heap->shared_runs[size];
     mem_lock(heap);
-    mem_cell *cell = take_from_span(heap, run);
-    if (cell)
-        heap->stats.locked_requests++;
-    else if (refill_from_global_base(heap, run, size, &heap->new_area.closed))
-        cell = take_from_span(heap, run);
+    mem_cell *cell = take_from_span(mutator, run);
+    heap->stats.locked_requests += cell != NULL;
+    mem_span *span = cell ? NULL : take_from_global_base(heap, run, size, &heap->new_area.closed);
+    if (span) {
+        restock(mutator, run, span);
+        cell = take_from_span(mutator, run);
+    }
     mem_unlock(heap);
     return cell;
 }
 
-static mem_cell *allocate_large(mem_heap *heap, size_t words)
+static mem_cell *allocate_large(mem_mutator *mutator, size_t words)
 {
-    mem_lock(heap);
-    mem_span *span = new_large_span(heap, words);
-    if (span) {
-        check_out(heap, &heap->new_area.closed, span);
-        heap->stats.locked_requests++;
-        heap->stats.requests[mem_size_for(words)]++;
-        heap->stats.allocated_bytes += words * sizeof(mem_word);
+    mem_heap *heap = mutator->heap;
+    mem_span *span = lock_or_take_shelved(mutator, words, 1);
+    if (!span) {
+        if ((span = new_large_span(heap, words))) {
+            check_out(heap, &heap->new_area.closed, span);
+            heap->stats.locked_requests++;
+        }
+        mem_stock_shelf(heap, SHELVED_PER_REFILL);
+        mem_unlock(heap);
     }
-    mem_unlock(heap);
-    return span ? (mem_cell *)carve(heap, span) : NULL;
+    if (!span)
+        return NULL;
+    __atomic_add_fetch(&heap->large_requests[mem_size_for(words)], 1, __ATOMIC_RELAXED);
+    __atomic_add_fetch(&heap->large_bytes, words * sizeof(mem_word), __ATOMIC_RELAXED);
+    charge(mutator, span);
+    mem_word *cell = carve(mutator, span);
+    mem_set_use(span, MEM_SPAN_RETURNED);
+    return (mem_cell *)cell;
 }
 
 static mem_cell *allocate_anew(mem_mutator *mutator, size_t words, unsigned size)
 {
     mem_heap *heap = mutator->heap;
     if (size >= MEM_LOCAL_SIZES)
-        return allocate_large(heap, words);
+        return allocate_large(mutator, words);
     if (heap->options.global_allocation)
-        return allocate_globally(heap, size);
-    return refill(mutator, size) ? take_from_span(heap, &mutator->runs[size]) : NULL;
+        return allocate_globally(mutator, size);
+    return refill(mutator, size) ? take_from_span(mutator, &mutator->runs[size]) : NULL;
 }
 
 static inline mem_cell *allocate_slowly(mem_mutator *mutator, size_t words)
@@ -206,7 +256,7 @@ static inline mem_cell *allocate_slowly(mem_mutator *mutator, size_t words)
         mem_stress(mutator);
 
     unsigned size = mem_size_for(words);
-    mem_cell *cell = size < MEM_LOCAL_SIZES ? take_from_span(heap, &mutator->runs[size]) : NULL;
+    mem_cell *cell = size < MEM_LOCAL_SIZES ? take_from_span(mutator, &mutator->runs[size]) : NULL;
     if (cell)
         return cell;
 
@@ -214,9 +264,10 @@ static inline mem_cell *allocate_slowly(mem_mutator *mutator, size_t words)
         mutator->runs[size].appetite >= HEAVY_APPETITE)
         mem_throttle(mutator);
     mem_pace(mutator);
+    unsigned failures = 0;
     do
         cell = allocate_anew(mutator, words, size);
-    while (!cell && mem_make_room(mutator, words));
+    while (!cell && mem_make_room(mutator, words, ++failures));
     return cell;
 }
 
@@ -229,15 +280,20 @@ mem_cell *mem_refill_and_allocate(mem_mutator *mutator, size_t words)
     return cell;
 }
 
-static void retire_run(mem_heap *heap, mem_run *run)
+void mem_paint_stock(mem_heap *heap, const mem_run *runs, uint8_t colour)
 {
-    if (run->next != run->end) {
-        if (heap->barrier == MEM_BARRIER_SNAPSHOT)
-            mem_span_paint(&heap->buddy.space, run->span, run->next, 0);
+    for (unsigned size = 0; size < MEM_LOCAL_SIZES; size++)
+        mem_paint_cells(&heap->buddy.space, runs[size].next, runs[size].end, mem_order_words(size),
+                        colour);
+}
+
+static void retire_run(mem_run *run)
+{
+    if (run->next != run->end)
         run->span->carved = run->next;
-    }
     size_t used = run->granted - (run->end - run->next);
     bool sated = run->appetite && 2 * used < (size_t)(run->span->end - run->span->cells);
+    mem_set_use(run->span, MEM_SPAN_RETURNED);
     *run = (mem_run){.appetite = run->appetite - sated,
                      .unmetered = run->unmetered - (run->end - run->next)};
 }
@@ -247,10 +303,12 @@ static bool retire_runs(mem_heap *heap, mem_run *runs)
 {
     expect(mem_holds_lock(heap));
     bool stocked = false;
-    mem_count_runs(&heap->stats, runs);
+    mem_count_runs(&heap->stats, runs, true);
+    if (mem_is_concurrent(heap))
+        mem_paint_stock(heap, runs, 0);
     for (mem_run *run = runs; run < runs + MEM_LOCAL_SIZES; run++) {
         if (run->span) {
-            retire_run(heap, run);
+            retire_run(run);
             stocked = true;
         }
     }
@@ -280,12 +338,14 @@ void mem_retire_base(mem_mutator *mutator)
 
 unsigned mem_retire_all_runs(mem_heap *heap)
 {
-    expect(thread_fence_holds_registry(&heap->fence));
+    expect(thread_fence_is_closed(&heap->fence));
     mem_lock(heap);
     unsigned stocked = retire_runs(heap, heap->shared_runs);
     MEM_EACH_MUTATOR (mutator, heap)
-        stocked += mutator->taken.first && retire_runs(heap, mutator->runs);
+        stocked +=
+            (mutator->taken.first || mem_is_concurrent(heap)) && retire_runs(heap, mutator->runs);
     release_spares(heap);
+    mem_clear_shelf(heap);
     mem_unlock(heap);
     return stocked;
 }
@@ -296,7 +356,7 @@ bool mem_has_room(mem_heap *heap, size_t words, size_t slack)
     unsigned size = mem_size_for(words);
     bool small = size < MEM_LOCAL_SIZES;
     mem_lock(heap);
-    size_t room = room_below_ceiling(heap);
+    size_t room = mem_room_below_ceiling(heap);
     mem_span *trial = small ? new_small_span(heap, size, 0) : new_large_span(heap, words);
     if (trial)
         mem_release_span(heap, trial);

@@ -3,11 +3,9 @@
  * The heap trail lists, once each, the slots of old cells that were given a new cell: they are the
  * extra roots of a new-area collection.
  *
- * During concurrent marking a store shades the value that it overwrites, so whatever could be
- * reached when marking began is found, however the graph is rewired meanwhile. */
+ * During concurrent marking a store shades the value that it overwrites, and until the thread's
+ * roots have been taken the new value too. mem/handshake.h says why that is enough. */
 #include "mem/state.h"
-
-enum { SHADED_BATCH = 256 };
 
 /* Racing threads may lose each other's bit; a slot is then listed twice, which does no harm. A
  * vector that is filled in order takes one entry. */
@@ -27,29 +25,23 @@ static void trail_slot(mem_mutator *mutator, const mem_word *slot)
         MEM_POST(mutator->heap->trail_dropped, true);
 }
 
-__attribute__((noinline)) static void shade_overwritten(mem_mutator *mutator, const mem_word *slot)
+__attribute__((noinline)) static void shade_for_store(mem_mutator *mutator, const mem_word *slot,
+                                                      mem_word value)
 {
-    mem_shade(mutator->heap, &mutator->recorded, mem_load(slot));
-    if (mutator->recorded.count >= SHADED_BATCH)
-        mem_hand_in(mutator->heap, &mutator->recorded);
+    mem_heap *heap = mutator->heap;
+    mem_make_grey(heap, mem_load(slot));
+    if (mutator->part.colour != heap->paint)
+        mem_make_grey(heap, value);
 }
 
 void mem_record_store(mem_mutator *mutator, mem_word *slot, mem_word value)
 {
     const mem_space *space = &mutator->heap->buddy.space;
     if (mutator->barrier == MEM_BARRIER_SNAPSHOT)
-        shade_overwritten(mutator, slot);
+        shade_for_store(mutator, slot, value);
     else if (mem_is_reference(value) &&
              !mem_has_colour(space, mem_referent(value), MEM_OLD_COLOURS))
         trail_slot(mutator, slot);
-}
-
-void mem_set_barrier(mem_heap *heap, mem_barrier_mode barrier)
-{
-    expect(thread_fence_holds_registry(&heap->fence));
-    heap->barrier = barrier;
-    MEM_EACH_MUTATOR (mutator, heap)
-        mutator->barrier = barrier;
 }
 
 void mem_collect_recorded(mem_mutator *mutator)
@@ -59,10 +51,6 @@ void mem_collect_recorded(mem_mutator *mutator)
     mem_worklist *recorded = &mutator->recorded;
     if (recorded->count == 0)
         return;
-    if (heap->barrier == MEM_BARRIER_SNAPSHOT) {
-        mem_hand_in(heap, recorded);
-        return;
-    }
     size_t slots = 0;
     for (size_t i = 0; i < recorded->count; i++)
         slots += recorded->ranges[i].end - recorded->ranges[i].begin;

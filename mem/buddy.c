@@ -180,6 +180,20 @@ bool mem_buddy_init(mem_buddy *buddy, size_t reservation)
     return true;
 }
 
+bool mem_buddy_touch(mem_buddy *buddy, size_t bytes)
+{
+    while (buddy->space.usable < bytes)
+        if (!grow(buddy))
+            return false;
+    char *arena = buddy->space.base;
+    expect(mem_buddy_order(buddy, arena) == buddy->arena_order);
+    unlink_free(buddy, arena);
+    mem_space_touch(&buddy->space, bytes);
+    *tag_of(buddy, arena) = (mem_tag){buddy->arena_order, 0};
+    link_free(buddy, arena, bytes);
+    return true;
+}
+
 void mem_buddy_destroy(mem_buddy *buddy)
 {
     mem_space_destroy(&buddy->space);

@@ -39,6 +39,8 @@ size_t mem_order_bytes(unsigned order);
 unsigned mem_order_for(size_t bytes);
 
 bool mem_buddy_init(mem_buddy *buddy, size_t reservation);
+/* Grows an arena that has not been used yet, and makes its first `bytes` resident. */
+bool mem_buddy_touch(mem_buddy *buddy, size_t bytes);
 void mem_buddy_destroy(mem_buddy *buddy);
 
 /* The smallest free block of at least order `least`, split down to at most order `most`, which

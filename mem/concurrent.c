@@ -1,218 +1,172 @@
-/* On-the-fly collection: a storage-manager thread marks and sweeps while the mutators run.
- *
- * The fence closes twice or more in a cycle, never for a time that depends on the live data. The
- * mutator that starts the cycle shades the roots and turns the snapshot barrier on. When the
- * manager runs out of work the fence closes to gather what the barriers shaded; if a little
- * marking finishes that, the sweep begins, and if not the fence opens and marking goes on. */
-#include "mem/state.h"
+/* One cycle of the concurrent collector, as the storage manager runs it beside the mutators.
+ * mem/handshake.h has the steps and the reason why they lose nothing. */
+#include "mem/handshake.h"
 
-#include <signal.h>
-#include <time.h>
-#include <unistd.h>
+enum { LOOKUPS_PER_LOCK = 64 };
 
-enum {
-    HANDSHAKE_SLOTS = 4096,
-    ASSIST_SLOTS = 16384,
-    NAPS = 4,
-    NAP_NANOSECONDS = 50000,
-    /* In budgets allocated since the cycle began: */
-    ASSIST_AFTER = 1,
-    WAIT_AFTER = 3,
-};
-
-static void set_phase(mem_heap *heap, mem_phase phase)
-{
-    expect(heap->options.collector == MEM_GC_CONCURRENT);
-    __atomic_store_n(&heap->phase, phase, __ATOMIC_RELEASE);
-}
-
-typedef struct handshake {
+/* The manager needs the registry for a handshake, and has it too when it has closed the fence. */
+typedef struct hold {
     mem_heap *heap;
-    thread_reader *self;
-} handshake;
+    bool stops;
+    uint64_t asked, closed;
+} hold;
 
-static void try_to_end_marking(void *data)
+static hold take_hold(mem_heap *heap, bool stops)
 {
-    mem_heap *heap = ((handshake *)data)->heap;
-    thread_reader *self = ((handshake *)data)->self;
-    uint64_t began = thread_nanoseconds();
-    thread_fence_close(&heap->fence, self);
-    uint64_t closed = thread_nanoseconds();
-    MEM_EACH_MUTATOR (mutator, heap)
-        mem_collect_recorded(mutator);
-    mem_tracer *tracer = mem_claim_tracer(heap);
-    if (!mem_mark_some(tracer, HANDSHAKE_SLOTS)) {
-        mem_retire_all_runs(heap);
-        mem_mark_all(tracer);
-        mem_revive_watched(tracer);
-        mem_set_barrier(heap, MEM_BARRIER_OFF);
-        mem_end_marking(heap);
-        set_phase(heap, MEM_SWEEPING);
-    }
-    mem_release_tracer(tracer);
-    mem_count_pause(heap, began, closed);
-    thread_fence_open(&heap->fence, self);
-    __atomic_store_n(&heap->handshake, MEM_NO_HANDSHAKE, __ATOMIC_SEQ_CST);
-    mem_wake_manager(heap);
+    hold taken = {heap, stops, thread_nanoseconds(), 0};
+    if (stops)
+        thread_fence_close(&heap->fence, NULL);
+    else
+        thread_fence_lock_registry(&heap->fence);
+    taken.closed = thread_nanoseconds();
+    return taken;
 }
 
-static bool claim_handshake(mem_heap *heap)
+static void let_go(hold taken)
 {
-    mem_handshake wanted = MEM_HANDSHAKE_WANTED;
-    return MEM_PEEK(heap->handshake) == wanted &&
-           __atomic_compare_exchange_n(&heap->handshake, &wanted, MEM_HANDSHAKE_BEGUN, false,
-                                       __ATOMIC_SEQ_CST, __ATOMIC_SEQ_CST);
-}
-
-/* A mutator that shakes hands itself does not depend on the manager keeping its processor, so one
- * is given the chance. */
-static void arrange_handshake(mem_heap *heap)
-{
-    __atomic_store_n(&heap->handshake, MEM_HANDSHAKE_WANTED, __ATOMIC_SEQ_CST);
-    for (int naps = 0; naps < NAPS && MEM_PEEK(heap->handshake) == MEM_HANDSHAKE_WANTED; naps++)
-        nanosleep(&(struct timespec){.tv_nsec = NAP_NANOSECONDS}, NULL);
-    if (claim_handshake(heap))
-        try_to_end_marking(&(handshake){heap, NULL});
-    for (;;) {
-        uint32_t count = thread_event_count(&heap->phase_changed);
-        if (__atomic_load_n(&heap->handshake, __ATOMIC_SEQ_CST) == MEM_NO_HANDSHAKE)
-            return;
-        thread_event_wait(&heap->phase_changed, count, 0);
-    }
-}
-
-static void mark_a_while(mem_heap *heap, size_t slots)
-{
-    mem_tracer *tracer = mem_claim_tracer(heap);
-    if (tracer) {
-        mem_mark_some(tracer, slots);
-        mem_release_tracer(tracer);
-    }
-}
-
-static void await_other_sweepers(mem_heap *heap)
-{
-    for (;;) {
-        mem_lock(heap);
-        bool alone = heap->sweepers == 0;
-        mem_unlock(heap);
-        if (alone)
-            return;
-        sched_yield();
-    }
-}
-
-static void run_cycle(mem_heap *heap)
-{
-    while (mem_current_phase(heap) == MEM_MARKING) {
-        mark_a_while(heap, SIZE_MAX);
-        arrange_handshake(heap);
-    }
-    while (mem_sweep_some(heap))
-        continue;
-    await_other_sweepers(heap);
-    mem_end_cycle(heap);
-    mem_log_cycle(heap);
-    set_phase(heap, MEM_AT_REST);
-    thread_event_signal(&heap->phase_changed, THREAD_EVERYONE);
-    mem_run_releases(heap);
-}
-
-static void *manage(void *data)
-{
-    mem_heap *heap = data;
-    pthread_setname_np(pthread_self(), "storage-manager");
-    /* A batch thread does not take the processor from the thread that wakes it. */
-    pthread_setschedparam(pthread_self(), SCHED_BATCH, &(struct sched_param){0});
-    for (;;) {
-        uint32_t count = thread_event_count(&heap->phase_changed);
-        if (mem_current_phase(heap) == MEM_MARKING)
-            run_cycle(heap);
-        else if (MEM_PEEK(heap->closing))
-            return NULL;
-        else
-            thread_event_wait(&heap->phase_changed, count, 0);
-    }
-}
-
-/* Signals are for the program's own threads. */
-static bool start_manager(mem_heap *heap)
-{
-    sigset_t all, before;
-    sigfillset(&all);
-    pthread_sigmask(SIG_SETMASK, &all, &before);
-    sched_getaffinity(getpid(), sizeof heap->manager_processors, &heap->manager_processors);
-    heap->has_manager = pthread_create(&heap->manager, NULL, manage, heap) == 0;
-    pthread_sigmask(SIG_SETMASK, &before, NULL);
-    return heap->has_manager;
-}
-
-/* The system tends to wake a thread where its waker runs, and the two would then take turns. */
-static void keep_manager_off_this_processor(const mem_heap *heap)
-{
-    cpu_set_t others = heap->manager_processors;
-    CPU_CLR(sched_getcpu(), &others);
-    if (CPU_COUNT(&others) > 0)
-        pthread_setaffinity_np(heap->manager, sizeof others, &others);
-}
-
-void mem_wake_manager(mem_heap *heap)
-{
-    thread_event_signal(&heap->phase_changed, THREAD_EVERYONE);
-}
-
-void mem_stop_manager(mem_heap *heap)
-{
-    if (!heap->has_manager)
+    if (!taken.stops) {
+        thread_fence_unlock_registry(&taken.heap->fence);
         return;
-    MEM_POST(heap->closing, true);
-    mem_wake_manager(heap);
-    pthread_join(heap->manager, NULL);
+    }
+    mem_count_stop(taken.heap, taken.asked, taken.closed);
+    thread_fence_open(&taken.heap->fence, NULL);
 }
 
-bool mem_start_concurrent_cycle(mem_heap *heap)
+/* A stock is painted but holds no cells yet, so a walk over the heap must not see its colour. */
+static void paint_all_stock(mem_heap *heap, uint8_t colour)
 {
     expect(thread_fence_is_closed(&heap->fence));
-    if (!heap->has_manager && !start_manager(heap))
-        return false;
-    keep_manager_off_this_processor(heap);
-    mem_tracer *tracer = mem_claim_tracer(heap);
-    mem_begin_marking(tracer, (mem_cycle){MEM_MODE_FULL, .concurrent = true});
-    mem_release_tracer(tracer);
-    mem_set_barrier(heap, MEM_BARRIER_SNAPSHOT);
-    set_phase(heap, MEM_MARKING);
-    return true;
+    mem_paint_stock(heap, heap->shared_runs, colour);
+    MEM_EACH_MUTATOR (mutator, heap)
+        mem_paint_stock(heap, mutator->runs, colour);
 }
 
-static void sleep_until_rest(void *data)
+static void take_snapshot(mem_heap *heap, bool stops)
 {
-    mem_heap *heap = data;
-    uint32_t count = thread_event_count(&heap->phase_changed);
-    if (mem_current_phase(heap) != MEM_AT_REST)
-        thread_event_wait(&heap->phase_changed, count, 0);
+    hold taken = take_hold(heap, stops);
+    uint8_t white = heap->old_colour;
+    mem_open_cycle(heap, (mem_cycle){MEM_MODE_FULL, .concurrent = true,
+                                     .requested = MEM_PEEK(heap->requesters) > 0,
+                                     .allocators = MEM_PEEK(heap->earlier_allocators)});
+    mem_open_verdict(heap);
+    if (stops) {
+        mem_paint_stock(heap, heap->shared_runs, heap->paint);
+    } else {
+        mem_shake_hands(heap, MEM_ARM, white);
+        mem_shake_hands(heap, MEM_ARM, white);
+    }
+    mem_shake_hands(heap, MEM_SNAPSHOT, heap->paint);
+    let_go(taken);
 }
 
-void mem_await_rest(mem_mutator *mutator)
+/* Looking a word up reads the buddy tags, which allocation changes. */
+static void shade_snapshot(mem_tracer *tracer)
 {
-    while (mem_current_phase(mutator->heap) != MEM_AT_REST)
-        mem_blocking(mutator, sleep_until_rest, mutator->heap);
+    mem_heap *heap = tracer->heap;
+    mem_words *roots = &heap->snapshot;
+    for (size_t done = 0, count; done < roots->count; done += count) {
+        count = roots->count - done < LOOKUPS_PER_LOCK ? roots->count - done : LOOKUPS_PER_LOCK;
+        mem_lock(heap);
+        mem_trace_ambiguous(tracer, roots->words + done, roots->words + done + count);
+        heap->cycle.root_bytes += count * sizeof(mem_word);
+        mem_unlock(heap);
+    }
+    roots->count = 0;
+    mem_trace_actions(tracer);
 }
 
-void mem_keep_up(mem_mutator *mutator)
+/* When there was no memory to note a root or some work, everything is looked at again. */
+static void make_up_for_dropped_work(mem_tracer *tracer)
 {
-    mem_heap *heap = mutator->heap;
-    if (claim_handshake(heap))
-        mem_with_stack_saved(mutator, try_to_end_marking, &(handshake){heap, &mutator->reader});
-    size_t budgets = MEM_PEEK(heap->allocated_bytes) / MEM_PEEK(heap->policy.budget);
-    if (budgets < ASSIST_AFTER)
-        return;
+    paint_all_stock(tracer->heap, 0);
+    mem_trace_all_roots(tracer);
+    mem_mark_from_grey(tracer);
+    mem_mark_all(tracer);
+    paint_all_stock(tracer->heap, tracer->heap->paint);
+}
+
+/* Cells that are revived are more work, like those that a thread has shaded. */
+static bool try_to_end_marking(mem_tracer *tracer, bool stops)
+{
+    mem_heap *heap = tracer->heap;
+    mem_propose_end(heap);
+    mem_mark_from_grey(tracer);
+    hold taken = take_hold(heap, stops || MEM_PEEK(heap->work_dropped));
+    mem_shake_hands(heap, MEM_ARM, heap->paint);
+    if (taken.stops && MEM_PEEK(heap->work_dropped))
+        make_up_for_dropped_work(tracer);
+    bool settled = mem_is_end_unopposed(heap) && !MEM_PEEK(heap->work_dropped);
+    bool ended = settled && !mem_revive_watched(tracer) && mem_decide_end(heap);
+    if (ended)
+        mem_review_watches(heap);
+    let_go(taken);
+    return ended;
+}
+
+static void begin_sweep(mem_heap *heap)
+{
+    hold taken = take_hold(heap, heap->options.verify);
+    if (heap->options.verify) {
+        paint_all_stock(heap, 0);
+        mem_verify_and_poison(heap);
+        paint_all_stock(heap, heap->paint);
+    }
+    mem_shake_hands(heap, MEM_DISARM, heap->paint);
+    mem_begin_sweep(heap);
+    __atomic_store_n(&heap->phase, MEM_SWEEPING, __ATOMIC_SEQ_CST);
+    let_go(taken);
+}
+
+static void finish_sweep(mem_heap *heap)
+{
+    while (mem_sweep_some(heap))
+        continue;
     mem_lock(heap);
-    *(budgets < WAIT_AFTER ? &heap->stats.assists : &heap->stats.waits) += 1;
+    while (heap->sweepers > 0) {
+        mem_unlock(heap);
+        sched_yield();
+        mem_lock(heap);
+    }
+    mem_stock_shelf(heap, MEM_SHELF_PLACES);
     mem_unlock(heap);
-    if (budgets >= WAIT_AFTER)
-        mem_blocking(mutator, sleep_until_rest, heap);
-    else if (mutator->barrier == MEM_BARRIER_SNAPSHOT)
-        mark_a_while(heap, ASSIST_SLOTS);
-    else
-        mem_sweep_some(heap);
+}
+
+/* Runs that all threads share cannot change colour for one of them at a time. */
+static bool must_stop_for_roots(const mem_heap *heap)
+{
+    return heap->options.global_allocation ||
+           __atomic_load_n(&heap->unruly_roots, __ATOMIC_SEQ_CST) > 0;
+}
+
+void mem_run_concurrent_cycle(mem_heap *heap)
+{
+    __atomic_add_fetch(&heap->cycles_begun, 1, __ATOMIC_SEQ_CST);
+    bool stops = must_stop_for_roots(heap);
+    take_snapshot(heap, stops);
+    mem_tracer *tracer = mem_claim_tracer(heap);
+    expect(tracer);
+    shade_snapshot(tracer);
+    do
+        mem_mark_from_grey(tracer);
+    while (!try_to_end_marking(tracer, stops));
+    mem_release_tracer(tracer);
+    begin_sweep(heap);
+    finish_sweep(heap);
+    mem_end_cycle(heap);
+    mem_log_cycle(heap);
+
+    /* A thread that asked for the cycle wants the releases done when it goes on, and does them. */
+    bool requested = heap->cycle.requested;
+    __atomic_store_n(&heap->phase, MEM_AT_REST, __ATOMIC_SEQ_CST);
+    __atomic_add_fetch(&heap->cycles_ended, 1, __ATOMIC_SEQ_CST);
+    thread_event_signal(&heap->phase_changed, THREAD_EVERYONE);
+    if (!requested)
+        mem_run_releases(heap);
+}
+
+void mem_stop_for_roots(mem_mutator *mutator, bool stop)
+{
+    __atomic_add_fetch(&mutator->heap->unruly_roots, stop ? 1 : -1, __ATOMIC_SEQ_CST);
+    if (stop) /* a cycle that is under way does not know */
+        mem_await_rest(mutator);
 }

@@ -5,6 +5,7 @@
 
 #include "mem/heap.h"
 
+#include <sched.h>
 #include <time.h>
 
 /* Makes the first two raw words of a fresh `cell` a weak reference to `target`: the target, and
@@ -32,7 +33,9 @@ typedef enum {
     MEM_MODE_ADVANCE_BOUNDARY, /* the new area; its survivors become old */
 } mem_mode;
 
-/* Collects now. Only MEM_GC_NEW_AREA has a new area: under the others every mode is full. */
+/* Collects now. Only MEM_GC_NEW_AREA has a new area: under the others every mode is full. Under
+ * MEM_GC_CONCURRENT the caller waits for a cycle, and other threads go on, unless they
+ * are stopped for roots anyway. */
 void mem_collect_in_mode(mem_mutator *mutator, mem_mode mode);
 /* The mode of the collections that allocation brings about. Returns the previous one. */
 mem_mode mem_set_mode(mem_mutator *mutator, mem_mode mode);
@@ -52,6 +55,21 @@ bool mem_is_marked(const mem_tracer *tracer, mem_word reference);
 void mem_mark_from(mem_tracer *tracer, const mem_word *words, size_t count);
 /* For a trace function: in all other collections, what the other heap points to is a root. */
 bool mem_is_joint(const mem_tracer *tracer);
+
+/* Declares that the calling thread runs a control loop, or no longer does. The concurrent collector
+ * then never has it help or wait while there is room, and never notifies it. The others ignore
+ * this.
+ */
+void mem_set_control(mem_mutator *mutator, bool controls);
+
+/* Whether it is so declared, or ran at a real-time priority when that collector last looked. */
+static inline bool mem_keeps_time(const mem_mutator *mutator)
+{
+    return __atomic_load_n(&mutator->reader.stops_last, __ATOMIC_RELAXED);
+}
+
+/* Where the runtime's own threads may run. */
+const cpu_set_t *mem_own_processors(const mem_heap *heap);
 
 /* fork(2) that leaves the child a working heap, with the caller as its only running thread. */
 int mem_fork(mem_mutator *mutator);
@@ -73,7 +91,7 @@ typedef struct mem_usage {
     size_t total_bytes; /* what the heap may fill before the next */
 } mem_usage;
 
-/* Unlike mem_read_stats, this stops no thread. */
+/* Stops no thread and takes no lock. */
 mem_usage mem_read_usage(mem_mutator *mutator);
 
 /* Sizes are 3, 6, 9, 15, ... words. Pause bucket n counts those under 2^n microseconds that no
@@ -103,6 +121,7 @@ typedef struct mem_stats {
     uint64_t free_blocks[MEM_STATS_SIZES];
 } mem_stats;
 
+/* Stops all threads, unless the collector is the concurrent one. */
 void mem_read_stats(mem_mutator *mutator, mem_stats *stats);
 size_t mem_stats_size_words(unsigned size);
 

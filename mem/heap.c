@@ -1,20 +1,29 @@
 /* Opening and closing a heap. */
-#include "mem/state.h"
+#include "mem/handshake.h"
 
 #include <stdlib.h>
 
 /* Address space is reserved for a few times the limit, since blocks are rounded up and scattered.
  */
-enum { RESERVATION_FACTOR = 4, SMALLEST_LIMIT = 1 << 20 };
+enum { RESERVATION_FACTOR = 4, SMALLEST_LIMIT = 1 << 20, LOCK_SPINS = 40 };
 
 /* The heap's locks are held for less time than it takes to sleep. */
-void mem_init_lock(pthread_mutex_t *lock)
+void mem_init_lock(const mem_heap *heap, pthread_mutex_t *lock)
 {
-    pthread_mutexattr_t attributes;
-    pthread_mutexattr_init(&attributes);
-    pthread_mutexattr_settype(&attributes, PTHREAD_MUTEX_ADAPTIVE_NP);
-    pthread_mutex_init(lock, &attributes);
-    pthread_mutexattr_destroy(&attributes);
+    thread_init_mutex(lock, mem_is_concurrent(heap));
+}
+
+bool mem_try_lock(mem_heap *heap)
+{
+    expect(!mem_holds_lock(heap));
+    for (int spin = 0; spin < LOCK_SPINS; spin++) {
+        if (pthread_mutex_trylock(&heap->lock) == 0) {
+            thread_own(&heap->lock_owner);
+            return true;
+        }
+        thread_relax();
+    }
+    return false;
 }
 
 static size_t wanted_limit(const mem_options *options)
@@ -34,22 +43,30 @@ mem_heap *mem_open(const mem_options *options)
         /* x & -x is the lowest bit of x: the first colour of each pair. */
         .old_colour = MEM_OLD_COLOURS & -MEM_OLD_COLOURS,
         .kept_colour = MEM_KEPT_COLOURS & -MEM_KEPT_COLOURS,
-        .barrier = options->collector == MEM_GC_NEW_AREA ? MEM_BARRIER_TRAIL : MEM_BARRIER_OFF,
     };
     size_t limit = wanted_limit(options);
     if (!mem_buddy_init(&heap->buddy, RESERVATION_FACTOR * limit)) {
         free(heap);
         return NULL;
     }
-    mem_space_use_huge_pages(&heap->buddy.space, options->collector != MEM_GC_CONCURRENT);
-    mem_init_lock(&heap->lock);
-    thread_fence_init(&heap->fence);
+    mem_space_leave_sparse(&heap->buddy.space, limit);
+    mem_init_lock(heap, &heap->lock);
+    thread_fence_init(&heap->fence, mem_is_concurrent(heap));
+    thread_choose_processors(&heap->own_processors, options->processors);
 
     size_t arena = mem_order_bytes(mem_order_for(heap->buddy.space.reserved + 1) - 1);
     mem_init_policy(heap, limit < arena ? limit : arena);
-    if (!mem_open_tracers(heap)) {
+    if (!mem_open_tracers(heap) ||
+        (heap->policy.reserve && !mem_buddy_touch(&heap->buddy, heap->policy.reserve))) {
         mem_close(heap);
         return NULL;
+    }
+    mem_space_use_huge_pages(&heap->buddy.space, !mem_is_concurrent(heap));
+    if (mem_is_concurrent(heap)) {
+        thread_fence_lock_registry(&heap->fence);
+        mem_post_request(heap, MEM_DISARM, heap->old_colour);
+        thread_fence_unlock_registry(&heap->fence);
+        mem_start_manager(heap);
     }
     return heap;
 }
@@ -61,6 +78,7 @@ void mem_close(mem_heap *heap)
     mem_close_watches(heap);
     mem_close_tracers(heap);
     mem_worklist_free(&heap->trail);
+    free(heap->snapshot.words);
     thread_fence_destroy(&heap->fence);
     pthread_mutex_destroy(&heap->lock);
     mem_buddy_destroy(&heap->buddy);
@@ -70,4 +88,9 @@ void mem_close(mem_heap *heap)
 mem_options mem_options_of(const mem_heap *heap)
 {
     return heap->options;
+}
+
+const cpu_set_t *mem_own_processors(const mem_heap *heap)
+{
+    return &heap->own_processors;
 }

@@ -34,6 +34,25 @@ typedef struct mem_worklist {
     size_t count, capacity;
 } mem_worklist;
 
+typedef struct mem_words {
+    mem_word *words;
+    size_t count, capacity;
+} mem_words;
+
+/* A thread's part in concurrent collection; see mem/handshake.h and mem/pace.c. */
+typedef struct mem_part {
+    uint32_t answered; /* the last request that it has acted on */
+    uint8_t colour;    /* of the cells that it makes */
+    uint8_t roots_state;
+    bool visited;               /* the manager may be reading its roots */
+    bool controls;              /* see mem_set_control */
+    int32_t pinned_to;          /* its only processor plus one, or 0 */
+    mem_words roots;            /* its own copy of them, */
+    uint64_t pause_nanoseconds; /* and how long that took */
+    uint64_t round;             /* the one that `allocated` counts for */
+    size_t allocated;
+} mem_part;
+
 /* One entry into the heap. It lives on the C stack, which is scanned from that frame on. */
 typedef struct mem_entry {
     struct mem_entry *outer;
@@ -59,11 +78,12 @@ typedef struct mem_mutator {
     mem_run runs[MEM_LOCAL_SIZES];
     mem_span_list taken;   /* the blocks that it has used since the last collection */
     uint64_t admitted;     /* the last round in which it was counted as allocating heavily */
-    mem_worklist recorded; /* by the barrier */
+    mem_worklist recorded; /* its part of the trail */
     mem_entry *entry;
     const void *stack_top;
     void *fake_stack; /* AddressSanitizer's */
     mem_meter meter;
+    mem_part part;
 } mem_mutator;
 
 typedef enum { MEM_GC_STOP, MEM_GC_NEW_AREA, MEM_GC_CONCURRENT } mem_collector;
@@ -71,12 +91,17 @@ typedef enum { MEM_GC_STOP, MEM_GC_NEW_AREA, MEM_GC_CONCURRENT } mem_collector;
 typedef struct mem_options {
     mem_collector collector;
     size_t limit;           /* in bytes; 0 for what the machine has */
+    size_t reserve;         /* bytes that are touched at once and never given back */
+    size_t stack_bytes;     /* of each stack that the runtime makes; 0 for large, sparse ones */
+    uint64_t processors;    /* a bit for each that its threads may use; 0 for the opener's */
     bool global_allocation; /* one mutex around every allocation, no local bases */
     bool stress;            /* collect at every allocation */
     unsigned stress_period; /* ... or, if above 1, at one in so many */
     bool verify;            /* verify the heap at every collection */
     bool log;               /* a line on standard error for each collection */
-    /* Both are called with the fence closed, perhaps on another thread. Roots need no barrier. */
+    /* Both may be called on any thread. The concurrent collector calls them while mutators run, so
+     * they only read words and report them: they take no lock and look into no cell. See
+     * mem_store_root, mem_before_moving_roots and mem_stop_for_roots. */
     void (*trace_roots)(void *client, mem_tracer *tracer);
     void (*trace_mutator)(mem_mutator *mutator, mem_tracer *tracer);
     void *client;
@@ -114,8 +139,8 @@ void mem_blocking(mem_mutator *mutator, void (*function)(void *data), void *data
 /* Runs `function` while every other thread is stopped. It must not allocate. */
 void mem_exclusive(mem_mutator *mutator, void (*function)(void *data), void *data);
 
-/* The bits that ask a thread to come to a safepoint. All but the lowest are the language's. */
-enum { MEM_ATTENTION_FENCE = THREAD_ATTENTION_FENCE };
+/* The bits that ask a thread to come to a safepoint. All but these are the language's. */
+enum { MEM_ATTENTION_FENCE = THREAD_ATTENTION_FENCE, MEM_ATTENTION_HANDSHAKE = 1 << 30 };
 
 static inline uint32_t mem_attention(const mem_mutator *mutator)
 {
@@ -125,7 +150,7 @@ static inline uint32_t mem_attention(const mem_mutator *mutator)
 /* Safe from any thread and from a signal handler. */
 void mem_request_attention(mem_mutator *mutator, uint32_t bits);
 void mem_clear_attention(mem_mutator *mutator, uint32_t bits);
-/* Lets a waiting writer in, if there is one. */
+/* Lets a waiting writer in, if there is one, and answers the concurrent collector. */
 void mem_safepoint(mem_mutator *mutator);
 
 /* The slow paths of what follows. */
@@ -194,6 +219,24 @@ static inline void mem_store(mem_mutator *mutator, mem_cell *cell, mem_word *slo
     mem_before_store(mutator, cell, slot, value);
     __atomic_store_n(slot, value, __ATOMIC_RELEASE);
 }
+
+/* Replaces the value of a root that other threads read. A root that only its own thread reads, or
+ * that is written only once, takes a plain store. */
+static inline void mem_store_root(mem_mutator *mutator, mem_word *root, mem_word value)
+{
+    expect(mem_may_touch_cells(mutator));
+    if (unlikely(mutator->barrier == MEM_BARRIER_SNAPSHOT))
+        mem_record_store(mutator, root, value);
+    __atomic_store_n(root, value, __ATOMIC_RELEASE);
+}
+
+/* Comes before a thread frees or moves memory that `trace_mutator` reads, with no safepoint in
+ * between. It waits if the concurrent collector is reading that memory just then. */
+void mem_before_moving_roots(mem_mutator *mutator);
+
+/* For shared roots that cannot keep the rules above. From a call with true to its call with false,
+ * the concurrent collector traces roots and breaks weak references with the fence closed. */
+void mem_stop_for_roots(mem_mutator *mutator, bool stop);
 
 /* Calls `release` once after `cell` has died, on any thread. It must not touch the heap. Returns
  * false if there is no memory to record it. */

@@ -7,15 +7,21 @@ libinternal_a_SOURCES += \
 	mem/collect.c \
 	mem/concurrent.c \
 	mem/control.h \
+	mem/grey.c \
+	mem/handshake.c \
+	mem/handshake.h \
 	mem/heap.c \
 	mem/heap.h \
+	mem/manager.c \
 	mem/mark.c \
 	mem/mark.h \
 	mem/marks.h \
 	mem/meter.c \
 	mem/mutator.c \
+	mem/pace.c \
 	mem/policy.c \
 	mem/roots.c \
+	mem/shelf.c \
 	mem/space.c \
 	mem/space.h \
 	mem/span.c \

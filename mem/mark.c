@@ -30,7 +30,7 @@ bool mem_open_tracers(mem_heap *heap)
     bool ready = true;
     for (mem_tracer *tracer = heap->tracers; tracer < heap->tracers + count; tracer++) {
         *tracer = (mem_tracer){.heap = heap};
-        mem_init_lock(&tracer->queue.lock);
+        mem_init_lock(heap, &tracer->queue.lock);
         ready &= mem_worklist_reserve(&tracer->stack, HEADROOM + 1);
     }
     return ready;
@@ -60,12 +60,6 @@ static void publish(mem_heap *heap, mem_steal_queue *queue, const mem_range *ran
     store_work(heap, &queue->work, ranges, count);
     MEM_POST(queue->stocked, queue->work.count > 0);
     pthread_mutex_unlock(&queue->lock);
-}
-
-void mem_hand_in(mem_heap *heap, mem_worklist *list)
-{
-    publish(heap, &heap->tracers[0].queue, list->ranges, list->count);
-    list->count = 0;
 }
 
 mem_tracer *mem_claim_tracer(mem_heap *heap)
@@ -117,11 +111,9 @@ static inline mem_range slots_of(const mem_cell *cell)
     return (mem_range){cell->words, cell->words + mem_traced_words(cell)};
 }
 
-void mem_shade(mem_heap *heap, mem_worklist *list, mem_word word)
+void mem_note_slots(mem_heap *heap, mem_worklist *list, const mem_cell *cell)
 {
-    if (!paint(mark_state_of(heap), word))
-        return;
-    mem_range slots = slots_of(mem_referent(word));
+    mem_range slots = slots_of(cell);
     if (slots.begin == slots.end)
         return;
     if (list->count < list->capacity)
@@ -130,12 +122,21 @@ void mem_shade(mem_heap *heap, mem_worklist *list, mem_word word)
         store_work(heap, list, &slots, 1);
 }
 
+void mem_shade(mem_heap *heap, mem_worklist *list, mem_word word)
+{
+    if (paint(mark_state_of(heap), word))
+        mem_note_slots(heap, list, mem_referent(word));
+}
+
 void mem_trace_word(mem_tracer *tracer, mem_word word)
 {
-    if (likely(!tracer->look))
+    if (!mem_is_reference(word))
+        return;
+    if (tracer->copy)
+        mem_copy_root(tracer, word);
+    else if (likely(!tracer->look))
         mem_shade(tracer->heap, &tracer->stack, word);
-    else if (mem_is_reference(word) &&
-             mem_has_colour(&tracer->heap->buddy.space, mem_referent(word),
+    else if (mem_has_colour(&tracer->heap->buddy.space, mem_referent(word),
                             tracer->heap->live_colours))
         tracer->look(mem_referent(word), tracer->look_data);
 }
@@ -252,13 +253,20 @@ bool mem_mark_some(mem_tracer *tracer, size_t slots)
     return true;
 }
 
+bool mem_has_work_to_steal(const mem_heap *heap)
+{
+    for (unsigned i = 0; i < heap->tracer_count; i++)
+        if (MEM_PEEK(heap->tracers[i].queue.stocked))
+            return true;
+    return false;
+}
+
 /* Waits until there is something to steal, or nobody is left who could offer anything. */
 static bool await_work(mem_heap *heap)
 {
     for (unsigned spins = 0;; spins++) {
-        for (unsigned i = 0; i < heap->tracer_count; i++)
-            if (MEM_PEEK(heap->tracers[i].queue.stocked))
-                return true;
+        if (mem_has_work_to_steal(heap))
+            return true;
         if (MEM_PEEK(heap->busy_tracers) == 0)
             return false;
         if (spins < SPINS_BEFORE_NAP)

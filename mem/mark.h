@@ -19,6 +19,7 @@ typedef struct mem_range {
 bool mem_worklist_reserve(mem_worklist *list, size_t more);
 bool mem_worklist_append(mem_worklist *list, const mem_range *ranges, size_t count);
 void mem_worklist_free(mem_worklist *list);
+bool mem_words_reserve(mem_words *list, size_t more);
 
 typedef struct mem_steal_queue {
     pthread_mutex_t lock;
@@ -36,6 +37,9 @@ struct mem_tracer {
     /* If not NULL, this is shown the roots and nothing is marked. */
     void (*look)(mem_cell *cell, void *data);
     void *look_data;
+    /* If not NULL, the roots are added to this and nothing is marked. */
+    mem_words *copy;
+    const mem_mutator *host; /* whose roots it copies, if that is another thread */
     _Alignas(MEM_CACHE_LINE) mem_steal_queue queue;
 };
 
@@ -49,8 +53,9 @@ void mem_release_tracer(mem_tracer *tracer);
 
 /* Paints a referent that needs it, and notes its slots on `list`. */
 void mem_shade(mem_heap *heap, mem_worklist *list, mem_word word);
-/* Empties `list` into a steal queue. */
-void mem_hand_in(mem_heap *heap, mem_worklist *list);
+/* Notes the slots of a cell that is painted already. */
+void mem_note_slots(mem_heap *heap, mem_worklist *list, const mem_cell *cell);
+bool mem_has_work_to_steal(const mem_heap *heap);
 
 /* Scans about `slots` slots, its own or stolen. Returns false if it ran out of work. */
 bool mem_mark_some(mem_tracer *tracer, size_t slots);

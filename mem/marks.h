@@ -5,7 +5,10 @@
  * between the two old colours, and those that keep the boundary between the two kept colours, so
  * nothing is cleared before marking. The sweep erases every colour that is out of date.
  *
- * Two more bits say which of the 16 bytes' two words are on the heap trail. */
+ * Two more bits say which of the 16 bytes' two words are on the heap trail.
+ *
+ * The concurrent collector paints cells as they are carved, so there a cell with no colour is free.
+ * It uses the last bit for a cell that a barrier has painted and nobody has scanned (grey.c). */
 #ifndef MEM_MARKS_H
 #define MEM_MARKS_H
 
@@ -16,11 +19,19 @@ enum {
     MEM_COLOURS = MEM_OLD_COLOURS | MEM_KEPT_COLOURS,
     MEM_TRAILED_EVEN = 0x10,
     MEM_TRAILED = 0x30,
+    MEM_GREY = 0x40,
 };
 
 static inline uint8_t *mem_mark_of(const mem_space *space, const void *address)
 {
     return space->marks + (((const char *)address - space->base) >> MEM_MARK_SHIFT);
+}
+
+/* Of a mark's two words, the one that can start a cell is that at a multiple of three. */
+static inline mem_word *mem_cell_of_mark(const mem_space *space, const uint8_t *mark)
+{
+    size_t word = 2 * (mark - space->marks);
+    return (mem_word *)space->base + word + (word % 3 != 0);
 }
 
 static inline uint8_t mem_read_mark(const uint8_t *mark)

@@ -96,6 +96,6 @@ uint64_t mem_manager_nanoseconds(mem_mutator *mutator)
 {
     const mem_heap *heap = mutator->heap;
     clockid_t clock;
-    bool known = heap->has_manager && pthread_getcpuclockid(heap->manager, &clock) == 0;
+    bool known = heap->has_manager && pthread_getcpuclockid(heap->manager.id, &clock) == 0;
     return known ? read_clock(clock) : 0;
 }

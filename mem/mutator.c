@@ -1,6 +1,6 @@
 /* A thread's comings and goings at the fence. Whenever it is outside, or waits, the stack of each
  * of its entries is delimited and holds the registers. */
-#include "mem/state.h"
+#include "mem/handshake.h"
 
 #include <errno.h>
 #include <unistd.h>
@@ -8,6 +8,8 @@
 #ifdef __SANITIZE_ADDRESS__
 #include <sanitizer/asan_interface.h>
 #endif
+
+enum { OWN_ATTENTION = MEM_ATTENTION_FENCE | MEM_ATTENTION_HANDSHAKE };
 
 typedef struct call {
     mem_mutator *mutator;
@@ -19,11 +21,12 @@ void mem_attach(mem_heap *heap, mem_mutator *mutator)
 {
     thread_fence_lock_registry(&heap->fence);
     const mem_space *space = &heap->buddy.space;
-    *mutator = (mem_mutator){.heap = heap,
-                             .barrier = heap->barrier,
-                             .marks = (uintptr_t)space->marks -
-                                      ((uintptr_t)space->base >> MEM_MARK_SHIFT)};
+    *mutator = (mem_mutator){
+        .heap = heap,
+        .barrier = heap->options.collector == MEM_GC_NEW_AREA ? MEM_BARRIER_TRAIL : MEM_BARRIER_OFF,
+        .marks = (uintptr_t)space->marks - ((uintptr_t)space->base >> MEM_MARK_SHIFT)};
     thread_fence_add(&heap->fence, &mutator->reader);
+    mem_join_handshakes(mutator);
     thread_fence_unlock_registry(&heap->fence);
 }
 
@@ -32,6 +35,7 @@ void mem_detach(mem_mutator *mutator)
     expect(!mem_may_touch_cells(mutator));
     mem_heap *heap = mutator->heap;
     thread_fence_lock_registry(&heap->fence);
+    mem_quit_handshakes(mutator);
     mem_retire_base(mutator);
     mem_collect_recorded(mutator);
     thread_fence_remove(&heap->fence, &mutator->reader);
@@ -75,6 +79,7 @@ void mem_enter_frame(mem_mutator *mutator, mem_entry *entry, const void *frame)
         return;
     }
     go_in(mutator);
+    mem_answer_if_asked(mutator);
     *entry = (mem_entry){mutator->entry, frame, mutator->stack_top};
     mutator->entry = entry;
 }
@@ -98,6 +103,7 @@ __attribute__((noinline)) static void call_from_top(mem_mutator *mutator,
     mutator->fake_stack = __asan_get_current_fake_stack();
 #endif
     function(data);
+    mem_answer_if_asked(mutator);
     __asm__ volatile("" ::: "memory"); /* no tail call: the frame must stay */
 }
 
@@ -135,6 +141,7 @@ static void call_alone(void *data)
     const call *request = data;
     mem_mutator *mutator = request->mutator;
     thread_fence_close(&mutator->heap->fence, &mutator->reader);
+    mem_answer_if_asked(mutator);
     mutator->exclusive = true;
     request->function(request->data);
     mutator->exclusive = false;
@@ -151,12 +158,12 @@ void mem_exclusive(mem_mutator *mutator, void (*function)(void *data), void *dat
 
 void mem_request_attention(mem_mutator *mutator, uint32_t bits)
 {
-    __atomic_or_fetch(&mutator->reader.attention, bits & ~MEM_ATTENTION_FENCE, __ATOMIC_SEQ_CST);
+    __atomic_or_fetch(&mutator->reader.attention, bits & ~OWN_ATTENTION, __ATOMIC_SEQ_CST);
 }
 
 void mem_clear_attention(mem_mutator *mutator, uint32_t bits)
 {
-    __atomic_and_fetch(&mutator->reader.attention, ~bits | MEM_ATTENTION_FENCE, __ATOMIC_SEQ_CST);
+    __atomic_and_fetch(&mutator->reader.attention, ~bits | OWN_ATTENTION, __ATOMIC_SEQ_CST);
 }
 
 static void yield(void *data)
@@ -170,7 +177,7 @@ static void yield(void *data)
 void mem_safepoint(mem_mutator *mutator)
 {
     expect(!mem_holds_lock(mutator->heap));
-    if (unlikely(mem_attention(mutator) & MEM_ATTENTION_FENCE) && !mutator->exclusive)
+    if (unlikely(mem_attention(mutator) & OWN_ATTENTION) && !mutator->exclusive)
         mem_with_stack_saved(mutator, yield, mutator);
 }
 
@@ -186,13 +193,17 @@ static void fork_at_rest(void *data)
     mem_heap *heap = request->mutator->heap;
     if (mem_current_phase(heap) != MEM_AT_REST)
         return;
+    mem_hold_off_cycles(heap, false);
     mem_lock(heap);
     request->process = fork();
     request->error = errno;
     request->done = true;
-    mem_unlock(heap);
-    if (request->process == 0) {
-        heap->has_manager = false;
+    if (request->process != 0) {
+        mem_unlock(heap);
+    } else {
+        thread_disown(&heap->lock_owner);
+        mem_init_lock(heap, &heap->lock);
+        mem_forget_manager(heap);
         MEM_EACH_MUTATOR (other, heap)
             if (other != request->mutator)
                 other->entry = NULL;
@@ -203,6 +214,7 @@ static void fork_at_rest(void *data)
 int mem_fork(mem_mutator *mutator)
 {
     forking request = {.mutator = mutator};
+    mem_hold_off_cycles(mutator->heap, true);
     while (!request.done) {
         mem_await_rest(mutator);
         mem_exclusive(mutator, fork_at_rest, &request);

@@ -45,7 +45,9 @@ void mem_init_policy(mem_heap *heap, size_t limit)
     mem_policy *policy = &heap->policy;
     policy->limit = limit;
     policy->ceiling = closed_ceiling(policy);
+    policy->reserve = smaller(heap->options.reserve, limit);
     policy->budget = nursery_bytes(heap);
+    policy->allowance = policy->budget;
     policy->full_threshold = 2 * policy->budget;
 }
 
@@ -92,9 +94,27 @@ static void follow_survival(mem_policy *policy, size_t live)
 /* How much may be added to the live data before all of it is marked again. */
 static size_t headroom(const mem_policy *policy, size_t live, size_t usual)
 {
-    size_t margin = live * policy->margin / (1 - policy->margin);
+    double share;
+    __atomic_load(&policy->margin, &share, __ATOMIC_RELAXED);
+    size_t margin = live * share / (1 - share);
     size_t expected = policy->expected > live ? policy->expected - live : 0;
     return larger(usual, larger(margin, expected));
+}
+
+/* What the concurrent collector has to work in. It keeps to the reserve while that is ample. */
+static size_t concurrent_room(const mem_policy *policy, size_t live)
+{
+    size_t top = policy->reserve > live + live / 2 ? smaller(policy->reserve, policy->ceiling)
+                                                   : policy->ceiling;
+    return top > live ? top - live : 0;
+}
+
+/* What is allocated during one cycle is freed by the next, so twice this may be in use. That
+ * leaves a quarter of the room to the threads that are not made to wait. */
+static size_t next_allowance(const mem_policy *policy, size_t live)
+{
+    return larger(smaller(3 * policy->budget, concurrent_room(policy, live) / 8 * 3),
+                  policy->budget);
 }
 
 static size_t next_budget(const mem_heap *heap, size_t live)
@@ -102,10 +122,8 @@ static size_t next_budget(const mem_heap *heap, size_t live)
     const mem_policy *policy = &heap->policy;
     size_t nursery = nursery_bytes(heap);
     if (heap->options.collector == MEM_GC_CONCURRENT) {
-        /* Up to as much again is allocated while the cycle runs. */
-        size_t room = policy->ceiling > live ? policy->ceiling - live : 0;
         size_t wanted = headroom(policy, live, larger(2 * nursery, live / 4 * 3));
-        return larger(smaller(wanted, room / 2), nursery / 8);
+        return larger(smaller(wanted, concurrent_room(policy, live) / 3), nursery / 8);
     }
     if (heap->options.collector == MEM_GC_NEW_AREA && policy->mode != MEM_MODE_FULL) {
         /* Running into the ceiling would cost a full collection. */
@@ -129,8 +147,9 @@ size_t mem_plan_next_cycle(mem_heap *heap)
         policy->full_threshold =
             live + headroom(policy, live, larger(live, 2 * nursery_bytes(heap)));
     if (live < closed_ceiling(policy) - policy->limit / RESERVE_FRACTION)
-        policy->ceiling = closed_ceiling(policy);
+        MEM_POST(policy->ceiling, closed_ceiling(policy));
     MEM_POST(policy->budget, next_budget(heap, live));
+    MEM_POST(policy->allowance, next_allowance(policy, live));
 
     /* Pages are kept for as much as the last cycle needed, unless the program asked for it. */
     size_t wanted = heap->used_bytes + policy->budget - smaller(cycle->spare_bytes, policy->budget);
@@ -139,6 +158,7 @@ size_t mem_plan_next_cycle(mem_heap *heap)
         if (heap->options.collector == MEM_GC_NEW_AREA)
             wanted = larger(wanted, policy->full_threshold + policy->budget);
     }
+    wanted = larger(wanted, policy->reserve);
     policy->high_water = larger(policy->high_water, cycle->used_before);
     if (policy->high_water < wanted + larger(wanted / 2, LEAST_SURPLUS))
         return SIZE_MAX;
@@ -160,10 +180,7 @@ mem_mode mem_set_mode(mem_mutator *mutator, mem_mode mode)
 void mem_set_margin(mem_mutator *mutator, double share)
 {
     expect(mem_may_touch_cells(mutator));
-    mem_heap *heap = mutator->heap;
-    mem_lock(heap);
-    heap->policy.margin = share;
-    mem_unlock(heap);
+    __atomic_store(&mutator->heap->policy.margin, &share, __ATOMIC_RELAXED);
 }
 
 void mem_expect(mem_mutator *mutator, size_t bytes)
@@ -171,8 +188,9 @@ void mem_expect(mem_mutator *mutator, size_t bytes)
     expect(mem_may_touch_cells(mutator));
     mem_heap *heap = mutator->heap;
     mem_lock(heap);
-    heap->policy.expected = smaller(bytes, heap->policy.limit);
+    MEM_POST(heap->policy.expected, smaller(bytes, heap->policy.limit));
     MEM_POST(heap->policy.budget,
              larger(heap->policy.budget, next_budget(heap, mem_live_bytes(heap))));
+    MEM_POST(heap->policy.allowance, larger(heap->policy.allowance, heap->policy.budget));
     mem_unlock(heap);
 }

@@ -1,5 +1,7 @@
 #include "mem/space.h"
 
+#include "base/pages.h"
+
 #include <fcntl.h>
 #include <stdlib.h>
 #include <sys/mman.h>
@@ -52,6 +54,11 @@ static size_t tags_bytes(size_t heap_bytes)
     return round_up(((heap_bytes >> MEM_TAG_SHIFT) + 1) * sizeof(mem_tag), page_bytes());
 }
 
+static size_t cards_bytes(size_t heap_bytes)
+{
+    return round_up((heap_bytes >> MEM_CARD_SHIFT) + 1, page_bytes());
+}
+
 bool mem_space_reserve(mem_space *space, size_t bytes)
 {
     /* Under a limit on address space, half is left to stacks and libraries. */
@@ -61,8 +68,8 @@ bool mem_space_reserve(mem_space *space, size_t bytes)
 
     for (; bytes >= ALIGNMENT / 2; bytes /= 2) {
         size_t reserved = round_up(bytes, ALIGNMENT);
-        size_t mapped =
-            round_up(reserved + marks_bytes(reserved) + tags_bytes(reserved), ALIGNMENT);
+        size_t tags = reserved + marks_bytes(reserved), cards = tags + tags_bytes(reserved);
+        size_t mapped = round_up(cards + cards_bytes(reserved), ALIGNMENT);
         char *base = mmap(NULL, mapped + ALIGNMENT, PROT_NONE,
                           MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
         if (base == MAP_FAILED)
@@ -76,7 +83,8 @@ bool mem_space_reserve(mem_space *space, size_t bytes)
         madvise(base, reserved < FIRST_BYTES ? reserved : FIRST_BYTES, MADV_HUGEPAGE);
         *space = (mem_space){.base = base,
                              .marks = (uint8_t *)base + reserved,
-                             .tags = (mem_tag *)(base + reserved + marks_bytes(reserved)),
+                             .tags = (mem_tag *)(base + tags),
+                             .cards = (uint8_t *)base + cards,
                              .reserved = reserved,
                              .mapped = mapped};
         return true;
@@ -95,9 +103,29 @@ void mem_space_use_huge_pages(const mem_space *space, bool use)
         madvise(space->base, space->reserved, MADV_HUGEPAGE);
 }
 
+void mem_space_leave_sparse(const mem_space *space, size_t offset)
+{
+    offset = round_up(offset, ALIGNMENT);
+    if (offset < space->reserved)
+        base_lock_when_touched(space->base + offset, space->reserved - offset);
+}
+
+/* Huge pages cost nothing more here. The advice is taken back, or the system would go on gathering
+ * small pages into huge ones, which holds up whoever uses them. */
+void mem_space_touch(const mem_space *space, size_t bytes)
+{
+    madvise(space->base, bytes & ~(size_t)(ALIGNMENT - 1), MADV_HUGEPAGE);
+    base_touch_pages(space->base, bytes);
+    madvise(space->base, bytes & ~(size_t)(ALIGNMENT - 1), MADV_NOHUGEPAGE);
+    base_touch_pages(space->marks, marks_bytes(bytes));
+    base_touch_pages(space->tags, tags_bytes(bytes));
+    base_touch_pages(space->cards, cards_bytes(bytes));
+}
+
+/* Linux allows a range of no bytes, but its emulators may not. */
 static bool open_pages(void *table, size_t from, size_t to)
 {
-    return mprotect((char *)table + from, to - from, PROT_READ | PROT_WRITE) == 0;
+    return from == to || mprotect((char *)table + from, to - from, PROT_READ | PROT_WRITE) == 0;
 }
 
 bool mem_space_extend(mem_space *space, size_t usable)
@@ -106,7 +134,8 @@ bool mem_space_extend(mem_space *space, size_t usable)
         return false;
     if (!open_pages(space->base, round_up(space->usable, ALIGNMENT), round_up(usable, ALIGNMENT)) ||
         !open_pages(space->marks, 0, marks_bytes(usable)) ||
-        !open_pages(space->tags, 0, tags_bytes(usable)))
+        !open_pages(space->tags, 0, tags_bytes(usable)) ||
+        !open_pages(space->cards, 0, cards_bytes(usable)))
         return false;
     space->usable = usable;
     return true;

@@ -58,7 +58,7 @@ static uint64_t read_eight(const uint8_t *mark)
     return __atomic_load_n((const uint64_t *)mark, __ATOMIC_RELAXED);
 }
 
-/* The concurrent marker may be repainting these, but it leaves a colour where there was one. */
+/* The concurrent collector may be writing these, but it takes the colour only from dead cells. */
 __attribute__((no_sanitize("thread"))) static inline bool none_of_64(const uint8_t *mark)
 {
     typedef uint64_t sixteen __attribute__((vector_size(16), aligned(8)));
@@ -87,13 +87,6 @@ static uint8_t *end_of_marks(const mem_space *space, const mem_span *span)
     return mem_mark_of(space, span->end - span->cell_words) + 1;
 }
 
-/* Of a mark's two words, the one that can start a cell is that at a multiple of three. */
-static mem_word *cell_of_mark(const mem_space *space, const uint8_t *mark)
-{
-    size_t word = 2 * (mark - space->marks);
-    return (mem_word *)space->base + word + (word % 3 != 0);
-}
-
 mem_word *mem_span_carve(const mem_space *space, mem_span *span, bool one_cell)
 {
     mem_word *begin = span->carved;
@@ -109,28 +102,29 @@ mem_word *mem_span_carve(const mem_space *space, mem_span *span, bool one_cell)
         uint8_t *end = end_of_marks(space, span);
         uint8_t *mark = next_coloured(mem_mark_of(space, begin), end);
         if (mark < end)
-            span->carved = cell_of_mark(space, mark);
+            span->carved = mem_cell_of_mark(space, mark);
     }
     return begin;
 }
 
-void mem_span_paint(const mem_space *space, const mem_span *span, const mem_word *begin,
-                    uint8_t colour)
+void mem_paint_cells(const mem_space *space, const mem_word *begin, const mem_word *end,
+                     size_t cell_words, uint8_t colour)
 {
-    const mem_space copy = *space;
-    const size_t words = span->cell_words;
-    for (const mem_word *cell = begin, *end = span->carved; cell < end; cell += words)
+    const mem_space copy = {.base = space->base, .marks = space->marks};
+    for (const mem_word *cell = begin; cell < end; cell += cell_words)
         mem_write_mark(mem_mark_of(&copy, cell), colour);
 }
 
-mem_cell *mem_span_cell_at(const mem_space *space, mem_span *span, const void *address)
+mem_cell *mem_span_cell_at(const mem_space *space, mem_span *span, const void *address,
+                           bool born_painted)
 {
     if (address < (void *)span->cells || address >= (void *)span->end)
         return NULL;
     size_t word = ((const char *)address - (char *)span->cells) / sizeof(mem_word);
     mem_word *cell = span->cells + word - word % span->cell_words;
-    return cell < span->carved || mem_has_colour(space, cell, MEM_COLOURS) ? (mem_cell *)cell
-                                                                           : NULL;
+    bool exists =
+        mem_has_colour(space, cell, MEM_COLOURS) || (!born_painted && cell < span->carved);
+    return exists ? (mem_cell *)cell : NULL;
 }
 
 /* A mark has at most one colour, so adding 15 carries into bit 4 just if it has one. */
@@ -160,4 +154,18 @@ void mem_span_sweep(const mem_space *space, mem_span *span, uint8_t colours)
     }
     span->survivors = survivors;
     span->carved = span->cells;
+}
+
+size_t mem_span_sweep_held(const mem_space *space, const mem_span *span, uint8_t colours)
+{
+    size_t survivors = 0;
+    for (const mem_word *cell = span->cells; cell < span->end; cell += span->cell_words) {
+        uint8_t *mark = mem_mark_of(space, cell);
+        uint8_t colour = mem_read_mark(mark);
+        if (colour & colours)
+            survivors++;
+        else if (colour)
+            mem_write_mark(mark, 0);
+    }
+    return survivors;
 }

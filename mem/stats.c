@@ -12,9 +12,13 @@ static void add_time(uint64_t *total, uint64_t *longest, uint64_t nanoseconds)
         *longest = nanoseconds;
 }
 
-void mem_count_pause(mem_heap *heap, uint64_t asked, uint64_t closed)
+void mem_count_stop(mem_heap *heap, uint64_t asked, uint64_t closed)
 {
-    uint64_t pause = thread_nanoseconds() - asked;
+    mem_count_pause(heap, thread_nanoseconds() - asked, closed - asked);
+}
+
+void mem_count_pause(mem_heap *heap, uint64_t pause, uint64_t to_safepoint)
+{
     unsigned bucket = 0;
     while (bucket < MEM_PAUSE_BUCKETS - 1 && pause / 1000 >> bucket)
         bucket++;
@@ -24,9 +28,9 @@ void mem_count_pause(mem_heap *heap, uint64_t asked, uint64_t closed)
     stats->pauses++;
     stats->pause_histogram[bucket]++;
     add_time(&stats->pause_nanoseconds, &stats->longest_pause_nanoseconds, pause);
-    add_time(&stats->safepoint_nanoseconds, &stats->longest_safepoint_nanoseconds, closed - asked);
+    add_time(&stats->safepoint_nanoseconds, &stats->longest_safepoint_nanoseconds, to_safepoint);
     heap->cycle.pause_nanoseconds += pause;
-    heap->cycle.safepoint_nanoseconds += closed - asked;
+    heap->cycle.safepoint_nanoseconds += to_safepoint;
     mem_unlock(heap);
 }
 
@@ -36,39 +40,35 @@ void mem_count_cycle(mem_heap *heap)
     mem_stats *stats = &heap->stats;
     mem_cycle *cycle = &heap->cycle;
     cycle->swept = thread_nanoseconds();
-    stats->concurrent_collections += cycle->concurrent;
-    stats->full_collections += cycle->mode == MEM_MODE_FULL && !cycle->concurrent;
+    /* One that the program asked for counts as full under every collector. */
+    bool in_background = cycle->concurrent && !cycle->requested;
+    stats->concurrent_collections += in_background;
+    stats->full_collections += cycle->mode == MEM_MODE_FULL && !in_background;
     stats->kept_collections += cycle->mode == MEM_MODE_KEEP_BOUNDARY;
     stats->advanced_collections += cycle->mode == MEM_MODE_ADVANCE_BOUNDARY;
     stats->mark_nanoseconds += cycle->marked - cycle->started;
     stats->sweep_nanoseconds += cycle->swept - cycle->marked;
-    stats->live_bytes = mem_live_bytes(heap);
+    MEM_POST(stats->live_bytes, mem_live_bytes(heap));
+    __atomic_add_fetch(&heap->collections, 1, __ATOMIC_RELEASE);
 
     /* What was allocated during a concurrent sweep is in use, though it is not counted as live. */
-    size_t accounted = stats->live_bytes + cycle->spare_bytes + MEM_PEEK(heap->allocated_bytes) -
-                       cycle->floating_bytes;
+    size_t allocated = MEM_PEEK(heap->allocated_bytes);
+    size_t accounted = stats->live_bytes + cycle->spare_bytes +
+                       (allocated > cycle->floating_bytes ? allocated - cycle->floating_bytes : 0);
     stats->fragmented_bytes = heap->used_bytes > accounted ? heap->used_bytes - accounted : 0;
-}
-
-static uint64_t count_collections(const mem_stats *stats)
-{
-    return stats->full_collections + stats->kept_collections + stats->advanced_collections +
-           stats->concurrent_collections;
 }
 
 mem_usage mem_read_usage(mem_mutator *mutator)
 {
     expect(mem_may_touch_cells(mutator));
-    mem_heap *heap = mutator->heap;
+    const mem_heap *heap = mutator->heap;
     const mem_policy *policy = &heap->policy;
-    mem_lock(heap);
-    size_t live = heap->stats.live_bytes;
-    size_t total =
-        live + policy->budget > policy->expected ? live + policy->budget : policy->expected;
-    mem_usage usage = {count_collections(&heap->stats), live,
-                       total < policy->limit ? total : policy->limit};
-    mem_unlock(heap);
-    return usage;
+    uint64_t collections = __atomic_load_n(&heap->collections, __ATOMIC_ACQUIRE);
+    size_t live = MEM_PEEK(heap->stats.live_bytes), expected = MEM_PEEK(policy->expected);
+    size_t total = live + MEM_PEEK(policy->budget);
+    if (total < expected)
+        total = expected;
+    return (mem_usage){collections, live, total < policy->limit ? total : policy->limit};
 }
 
 static const char *cycle_name(const mem_cycle *cycle)
@@ -87,7 +87,7 @@ void mem_log_cycle(mem_heap *heap)
     const mem_cycle cycle = heap->cycle;
     const mem_stats stats = heap->stats;
     mem_unlock(heap);
-    unsigned long long number = count_collections(&stats);
+    unsigned long long number = MEM_PEEK(heap->collections);
     fprintf(stderr,
             "gc %llu %s: %.1f MB -> %.1f MB live, %.1f MB fragmented, trail %zu; "
             "mark %.3f ms, sweep %.3f ms, paused %.3f ms, of which %.3f ms to safepoint\n",
@@ -103,40 +103,53 @@ size_t mem_stats_size_words(unsigned size)
     return mem_order_words(size);
 }
 
-void mem_count_runs(mem_stats *stats, const mem_run *runs)
+void mem_count_runs(mem_stats *stats, const mem_run *runs, bool still)
 {
     for (unsigned size = 0; size < MEM_LOCAL_SIZES; size++) {
-        size_t used = runs[size].granted - (runs[size].end - runs[size].next);
+        size_t used = MEM_PEEK(runs[size].granted) - (still ? runs[size].end - runs[size].next : 0);
         stats->requests[size] += used / mem_order_words(size);
         stats->allocated_bytes += used * sizeof(mem_word);
     }
 }
 
 typedef struct reading {
-    mem_heap *heap;
+    mem_mutator *mutator;
     mem_stats *stats;
 } reading;
 
 static void read_stats(void *data)
 {
-    mem_heap *heap = ((reading *)data)->heap;
+    const mem_mutator *self = ((reading *)data)->mutator;
+    mem_heap *heap = self->heap;
     mem_stats *stats = ((reading *)data)->stats;
     mem_lock(heap);
     *stats = heap->stats;
+    stats->assists = MEM_PEEK(heap->assists);
+    stats->waits = MEM_PEEK(heap->waits);
     stats->collector = heap->options.collector;
     stats->used_bytes = heap->used_bytes;
     stats->arena = heap->buddy.space.base;
     stats->arena_bytes = heap->buddy.space.usable;
     stats->limit_bytes = heap->policy.limit;
-    for (unsigned order = 0; order < MEM_ORDERS; order++)
+    stats->allocated_bytes += MEM_PEEK(heap->large_bytes);
+    for (unsigned order = 0; order < MEM_ORDERS; order++) {
+        stats->requests[order] += MEM_PEEK(heap->large_requests[order]);
         stats->free_blocks[order] = mem_buddy_count_free(&heap->buddy, order);
-    mem_count_runs(stats, heap->shared_runs);
+    }
+    mem_count_runs(stats, heap->shared_runs, true);
     MEM_EACH_MUTATOR (mutator, heap)
-        mem_count_runs(stats, mutator->runs);
+        mem_count_runs(stats, mutator->runs, mutator == self || !mem_is_concurrent(heap));
     mem_unlock(heap);
 }
 
 void mem_read_stats(mem_mutator *mutator, mem_stats *stats)
 {
-    mem_exclusive(mutator, read_stats, &(reading){mutator->heap, stats});
+    thread_fence *fence = &mutator->heap->fence;
+    if (!mem_is_concurrent(mutator->heap) || mutator->exclusive) {
+        mem_exclusive(mutator, read_stats, &(reading){mutator, stats});
+        return;
+    }
+    thread_fence_lock_registry(fence);
+    read_stats(&(reading){mutator, stats});
+    thread_fence_unlock_registry(fence);
 }

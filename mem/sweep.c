@@ -36,7 +36,7 @@ void mem_each_span(mem_heap *heap, span_visitor *visit, void *data)
 void mem_release_span(mem_heap *heap, mem_span *span)
 {
     expect(mem_holds_lock(heap));
-    heap->used_bytes -= span->bytes;
+    MEM_POST(heap->used_bytes, heap->used_bytes - span->bytes);
     mem_buddy_release(&heap->buddy, span);
 }
 
@@ -80,8 +80,10 @@ static void condemn(mem_heap *heap, mem_area *area)
 
 void mem_begin_sweep(mem_heap *heap)
 {
-    expect(thread_fence_is_closed(&heap->fence));
+    expect(thread_fence_holds_registry(&heap->fence));
     mem_lock(heap);
+    heap->cycle.floating_bytes = MEM_PEEK(heap->floating_bytes);
+    heap->cycle.marked = thread_nanoseconds();
     if (heap->cycle.mode == MEM_MODE_FULL)
         condemn(heap, &heap->old_area);
     condemn(heap, &heap->new_area);
@@ -112,9 +114,26 @@ static mem_span_list *choose_unswept(mem_heap *heap)
     return &heap->unswept;
 }
 
+/* Returns SIZE_MAX if the span can be filed, and else the bytes that live in it. */
+static size_t sweep_span(mem_heap *heap, mem_span *span)
+{
+    const mem_space *space = &heap->buddy.space;
+    switch (mem_use_of(span)) {
+    case MEM_SPAN_SHELVED:
+        return 0;
+    case MEM_SPAN_HELD:
+        return mem_span_sweep_held(space, span, heap->live_colours) * span->cell_words *
+               sizeof(mem_word);
+    default:
+        mem_span_sweep(space, span, heap->live_colours);
+        return SIZE_MAX;
+    }
+}
+
 bool mem_sweep_some(mem_heap *heap)
 {
     mem_span *batch[BATCH_SPANS];
+    size_t held_bytes[BATCH_SPANS];
     unsigned count = 0;
     mem_lock(heap);
     mem_span_list *list = choose_unswept(heap);
@@ -128,11 +147,17 @@ bool mem_sweep_some(mem_heap *heap)
         return false;
 
     for (unsigned i = 0; i < count; i++)
-        mem_span_sweep(&heap->buddy.space, batch[i], heap->live_colours);
+        held_bytes[i] = sweep_span(heap, batch[i]);
 
     mem_lock(heap);
-    for (unsigned i = 0; i < count; i++)
-        file_span(heap, batch[i]);
+    for (unsigned i = 0; i < count; i++) {
+        if (held_bytes[i] == SIZE_MAX) {
+            file_span(heap, batch[i]);
+        } else {
+            mem_span_push(&heap->new_area.closed, batch[i]);
+            heap->new_area.live_bytes += held_bytes[i];
+        }
+    }
     heap->sweepers--;
     mem_unlock(heap);
     return true;

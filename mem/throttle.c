@@ -24,7 +24,7 @@ static void nap(void *data)
 void mem_throttle(mem_mutator *mutator)
 {
     mem_heap *heap = mutator->heap;
-    if (mutator->admitted == heap->round || heap->options.collector == MEM_GC_CONCURRENT)
+    if (mem_is_concurrent(heap) || mutator->admitted == heap->round)
         return;
     unsigned processors = heap->fence.processors;
     if (__atomic_add_fetch(&heap->heavy_allocators, 1, __ATOMIC_RELAXED) > processors &&

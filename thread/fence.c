@@ -5,10 +5,10 @@
 /* Most stops are over sooner than a sleeping thread could be woken. */
 enum { SPIN_NANOSECONDS = 100000, TURNS_BEFORE_QUEUEING = 3 };
 
-void thread_fence_init(thread_fence *fence)
+void thread_fence_init(thread_fence *fence, bool inherit)
 {
-    *fence = (thread_fence){.processors = thread_processors()};
-    pthread_mutex_init(&fence->registry, NULL);
+    *fence = (thread_fence){.processors = thread_processors(), .inherits = inherit};
+    thread_init_mutex(&fence->registry, inherit);
 }
 
 void thread_fence_destroy(thread_fence *fence)
@@ -33,7 +33,8 @@ void thread_fence_add(thread_fence *fence, thread_reader *reader)
 {
     expect(thread_fence_holds_registry(fence));
     *reader = (thread_reader){.attention = fence->closed ? THREAD_ATTENTION_FENCE : 0,
-                              .next = fence->readers};
+                              .next = fence->readers,
+                              .id = thread_id()};
     fence->readers = reader;
 }
 
@@ -96,7 +97,7 @@ static void queue_for_turn(thread_fence *fence, thread_reader *self)
 static void end_turn(thread_fence *fence, thread_reader *self)
 {
     if (self)
-        __atomic_store_n(&self->inside, true, __ATOMIC_RELAXED);
+        __atomic_store_n(&self->inside, true, __ATOMIC_SEQ_CST);
     __atomic_add_fetch(&fence->serving, 1, __ATOMIC_SEQ_CST);
     thread_event_signal(&fence->for_waiters, THREAD_EVERYONE);
 }
@@ -132,22 +133,42 @@ unsigned thread_fence_count_inside(thread_fence *fence)
     return count;
 }
 
-/* The registry is unlocked during the wait, because a reader may need it to get to a safepoint. */
+static bool have_left(const thread_fence *fence)
+{
+    for (thread_reader *reader = fence->readers; reader; reader = reader->next)
+        if (thread_fence_is_wanted(reader) && __atomic_load_n(&reader->inside, __ATOMIC_SEQ_CST))
+            return false;
+    return true;
+}
+
+/* The registry is unlocked during the wait, because a reader may need it to get to a safepoint.
+ * Returns whether it has asked every reader. */
+static bool ask_out(thread_fence *fence, bool even_the_last)
+{
+    bool all = true;
+    for (thread_reader *reader = fence->readers; reader; reader = reader->next) {
+        if (even_the_last || !__atomic_load_n(&reader->stops_last, __ATOMIC_RELAXED))
+            __atomic_or_fetch(&reader->attention, THREAD_ATTENTION_FENCE, __ATOMIC_SEQ_CST);
+        else
+            all = false;
+    }
+    for (;;) {
+        uint32_t count = thread_event_count(&fence->for_writer);
+        if (have_left(fence))
+            return all;
+        thread_fence_unlock_registry(fence);
+        wait_for(fence, &fence->for_writer, count);
+        thread_fence_lock_registry(fence);
+    }
+}
+
 static void turn_readers_out(thread_fence *fence)
 {
     thread_fence_lock_registry(fence);
     fence->closed = true;
     __atomic_store_n(&fence->stopped, count_inside(fence), __ATOMIC_RELAXED);
-    for (thread_reader *reader = fence->readers; reader; reader = reader->next)
-        __atomic_or_fetch(&reader->attention, THREAD_ATTENTION_FENCE, __ATOMIC_SEQ_CST);
-    for (;;) {
-        uint32_t count = thread_event_count(&fence->for_writer);
-        if (count_inside(fence) == 0)
-            break;
-        thread_fence_unlock_registry(fence);
-        wait_for(fence, &fence->for_writer, count);
-        thread_fence_lock_registry(fence);
-    }
+    if (!ask_out(fence, false))
+        ask_out(fence, true);
     thread_own(&fence->writer);
 }
 
@@ -211,6 +232,10 @@ void thread_fence_after_fork(thread_fence *fence, thread_reader *self)
     for (thread_reader *reader = fence->readers; reader; reader = reader->next)
         if (reader != self)
             reader->inside = false;
+    /* A lock that inherits priority knows its owner by a number that the child does not have. */
+    thread_init_mutex(&fence->registry, fence->inherits);
+    pthread_mutex_lock(&fence->registry);
+    self->id = thread_id();
     fence->next_ticket = fence->serving + 1;
     fence->for_waiters = fence->for_writer = (thread_event){0};
 }

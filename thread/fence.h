@@ -3,12 +3,15 @@
  * A reader touches only its own thread_reader to enter and leave, so readers never contend. A
  * writer raises THREAD_ATTENTION_FENCE on every reader and waits until all are outside. Writers are
  * served in order of arrival, and a reader that keeps finding the fence closed joins their queue,
- * so nobody starves. Threads that wait at the fence can be given work by the writer. */
+ * so nobody starves. Threads that wait at the fence can be given work by the writer.
+ *
+ * A reader that `stops_last` is not kept out while the writer waits for a slow one. */
 #ifndef THREAD_FENCE_H
 #define THREAD_FENCE_H
 
 #include "thread/event.h"
 #include "thread/owner.h"
+#include "thread/priority.h"
 #include "thread/reader.h"
 
 #include <pthread.h>
@@ -19,6 +22,7 @@ typedef struct thread_fence {
     pthread_mutex_t registry;
     thread_reader *readers;
     bool closed;
+    bool inherits;
     unsigned processors;
     unsigned stopped; /* how many readers the latest writer found inside */
 
@@ -33,7 +37,8 @@ typedef struct thread_fence {
     thread_owner registry_owner, writer;
 } thread_fence;
 
-void thread_fence_init(thread_fence *fence);
+/* `inherit` is for the registry's lock, as in thread_init_mutex. */
+void thread_fence_init(thread_fence *fence, bool inherit);
 void thread_fence_destroy(thread_fence *fence);
 
 /* For expect: whether the calling thread holds the write side, and the registry's lock. */

@@ -6,7 +6,11 @@ libinternal_a_SOURCES += \
 	thread/owner.h \
 	thread/parking.c \
 	thread/parking.h \
-	thread/reader.h
+	thread/priority.c \
+	thread/priority.h \
+	thread/reader.h \
+	thread/spawn.c \
+	thread/spawn.h
 
 NATIVE_INCLUDES += \
 	thread/owner.h \

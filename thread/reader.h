@@ -12,6 +12,8 @@ typedef struct thread_reader {
     uint32_t attention;
     uint32_t inside;
     struct thread_reader *next;
+    int32_t id;      /* the system's number for the thread */
+    bool stops_last; /* a writer asks it out only when the others have left */
 } thread_reader;
 
 static inline bool thread_is_inside(const thread_reader *reader)

@@ -105,6 +105,8 @@ static bool is_news(eus_context *ctx, mem_usage usage)
 
 static void follow_up(eus_context *ctx)
 {
+    if (ctx->mutator.part.controls)
+        return;
     mem_usage usage = mem_read_usage(&ctx->mutator);
     if (is_news(ctx, usage))
         follow_up_once(ctx, usage);

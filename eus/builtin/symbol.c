@@ -77,7 +77,7 @@ EUS_DEFUN(gensym, "gensym", "(&optional prefix-or-number)",
     if (eus_is_fixnum(eus_arg_or(args, 0, EUS_NIL)))
         __atomic_store_n(&state->gensym, eus_fixnum_value(args.values[0]), __ATOMIC_RELAXED);
     else if (eus_arg_is_true(args, 0))
-        __atomic_store_n(&state->prefix, eus_arg_name(ctx, args, 0), __ATOMIC_RELEASE);
+        mem_store_root(&ctx->mutator, &state->prefix, eus_arg_name(ctx, args, 0));
     eus_value prefix = mem_load(&state->prefix);
     return eus_make_symbol(
         ctx,

@@ -82,5 +82,7 @@ static inline void eus_check_stack(eus_context *ctx)
  * call Lisp. Locks are released in reverse order and are not recursive. */
 void eus_lock(eus_context *ctx, eus_value *word);
 void eus_unlock(eus_context *ctx, eus_value *word);
+/* Where a real-time thread that waits for a lock lends its priority; see thread/priority.h. */
+struct thread_loans *eus_loans(const eus_context *ctx);
 
 #endif

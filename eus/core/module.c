@@ -84,8 +84,8 @@ static void load_once(eus_context *ctx, void *data)
     library_state *state = EUS_RUNTIME_STATE(ctx->runtime, library);
     if (eus_has_loaded(ctx, load->name))
         return;
-    __atomic_store_n(&state->loaded, eus_cons(ctx, eus_c_string(ctx, load->name), state->loaded),
-                     __ATOMIC_RELEASE);
+    mem_store_root(&ctx->mutator, &state->loaded,
+                   eus_cons(ctx, eus_c_string(ctx, load->name), state->loaded));
     load->loaded = true;
     const eus_module *module = load->module;
     if (!module) {

@@ -370,7 +370,7 @@ static eus_value claim_names(eus_context *ctx, eus_value package, eus_value name
     if (taken == EUS_NIL) {
         eus_set_slot(ctx, package, EUS_PACKAGE_NAMES, names);
         if (is_new)
-            __atomic_store_n(&state->all, eus_cons(ctx, package, state->all), __ATOMIC_RELEASE);
+            mem_store_root(&ctx->mutator, &state->all, eus_cons(ctx, package, state->all));
     }
     eus_unlock(ctx, &state->lock);
     return taken;

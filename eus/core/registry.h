@@ -35,7 +35,8 @@ static inline eus_value eus_known_symbol(eus_context *ctx, const char *const *re
 /* A module's state: zeroed memory in each runtime and in each context, and hooks, all optional. */
 typedef struct eus_state_type {
     size_t size, context_size;
-    /* The first `roots` words of the memory are values, which are traced and start as nil. */
+    /* The first `roots` words of the memory are values, which are traced and start as nil. A
+     * value that other threads can read is replaced with mem_store_root. */
     size_t roots, context_roots;
     /* Runs once the core's classes, packages and primitives exist and before any Lisp is read.
      * The order among modules is not fixed. */
@@ -45,6 +46,7 @@ typedef struct eus_state_type {
     /* Runs after the heap has gone. */
     void (*close)(void *state);
     void (*close_context)(void *context_state);
+    /* These may run beside any thread; see mem_options. */
     void (*trace)(void *state, mem_tracer *tracer);
     void (*trace_context)(void *context_state, mem_tracer *tracer);
     /* Runs at a safepoint after eus_request_attention, with no internal lock held. It may call

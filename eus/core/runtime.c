@@ -1,6 +1,8 @@
+#include "base/pages.h"
 #include "eus/core/boot.h"
 #include "eus/core/function.h"
 #include "eus/core/package.h"
+#include "thread/priority.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -85,7 +87,7 @@ static void free_runtime(eus_runtime *runtime)
             if ((*type)->close)
                 (*type)->close(runtime->states[type - __start_eus_states]);
     }
-    if (runtime->classes != MAP_FAILED)
+    if (runtime->classes)
         munmap(runtime->classes, CLASS_TABLE_BYTES);
     pthread_mutex_destroy(&runtime->contexts_lock);
     free(runtime->known);
@@ -98,14 +100,12 @@ static eus_runtime *make_runtime(const mem_options *options)
     eus_runtime *runtime = calloc(1, sizeof *runtime);
     if (!runtime)
         return NULL;
-    pthread_mutex_init(&runtime->contexts_lock, NULL);
+    thread_init_mutex(&runtime->contexts_lock, true);
     runtime->definition_epoch = runtime->method_epoch = EUS_EPOCH_STEP;
     runtime->known = calloc(known_count(), sizeof(eus_value));
     runtime->states = eus_make_states(false);
-    runtime->classes = mmap(NULL, CLASS_TABLE_BYTES, PROT_READ | PROT_WRITE,
-                            MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
-    if (runtime->known && runtime->states && runtime->classes != MAP_FAILED) {
-        madvise(runtime->classes, CLASS_TABLE_BYTES, MADV_NOHUGEPAGE);
+    runtime->classes = base_map_sparse(CLASS_TABLE_BYTES);
+    if (runtime->known && runtime->states && runtime->classes) {
         eus_open_class_table(runtime);
         mem_options heap_options = *options;
         heap_options.trace_roots = trace_roots;

@@ -23,7 +23,7 @@ uint32_t eus_register_file(eus_context *ctx, const char *name)
             eus_value names = eus_make_vector(ctx, EUS_CLASS_VECTOR, 2 * number + 8);
             for (uint32_t i = 0; i < number; i++)
                 eus_set_element(ctx, names, i, eus_element(table->names, i));
-            __atomic_store_n(&table->names, names, __ATOMIC_RELEASE);
+            mem_store_root(&ctx->mutator, &table->names, names);
         }
         eus_set_element(ctx, table->names, number, eus_c_string(ctx, name));
         table->count++;

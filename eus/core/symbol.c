@@ -135,6 +135,7 @@ static eus_value *binding_of(eus_context *ctx, eus_value cell)
     size_t position = index >> 2;
     if (unlikely(position >= ctx->binding_capacity)) {
         size_t capacity = 2 * position + 32;
+        mem_before_moving_roots(&ctx->mutator);
         eus_value *bindings = realloc(ctx->bindings, capacity * sizeof *bindings);
         if (!bindings)
             eus_heap_exhausted(ctx, capacity);
@@ -169,6 +170,7 @@ void eus_bind(eus_context *ctx, eus_value symbol, eus_value value)
 {
     if (unlikely(ctx->saved_count == ctx->saved_capacity)) {
         size_t capacity = 2 * ctx->saved_capacity + 32;
+        mem_before_moving_roots(&ctx->mutator);
         eus_saved_binding *saved = realloc(ctx->saved, capacity * sizeof *saved);
         if (!saved)
             eus_heap_exhausted(ctx, 2 * capacity);

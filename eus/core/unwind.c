@@ -8,6 +8,7 @@
 
 void eus_grow_exits(eus_context *ctx)
 {
+    mem_before_moving_roots(&ctx->mutator);
     eus_exit_point *exits = realloc(ctx->exits, 2 * ctx->exit_capacity * sizeof *exits);
     if (!exits) {
         eus_pop_exit(ctx);

@@ -2,93 +2,176 @@
  *
  * Lisp code never looks at a clock. A watchdog thread, started by a runtime's first timeout, sleeps
  * until the earliest deadline and interrupts the call that has overrun it. It does so again after
- * each further timeout, which ends a cleanup form that loops. */
+ * each further timeout, which ends a cleanup form that loops.
+ *
+ * A call that keeps its deadline takes no lock. The watchdog looks again one timeout after it has
+ * seen a context in use, so the calls of a steady loop need not wake it either. */
 #include "eus/embed/host.h"
 #include "eus/system/interrupt.h"
+#include "mem/control.h"
+#include "thread/priority.h"
+#include "thread/spawn.h"
 
+#include <errno.h>
 #include <math.h>
-#include <signal.h>
+#include <stdatomic.h>
 #include <unistd.h>
 
-enum { SECOND = 1000000000, SHORTEST_REPEAT = SECOND / 1000 };
+enum { SECOND = 1000000000, SHORTEST_REPEAT = SECOND / 1000, STACK_BYTES = 1 << 20 };
+
+typedef struct watchdog watchdog;
 
 typedef struct deadline {
+    watchdog *dog; /* NULL until it is on that one's list */
     eus_context *ctx;
-    thread_time moment, repeat;
+    _Atomic thread_time moment, repeat;
+    thread_time armed; /* `moment`, unless the watchdog has put that off */
+    atomic_bool used;
     struct deadline *next;
 } deadline;
 
-typedef struct watchdog {
-    pthread_mutex_t lock;
-    pthread_cond_t changed;
-    pthread_t thread;
+struct watchdog {
+    pthread_mutex_t lock; /* of the list; held while a call is interrupted */
+    deadline *first;
+    thread_handle thread;
+    thread_lot lot;
+    thread_parker *parker;
     pid_t process; /* where the thread runs, or 0; a fork leaves it behind */
-    bool closing;
-    deadline *armed;
-    thread_time waking;
-} watchdog;
+    atomic_bool closing;
+    _Atomic thread_time waking;
+    _Atomic int outranks; /* the highest real-time priority that it has been raised for */
+};
+
+static thread_time earlier(thread_time a, thread_time b)
+{
+    return a < b ? a : b;
+}
+
+/* Gives the time at which to look at it again. */
+static thread_time look_at(deadline *d, thread_time now)
+{
+    thread_time moment = d->moment, later = now + d->repeat;
+    if (moment <= now && atomic_compare_exchange_strong(&d->moment, &moment, later)) {
+        __atomic_store_n(&eus_host_of(d->ctx)->expired, true, __ATOMIC_RELEASE);
+        eus_interrupt_context(d->ctx, EUS_INTERRUPT_DEADLINE);
+        return later;
+    }
+    return atomic_exchange(&d->used, false) ? earlier(moment, later) : moment;
+}
 
 static void *watch(void *data)
 {
     watchdog *dog = data;
-    pthread_mutex_lock(&dog->lock);
+    pthread_setname_np(pthread_self(), "watchdog");
     while (!dog->closing) {
+        /* A call that begins during the round may be missed, so it must wake this thread. */
+        thread_time waking = dog->waking = THREAD_NEVER;
+        pthread_mutex_lock(&dog->lock);
         thread_time now = thread_now();
-        dog->waking = THREAD_NEVER;
-        for (deadline *d = dog->armed; d; d = d->next) {
-            if (d->moment <= now) {
-                __atomic_store_n(&eus_host_of(d->ctx)->expired, true, __ATOMIC_RELEASE);
-                eus_interrupt_context(d->ctx, EUS_INTERRUPT_DEADLINE);
-                d->moment = now + d->repeat;
-            }
-            if (d->moment < dog->waking)
-                dog->waking = d->moment;
-        }
-        struct timespec until = {dog->waking / SECOND, dog->waking % SECOND};
-        pthread_cond_timedwait(&dog->changed, &dog->lock, &until);
+        for (deadline *d = dog->first; d; d = d->next)
+            waking = earlier(waking, look_at(d, now));
+        pthread_mutex_unlock(&dog->lock);
+        dog->waking = waking;
+        thread_park(dog->parker, waking);
     }
-    pthread_mutex_unlock(&dog->lock);
     return NULL;
 }
 
 static void open_watchdog(eus_context *ctx, void *state)
 {
     (void)ctx;
-    watchdog *dog = state;
-    pthread_condattr_t attributes;
-    pthread_condattr_init(&attributes);
-    pthread_condattr_setclock(&attributes, CLOCK_MONOTONIC);
-    pthread_cond_init(&dog->changed, &attributes);
-    pthread_condattr_destroy(&attributes);
-    pthread_mutex_init(&dog->lock, NULL);
+    thread_init_mutex(&((watchdog *)state)->lock, true);
 }
 
 static void close_watchdog(void *state)
 {
     watchdog *dog = state;
-    if (dog->process != getpid())
-        return;
+    if (dog->process == getpid()) {
+        dog->closing = true;
+        thread_alert(dog->parker);
+        thread_join(&dog->thread);
+    }
+    thread_close_lot(&dog->lot);
+}
+
+/* In the child of a fork, the lock may be held by a thread that is not there. */
+static void lock_watchdog(watchdog *dog)
+{
+    pid_t process = __atomic_load_n(&dog->process, __ATOMIC_RELAXED);
+    if (process && process != getpid()) {
+        thread_init_mutex(&dog->lock, true);
+        dog->process = dog->outranks = 0;
+    }
     pthread_mutex_lock(&dog->lock);
-    dog->closing = true;
-    pthread_cond_signal(&dog->changed);
-    pthread_mutex_unlock(&dog->lock);
-    pthread_join(dog->thread, NULL);
+}
+
+static void close_deadline(void *state)
+{
+    deadline *own = state;
+    if (!own->dog)
+        return;
+    lock_watchdog(own->dog);
+    deadline **link = &own->dog->first;
+    while (*link != own)
+        link = &(*link)->next;
+    *link = own->next;
+    pthread_mutex_unlock(&own->dog->lock);
 }
 
 EUS_STATE(watchdog_state, .size = sizeof(watchdog), .context_size = sizeof(deadline),
-          .open = open_watchdog, .close = close_watchdog);
+          .open = open_watchdog, .close = close_watchdog, .close_context = close_deadline);
 
-/* The host's signals are for the host's threads. Gives an error number. */
-static int start_watchdog(watchdog *dog)
+/* Gives an error number. */
+static int start_watchdog(watchdog *dog, const mem_heap *heap)
 {
-    sigset_t all, before;
-    sigfillset(&all);
-    pthread_sigmask(SIG_SETMASK, &all, &before);
-    int error = pthread_create(&dog->thread, NULL, watch, dog);
-    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    if (!dog->parker && !(dog->parker = thread_join_lot(&dog->lot)))
+        return ENOMEM;
+    thread_plan plan = {mem_own_processors(heap), STACK_BYTES, false};
+    int error = thread_spawn(&dog->thread, plan, watch, dog);
     if (!error)
-        dog->process = getpid();
+        __atomic_store_n(&dog->process, getpid(), __ATOMIC_RELAXED);
     return error;
+}
+
+/* Gives an error number. */
+static int have_watched(eus_context *ctx, deadline *own)
+{
+    watchdog *dog = EUS_RUNTIME_STATE(ctx->runtime, watchdog_state);
+    if (own->dog && __atomic_load_n(&dog->process, __ATOMIC_RELAXED) == getpid())
+        return 0;
+    lock_watchdog(dog);
+    int error = dog->process ? 0 : start_watchdog(dog, ctx->runtime->heap);
+    if (!error && !own->dog) {
+        *own = (deadline){.dog = dog, .ctx = ctx, .moment = THREAD_NEVER, .next = dog->first};
+        dog->first = own;
+    }
+    pthread_mutex_unlock(&dog->lock);
+    return error;
+}
+
+static bool set_priority(const watchdog *dog, int priority)
+{
+    struct sched_param parameters = {.sched_priority = priority};
+    return pthread_setschedparam(dog->thread.id, SCHED_FIFO, &parameters) == 0;
+}
+
+/* A real-time thread that loops keeps all of its own priority off its processor. So the watchdog
+ * goes above it or, if the system allows no higher priority, beside it and elsewhere. */
+static void outrank_caller(watchdog *dog, const mem_heap *heap)
+{
+    int priority = thread_priority();
+    if (likely(priority <= dog->outranks))
+        return;
+    lock_watchdog(dog);
+    if (dog->process && priority > dog->outranks && !set_priority(dog, priority + 1)) {
+        cpu_set_t others = *mem_own_processors(heap);
+        CPU_CLR(sched_getcpu(), &others);
+        pthread_setaffinity_np(dog->thread.id, sizeof others, &others);
+        set_priority(dog, priority);
+    }
+    if (priority > dog->outranks)
+        dog->outranks = priority;
+    pthread_mutex_unlock(&dog->lock);
 }
 
 eus_status eus_set_timeout(eus_context *ctx, double seconds)
@@ -97,42 +180,38 @@ eus_status eus_set_timeout(eus_context *ctx, double seconds)
     if (isnan(seconds) || seconds < 0)
         return eus_fail(ctx, "eus_set_timeout wants seconds that are not negative, got %g",
                         seconds);
-    watchdog *dog = EUS_RUNTIME_STATE(ctx->runtime, watchdog_state);
-    pthread_mutex_lock(&dog->lock);
-    int error = seconds > 0 && dog->process != getpid() ? start_watchdog(dog) : 0;
-    pthread_mutex_unlock(&dog->lock);
+    deadline *own = EUS_CONTEXT_STATE(ctx, watchdog_state);
+    int error = seconds > 0 ? have_watched(ctx, own) : 0;
     if (error)
         return eus_fail(ctx, "eus_set_timeout cannot start its thread: %s", strerror(error));
+    if (seconds > 0)
+        outrank_caller(own->dog, ctx->runtime->heap);
     eus_host_of(ctx)->timeout = (int64_t)ceil(fmin(seconds, longest) * SECOND);
     return EUS_OK;
 }
 
 void eus_arm_deadline(eus_context *ctx)
 {
-    watchdog *dog = EUS_RUNTIME_STATE(ctx->runtime, watchdog_state);
     deadline *own = EUS_CONTEXT_STATE(ctx, watchdog_state);
-    thread_time timeout = eus_host_of(ctx)->timeout, moment = thread_now() + timeout;
-    pthread_mutex_lock(&dog->lock);
-    *own =
-        (deadline){ctx, moment, timeout > SHORTEST_REPEAT ? timeout : SHORTEST_REPEAT, dog->armed};
-    dog->armed = own;
-    bool sooner = moment < dog->waking;
-    if (sooner)
-        dog->waking = moment;
-    pthread_mutex_unlock(&dog->lock);
-    if (sooner)
-        pthread_cond_signal(&dog->changed);
+    thread_time timeout = eus_host_of(ctx)->timeout;
+    own->armed = thread_now() + timeout;
+    outrank_caller(own->dog, ctx->runtime->heap);
+    atomic_store_explicit(&own->repeat, timeout > SHORTEST_REPEAT ? timeout : SHORTEST_REPEAT,
+                          memory_order_relaxed);
+    atomic_store_explicit(&own->used, true, memory_order_relaxed);
+    own->moment = own->armed;
+    if (own->armed < own->dog->waking)
+        thread_alert(own->dog->parker);
 }
 
 void eus_disarm_deadline(eus_context *ctx)
 {
-    watchdog *dog = EUS_RUNTIME_STATE(ctx->runtime, watchdog_state);
-    pthread_mutex_lock(&dog->lock);
-    deadline **link = &dog->armed;
-    while ((*link)->ctx != ctx)
-        link = &(*link)->next;
-    *link = (*link)->next;
-    pthread_mutex_unlock(&dog->lock);
+    deadline *own = EUS_CONTEXT_STATE(ctx, watchdog_state);
+    if (unlikely(atomic_exchange(&own->moment, THREAD_NEVER) != own->armed)) {
+        /* The interrupt may still be on its way, and must not hit the next call. */
+        lock_watchdog(own->dog);
+        pthread_mutex_unlock(&own->dog->lock);
+    }
     eus_forget_interrupts(ctx);
 }
 

@@ -1,5 +1,6 @@
 /* The roots behind a host's values: a stack for each context, and a table for each runtime. */
 #include "eus/embed/host.h"
+#include "thread/priority.h"
 
 #include <stdlib.h>
 
@@ -46,7 +47,7 @@ static eus_root *retained_root(retained_table *table, size_t index)
 static void open_table(eus_context *ctx, void *state)
 {
     (void)ctx;
-    pthread_mutex_init(&((retained_table *)state)->lock, NULL);
+    thread_init_mutex(&((retained_table *)state)->lock, true);
 }
 
 static void close_table(void *state)
@@ -60,7 +61,8 @@ static void close_table(void *state)
 static void trace_table(void *state, mem_tracer *tracer)
 {
     retained_table *table = state;
-    for (size_t i = 0; i < table->count; i++)
+    size_t count = __atomic_load_n(&table->count, __ATOMIC_ACQUIRE);
+    for (size_t i = 0; i < count; i++)
         mem_trace_word(tracer, mem_load(&retained_root(table, i)->value));
 }
 
@@ -131,6 +133,7 @@ eus_value eus_scoped_handle(eus_context *ctx, eus_value cell)
     size_t index = host->count;
     if (unlikely(index == host->capacity)) {
         size_t capacity = index ? 2 * index : 32;
+        mem_before_moving_roots(&ctx->mutator);
         eus_root *roots =
             capacity > EUS_HANDLE_LIMIT ? NULL : realloc(host->roots, capacity * sizeof *roots);
         if (!roots)
@@ -186,7 +189,7 @@ static void retain(eus_context *ctx, void *data)
     if (taken) {
         eus_root *root = retained_root(table, index);
         *handle = make_handle(next_serial(&table->serial), index, EUS_HANDLE_RETAINED);
-        __atomic_store_n(&root->value, value, __ATOMIC_RELAXED);
+        mem_store_root(&ctx->mutator, &root->value, value);
         __atomic_store_n(&root->handle, *handle, __ATOMIC_RELEASE);
     }
     pthread_mutex_unlock(&table->lock);
@@ -207,12 +210,15 @@ eus_status eus_retain(eus_context *ctx, eus_value value, eus_value *out)
 void eus_release(eus_context *ctx, eus_value value)
 {
     retained_table *table = table_of(ctx);
+    mem_entry entry;
+    mem_enter(&ctx->mutator, &entry);
     pthread_mutex_lock(&table->lock);
     eus_root *root = find_retained(table, value);
     if (root) {
         __atomic_store_n(&root->handle, 0, __ATOMIC_RELAXED);
-        __atomic_store_n(&root->value, eus_fixnum((int64_t)table->free), __ATOMIC_RELAXED);
+        mem_store_root(&ctx->mutator, &root->value, eus_fixnum((int64_t)table->free));
         table->free = eus_handle_index(value) + 1;
     }
     pthread_mutex_unlock(&table->lock);
+    mem_exit(&ctx->mutator, &entry);
 }

@@ -1,6 +1,7 @@
 /* A runtime's standard output and standard error, as its host sees them. */
 #include "eus/embed/host.h"
 #include "eus/syntax/stream.h"
+#include "mem/control.h"
 
 #include <unistd.h>
 
@@ -40,7 +41,11 @@ eus_status eus_set_output(eus_context *ctx, eus_writer *writer, void *data)
 void eus_flush_output(eus_context *ctx)
 {
     eus_value stream = eus_standard_stream(ctx, STDOUT_FILENO);
-    if (unlikely(eus_slot(stream, EUS_STREAM_COUNT) != eus_fixnum(0)) &&
-        eus_slot(stream, EUS_STREAM_DIRECTION) != EUS_NIL)
+    if (likely(eus_slot(stream, EUS_STREAM_COUNT) == eus_fixnum(0)) ||
+        eus_slot(stream, EUS_STREAM_DIRECTION) == EUS_NIL)
+        return;
+    /* A control loop does not write out what only other threads have printed. */
+    if (*eus_has_printed(ctx) || !mem_keeps_time(&ctx->mutator))
         eus_flush(ctx, stream);
+    *eus_has_printed(ctx) = false;
 }

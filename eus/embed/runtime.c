@@ -2,6 +2,7 @@
 #include "eus/embed/host.h"
 
 #include <errno.h>
+#include <unistd.h>
 
 const char *eus_version(void)
 {
@@ -18,6 +19,14 @@ static bool are_understood(const eus_options *options)
     return (unsigned)options->collector <= EUS_GC_CONCURRENT && !(options->flags & ~flags);
 }
 
+static bool are_possible(const eus_options *options)
+{
+    long processors = sysconf(_SC_NPROCESSORS_CONF);
+    return (!options->heap_limit || options->heap_reserve <= options->heap_limit) &&
+           (!options->stack_size || options->stack_size >= EUS_LEAST_STACK) &&
+           (processors >= 64 || !(options->processors >> processors));
+}
+
 eus_runtime *eus_open(const eus_options *options)
 {
     static const eus_options defaults;
@@ -29,13 +38,16 @@ eus_runtime *eus_open(const eus_options *options)
     };
     if (!options)
         options = &defaults;
-    if (!are_understood(options)) {
+    if (!are_understood(options) || !are_possible(options)) {
         errno = EINVAL;
         return NULL;
     }
     eus_runtime *runtime = eus_runtime_open(&(mem_options){
         .collector = collectors[options->collector],
         .limit = options->heap_limit,
+        .reserve = options->heap_reserve,
+        .stack_bytes = options->stack_size,
+        .processors = options->processors,
         .global_allocation = options->flags & EUS_ALLOC_GLOBAL,
         .stress = options->flags & EUS_GC_STRESS,
         .verify = options->flags & EUS_GC_VERIFY,

@@ -114,6 +114,7 @@ static void discard_tree(eus_context *ctx, void *data)
     profile *self = profile_of(ctx);
     eus_free_call_tree(self->tree);
     self->tree = NULL;
+    mem_stop_for_roots(&ctx->mutator, false);
     __atomic_store_n(&self->phase, IDLE, __ATOMIC_RELEASE);
 }
 
@@ -123,6 +124,7 @@ EUS_DEFUN(start_profile, "sys:start-profile", "()",
     profile *self = profile_of(ctx);
     if (!begin_change(self, IDLE))
         eus_error(ctx, EUS_ERROR_USER, "%N cannot start a profile while another one runs");
+    mem_stop_for_roots(&ctx->mutator, true);
     if (!(self->tree = eus_make_call_tree())) {
         discard_tree(ctx, NULL);
         eus_error(ctx, EUS_ERROR_HEAP, "%N finds no memory for a profile");

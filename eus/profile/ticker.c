@@ -2,16 +2,16 @@
 
 #include "eus/profile/profile.h"
 #include "mem/control.h"
+#include "thread/spawn.h"
 
-#include <signal.h>
 #include <stdlib.h>
 #include <time.h>
 #include <unistd.h>
 
-enum { MEAN_PERIOD_NANOSECONDS = 1000000 };
+enum { MEAN_PERIOD_NANOSECONDS = 1000000, STACK_BYTES = 1 << 20 };
 
 typedef struct ticker {
-    pthread_t thread;
+    thread_handle thread;
     pid_t process; /* where the thread runs, or 0 */
     bool stopping;
 } ticker;
@@ -92,11 +92,8 @@ int eus_start_ticker(eus_runtime *runtime)
     ticker *self = EUS_RUNTIME_STATE(runtime, ticking);
     self->stopping = false;
     for_each_context(runtime, start_afresh);
-    sigset_t all, before; /* signals are for the program's own threads */
-    sigfillset(&all);
-    pthread_sigmask(SIG_SETMASK, &all, &before);
-    int error = pthread_create(&self->thread, NULL, run_ticker, runtime);
-    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    thread_plan plan = {mem_own_processors(runtime->heap), STACK_BYTES, false};
+    int error = thread_spawn(&self->thread, plan, run_ticker, runtime);
     self->process = error ? 0 : getpid();
     return error;
 }
@@ -107,6 +104,6 @@ bool eus_stop_ticker(eus_runtime *runtime)
     if (__atomic_exchange_n(&self->process, 0, __ATOMIC_RELAXED) != getpid())
         return false;
     __atomic_store_n(&self->stopping, true, __ATOMIC_RELAXED);
-    pthread_join(self->thread, NULL);
+    thread_join(&self->thread);
     return true;
 }

@@ -21,8 +21,8 @@ typedef struct streams {
 static void open_streams(eus_context *ctx, void *state);
 static void stop_streams(eus_context *ctx, void *state);
 
-EUS_STATE(stream_state, .size = sizeof(streams), .roots = 4, .open = open_streams,
-          .stop = stop_streams);
+EUS_STATE(stream_state, .size = sizeof(streams), .roots = 4, .context_size = sizeof(bool),
+          .open = open_streams, .stop = stop_streams);
 
 static streams *streams_of(eus_context *ctx)
 {
@@ -246,7 +246,7 @@ static void list_as_written(eus_context *ctx, eus_value stream)
 {
     streams *s = streams_of(ctx);
     eus_lock(ctx, &s->written_lock);
-    s->written = eus_cons(ctx, stream, s->written);
+    mem_store_root(&ctx->mutator, &s->written, eus_cons(ctx, stream, s->written));
     eus_set_slot(ctx, stream, EUS_STREAM_LISTED, EUS_T);
     eus_unlock(ctx, &s->written_lock);
 }
@@ -262,7 +262,7 @@ static void unlist(eus_context *ctx, eus_value stream)
     if (list != EUS_NIL) {
         eus_set_slot(ctx, eus_car(list), EUS_STREAM_LISTED, EUS_NIL);
         if (before == EUS_NIL)
-            s->written = eus_cdr(list);
+            mem_store_root(&ctx->mutator, &s->written, eus_cdr(list));
         else
             eus_set_cdr(ctx, before, eus_cdr(list));
     }
@@ -317,6 +317,11 @@ static int drain(eus_context *ctx, eus_value stream)
     return error;
 }
 
+bool *eus_has_printed(eus_context *ctx)
+{
+    return EUS_CONTEXT_STATE(ctx, stream_state);
+}
+
 /* A prompt comes before the wait for its answer, and output before a complaint about it. */
 static void show_standard_output(eus_context *ctx)
 {
@@ -329,6 +334,8 @@ void eus_write(eus_context *ctx, eus_value stream, const char *bytes, size_t len
 {
     if (stream == streams_of(ctx)->standard[2])
         show_standard_output(ctx);
+    if (stream == streams_of(ctx)->standard[1])
+        *eus_has_printed(ctx) = true;
     bool is_file = eus_is_file_stream(ctx, stream);
     eus_lock(ctx, lock_of(stream));
     while (length > 0) {
@@ -360,7 +367,7 @@ void eus_flush_all(eus_context *ctx)
     streams *s = streams_of(ctx);
     eus_lock(ctx, &s->written_lock);
     eus_value written = s->written;
-    s->written = EUS_NIL;
+    mem_store_root(&ctx->mutator, &s->written, EUS_NIL);
     for (eus_value list = written; list != EUS_NIL; list = eus_cdr(list))
         eus_set_slot(ctx, eus_car(list), EUS_STREAM_LISTED, EUS_NIL);
     eus_unlock(ctx, &s->written_lock);

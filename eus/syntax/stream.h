@@ -61,6 +61,8 @@ void eus_flush(eus_context *ctx, eus_value stream);
 /* Flushes every file-stream: call it before a fork, an exec or an exit. A failure is an error,
  * raised after the other streams have been flushed. Lisp has (lisp::flush-all-streams). */
 void eus_flush_all(eus_context *ctx);
+/* A flag that is set whenever this thread writes to standard output. */
+bool *eus_has_printed(eus_context *ctx);
 /* Takes a stream or an io-stream. False if it was closed already. */
 bool eus_close_stream(eus_context *ctx, eus_value stream);
 

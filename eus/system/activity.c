@@ -2,6 +2,7 @@
 #include "eus/system/activity.h"
 
 #include "eus/data/number.h"
+#include "thread/priority.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -54,7 +55,7 @@ int64_t eus_thread_number(const eus_context *ctx)
 void eus_note_occupation(eus_context *ctx, eus_occupation occupation, eus_value awaited)
 {
     eus_activity *activity = eus_activity_of(ctx);
-    __atomic_store_n(&activity->awaited, awaited, __ATOMIC_RELEASE);
+    mem_store_root(&ctx->mutator, &activity->awaited, awaited);
     atomic_store_explicit(&activity->occupation, occupation, memory_order_release);
 }
 
@@ -224,7 +225,7 @@ void eus_report_stray_error(eus_context *ctx, const char *where, eus_value condi
 void eus_activities_after_fork(eus_context *ctx)
 {
     eus_runtime *runtime = ctx->runtime;
-    pthread_mutex_init(&runtime->contexts_lock, NULL);
+    thread_init_mutex(&runtime->contexts_lock, true);
     thread_reset_lot(eus_lot(runtime), eus_activity_of(ctx)->parker);
     for (eus_context *other = runtime->contexts, *next; other; other = next) {
         next = other->next;

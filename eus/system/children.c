@@ -34,7 +34,7 @@ void eus_adopt_child(eus_context *ctx, pid_t process)
     eus_set_cdr(ctx, eus_car(link), eus_fixnum(syscall(SYS_pidfd_open, process, 0)));
     eus_lock(ctx, &state->lock);
     eus_set_cdr(ctx, link, state->running);
-    __atomic_store_n(&state->running, link, __ATOMIC_RELEASE);
+    mem_store_root(&ctx->mutator, &state->running, link);
     eus_unlock(ctx, &state->lock);
 }
 
@@ -76,7 +76,7 @@ void eus_reap_children(eus_context *ctx)
             kept = link;
         }
     }
-    __atomic_store_n(&state->running, kept, __ATOMIC_RELEASE);
+    mem_store_root(&ctx->mutator, &state->running, kept);
     eus_unlock(ctx, &state->lock);
 }
 
@@ -105,6 +105,6 @@ static void stop_family(eus_context *ctx, void *data)
     eus_lock(ctx, &state->lock);
     for (eus_value rest = state->running; rest != EUS_NIL; rest = eus_cdr(rest))
         forget(eus_car(rest));
-    __atomic_store_n(&state->running, EUS_NIL, __ATOMIC_RELEASE);
+    mem_store_root(&ctx->mutator, &state->running, EUS_NIL);
     eus_unlock(ctx, &state->lock);
 }

@@ -18,7 +18,7 @@ typedef struct callback {
 
 typedef struct callbacks {
     eus_value lock;
-    callback *first;
+    callback *_Atomic first;
 } callbacks;
 
 /* The last result that C got from this thread, which it may still be pointing into. */

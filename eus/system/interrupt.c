@@ -55,7 +55,7 @@ void eus_forget_interrupts(eus_context *ctx)
 void eus_request_exit(eus_context *ctx, eus_value status)
 {
     eus_runtime *runtime = ctx->runtime;
-    __atomic_store_n(&interrupts_of(ctx)->exit_status, status, __ATOMIC_RELEASE);
+    mem_store_root(&ctx->mutator, &interrupts_of(ctx)->exit_status, status);
     pthread_mutex_lock(&runtime->contexts_lock);
     for (eus_context *other = runtime->contexts; other; other = other->next)
         if (!eus_activity_of(other)->in_pool)
@@ -125,7 +125,7 @@ bool eus_is_interrupt(eus_context *ctx, eus_value condition)
 static void give_backtrace(eus_context *ctx)
 {
     eus_activity *activity = eus_activity_of(ctx);
-    __atomic_store_n(&activity->backtrace, eus_backtrace(ctx, ctx), __ATOMIC_RELEASE);
+    mem_store_root(&ctx->mutator, &activity->backtrace, eus_backtrace(ctx, ctx));
     activity->backtraces_given++;
 }
 

@@ -1,5 +1,7 @@
 #include "eus/system/locks.h"
 
+#include "thread/priority.h"
+
 enum { MUTEX_LENGTH = 5, CONDITION_LENGTH = 6, SEMAPHORE_LENGTH = 12 };
 
 /* The elements. The state is a mutex's owner, a semaphore's count or a condition's signal count. */
@@ -125,6 +127,56 @@ static bool take_mutex(void *data)
     return !load(&mine->words[STATE]) && replace(&mine->words[STATE], 0, mine->number);
 }
 
+typedef struct loan {
+    thread_loans *loans;
+    const int64_t *words;
+    int64_t owner;
+    int32_t owner_id;
+} loan;
+
+static bool has_same_owner(void *data)
+{
+    const loan *lent = data;
+    return load(&lent->words[STATE]) == lent->owner;
+}
+
+static void lend(void *data)
+{
+    loan *lent = data;
+    thread_lend(lent->loans, lent->owner_id, has_same_owner, lent);
+}
+
+static void lend_priority_to_owner(eus_context *ctx, const eus_wait *wait)
+{
+    loan lent = {eus_loans(ctx), wait->address, eus_mutex_owner(wait->awaited), 0};
+    if (!lent.owner)
+        return;
+    pthread_mutex_lock(&ctx->runtime->contexts_lock);
+    const eus_context *owner = eus_numbered_context(ctx->runtime, lent.owner);
+    lent.owner_id = owner ? owner->mutator.reader.id : 0;
+    pthread_mutex_unlock(&ctx->runtime->contexts_lock);
+    eus_note_occupation(ctx, wait->occupation, wait->awaited);
+    __atomic_add_fetch(wait->sleepers, 1, __ATOMIC_SEQ_CST);
+    eus_blocking(ctx, lend, &lent);
+    __atomic_sub_fetch(wait->sleepers, 1, __ATOMIC_SEQ_CST);
+    eus_note_occupation(ctx, EUS_DOING_LISP, EUS_NIL);
+}
+
+/* As eus_await. A loan ends within a millisecond, so interrupts need not wake the lender. */
+static bool await_mutex(eus_context *ctx, const eus_wait *wait, thread_time deadline)
+{
+    if (!thread_priority())
+        return eus_await(ctx, wait, deadline);
+    while (!wait->ready(wait->data)) {
+        if (thread_now() >= deadline)
+            return false;
+        eus_serve_requests_before_waiting(ctx);
+        eus_safepoint(ctx);
+        lend_priority_to_owner(ctx, wait);
+    }
+    return true;
+}
+
 static bool wait_for_mutex(eus_context *ctx, eus_value mutex, claim *mine, thread_time deadline)
 {
     for (int spin = 0; spin < SPINS_BEFORE_SLEEP; spin++) {
@@ -135,9 +187,9 @@ static bool wait_for_mutex(eus_context *ctx, eus_value mutex, claim *mine, threa
     eus_wait wait = wait_on(mutex, EUS_AWAITING_MUTEX, take_mutex, mine);
     if (deadline != THREAD_NEVER) {
         wait.occupation = EUS_AWAITING_MUTEX_BRIEFLY;
-        return eus_await(ctx, &wait, deadline);
+        return await_mutex(ctx, &wait, deadline);
     }
-    while (!eus_await(ctx, &wait, thread_after(DEADLOCK_PATIENCE_SECONDS)))
+    while (!await_mutex(ctx, &wait, thread_after(DEADLOCK_PATIENCE_SECONDS)))
         eus_check_deadlock(ctx, mutex);
     return true;
 }
@@ -165,7 +217,10 @@ static void free_mutex(eus_context *ctx, eus_value mutex)
     int64_t *words = eus_integers(mutex);
     store_relaxed(&words[MUTEX_DEPTH], 0);
     __atomic_store_n(&words[STATE], 0, __ATOMIC_SEQ_CST);
-    wake_one(eus_lot(ctx->runtime), words);
+    if (!load(&words[SLEEPERS]))
+        return;
+    thread_wake_one(eus_lot(ctx->runtime), words);
+    thread_repay(eus_loans(ctx), ctx->mutator.reader.id);
 }
 
 /* Gives false, and does nothing, unless this thread holds it. */

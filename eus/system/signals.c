@@ -198,14 +198,14 @@ EUS_DEFUN(signal, "unix:signal", "(signal &optional handler option)",
     if (routed && !eus_is_symbol(handler) && !eus_is_semaphore(handler))
         eus_arg_function(ctx, args, 1);
 
-    __atomic_store_n(handler_of(ctx, number), routed ? handler : EUS_NIL, __ATOMIC_RELEASE);
+    mem_store_root(&ctx->mutator, handler_of(ctx, number), routed ? handler : EUS_NIL);
     pthread_mutex_lock(&ctx->runtime->contexts_lock);
     eus_context *first = eus_activity_of(ctx)->in_pool ? eus_main_context(ctx->runtime) : NULL;
     int result = install(number, handler, !routed ? NULL : first ? first : ctx);
     pthread_mutex_unlock(&ctx->runtime->contexts_lock);
     if (result == 0)
         return previous;
-    __atomic_store_n(handler_of(ctx, number), previous, __ATOMIC_RELEASE);
+    mem_store_root(&ctx->mutator, handler_of(ctx, number), previous);
     return eus_unix_status(result);
 }
 

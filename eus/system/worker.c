@@ -4,12 +4,11 @@
 #include "eus/syntax/stream.h"
 #include "eus/system/locks.h"
 #include "eus/system/unix.h"
+#include "mem/control.h"
 
 #include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
-
-enum { C_STACK_BYTES = 16 << 20 };
 
 /* How long a closing runtime waits for its threads, and how often it tells them to stop. It is
  * longer than the usual grace of a cleanup. */
@@ -156,22 +155,27 @@ static bool await_life(eus_context *ctx, worker *member, bool (*ready)(void *dat
     return eus_await(ctx, &wait, deadline);
 }
 
+/* Beside a control loop, a worker must not take after the thread that happens to start it. */
+static thread_plan plan_thread(const eus_context *ctx)
+{
+    const mem_heap *heap = ctx->runtime->heap;
+    mem_options options = mem_options_of(heap);
+    bool placed = options.processors || options.collector == MEM_GC_CONCURRENT;
+    return (thread_plan){placed ? mem_own_processors(heap) : NULL, options.stack_bytes, true};
+}
+
 void eus_bring_to_life(eus_context *ctx, worker *member)
 {
     expect(member->state == TAKEN);
     if (member->life == ALIVE)
         return;
-    pthread_attr_t attributes;
-    pthread_attr_init(&attributes);
-    pthread_attr_setstacksize(&attributes, C_STACK_BYTES);
     member->life = STARTING;
     int failure = member->pool->closing
                       ? ECANCELED
-                      : pthread_create(&member->thread, &attributes, run_worker, member);
-    pthread_attr_destroy(&attributes);
+                      : thread_spawn(&member->thread, plan_thread(ctx), run_worker, member);
     if (!failure && await_life(ctx, member, has_started, THREAD_NEVER) &&
         member->life == STILLBORN) {
-        pthread_join(member->thread, NULL);
+        thread_join(&member->thread);
         failure = ENOMEM;
     }
     if (failure) {
@@ -250,9 +254,9 @@ static void stop_pool(eus_context *ctx, void *state)
             stop_workers(ctx->runtime);
         worker_life life = member->life;
         if (life == ENDED) {
-            pthread_join(member->thread, NULL);
+            thread_join(&member->thread);
         } else if (life != UNBORN) {
-            pthread_detach(member->thread);
+            pthread_detach(member->thread.id);
             ctx->runtime->has_stragglers = true;
         }
     }

@@ -6,6 +6,7 @@
 #define EUS_SYSTEM_WORKER_H
 
 #include "eus/system/pool.h"
+#include "thread/spawn.h"
 
 enum { POOL_LIMIT = 4096 };
 
@@ -39,7 +40,7 @@ typedef struct worker {
     atomic_bool detached; /* nobody will collect its result */
     eus_outcome outcome;
     int64_t waiters;
-    pthread_t thread;
+    thread_handle thread;
     struct worker *_Atomic next;
 } worker;
 

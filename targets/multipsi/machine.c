@@ -60,6 +60,7 @@ static void join_machine(eus_context *ctx, void *data)
     uint32_t variable_class = EUS_KNOWN_CLASS(ctx, "psi::variable");
     mem_stats stats;
     mem_read_stats(&ctx->mutator, &stats);
+    mem_stop_for_roots(&ctx->mutator, true); /* trace_pe walks tables that change */
     psi_pe *pe = malloc(sizeof *pe);
     if (!pe)
         return;
@@ -124,6 +125,7 @@ static void dismantle(eus_context *ctx, psi_machine *machine)
     psi_end_workers(ctx, machine);
     *psi_place_of_worker(ctx) = NULL;
     *place_of_pe(ctx) = NULL;
+    mem_stop_for_roots(&ctx->mutator, false);
     closing job = {.machine = machine};
     eus_blocking(ctx, close_machine, &job);
     if (!job.whole)

@@ -133,6 +133,8 @@ static void replace_machine(eus_context *ctx, void *data)
     tuple_machine *m = tuple_open(shape);
     if (!m)
         eus_error(ctx, EUS_ERROR_HEAP, "there is no memory for %zu such PEs", shape.pes);
+    if (!v->state->machine) /* trace_back_end walks tables that change */
+        mem_stop_for_roots(&ctx->mutator, true);
     tuple_close(v->state->machine);
     v->state->machine = m;
     m->ctx = ctx;

@@ -20,9 +20,12 @@ typedef struct fixture {
     size_t ambiguous_words;
 } fixture;
 
-static inline void trace_fixture(void *client, mem_tracer *tracer)
+/* The roots are its mutator's own, so they need no barrier. */
+static inline void trace_fixture(mem_mutator *mutator, mem_tracer *tracer)
 {
-    const fixture *world = client;
+    const fixture *world = mem_options_of(mutator->heap).client;
+    if (mutator != &world->mutator)
+        return;
     for (int i = 0; i < ROOTS; i++)
         mem_trace_word(tracer, world->roots[i]);
     if (world->ambiguous)
@@ -32,7 +35,7 @@ static inline void trace_fixture(void *client, mem_tracer *tracer)
 static inline void open_fixture(fixture *world, mem_options options)
 {
     *world = (fixture){0};
-    options.trace_roots = trace_fixture;
+    options.trace_mutator = trace_fixture;
     options.client = world;
     world->heap = mem_open(&options);
     CU_ASSERT_PTR_NOT_NULL_FATAL(world->heap);

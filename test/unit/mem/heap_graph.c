@@ -15,6 +15,7 @@
 #include <stdlib.h>
 
 enum { THREADS = 8, TABLE_SLOTS = 600, EDGES = 3, LOCKS = 64, HANDS = 4, STEPS = 20000 };
+enum { PIGEONHOLES = 4 };
 
 /* Only nodes of one era are linked, which bounds what the table can reach. */
 enum { ERA_NODES = 8000 };
@@ -27,6 +28,7 @@ typedef struct record {
 
 typedef struct graph {
     fixture world;
+    mem_word pigeonholes[PIGEONHOLES]; /* shared roots */
     bool locks[LOCKS];
     uint64_t serials, faults;
     int steps;
@@ -37,6 +39,8 @@ typedef struct worker {
     graph *shared;
     uint64_t seed;
     mem_word hands[HANDS];
+    mem_word weak;
+    uint64_t weak_serial;
 } worker;
 
 static double seconds;
@@ -97,6 +101,51 @@ static mem_word visit_edge(worker *self, mem_word node, const mem_word *value)
     return old;
 }
 
+static void trace_pigeonholes(void *client, mem_tracer *tracer)
+{
+    const graph *shared = client;
+    for (int i = 0; i < PIGEONHOLES; i++)
+        mem_trace_word(tracer, mem_load(&shared->pigeonholes[i]));
+}
+
+static void swap_with_pigeonhole(worker *self, mem_word *hand)
+{
+    mem_word *hole = &self->shared->pigeonholes[random_below(&self->seed, PIGEONHOLES)];
+    mem_word found = mem_load(hole);
+    mem_store_root(&self->mutator, hole, *hand);
+    *hand = found;
+    fault_unless(self->shared, is_intact(found));
+}
+
+/* The node that was held weakly comes back, if it is still there. */
+static void swap_with_weak_reference(worker *self, mem_word *hand)
+{
+    mem_word found = 0;
+    if (self->weak && mem_read_weak(&self->mutator, mem_referent(self->weak), &found))
+        fault_unless(self->shared, is_intact(found) && serial_of(found) == self->weak_serial);
+    self->weak = make_cell(&self->mutator, 0, 2);
+    self->weak_serial = serial_of(*hand);
+    fault_unless(self->shared, mem_make_weak(&self->mutator, mem_referent(self->weak), *hand));
+    *hand = found;
+}
+
+static void give_way(void *unused)
+{
+    (void)unused;
+    sched_yield();
+}
+
+static void rare_step(worker *self, mem_word *hand)
+{
+    int choice = random_below(&self->seed, 100);
+    if (choice < 80)
+        swap_with_pigeonhole(self, hand);
+    else if (choice < 99)
+        swap_with_weak_reference(self, hand);
+    else
+        mem_blocking(&self->mutator, give_way, NULL);
+}
+
 static void step(worker *self)
 {
     mem_word table = self->shared->world.roots[0];
@@ -120,7 +169,9 @@ static void step(worker *self)
     } else if (choice < 58) {
         *hand = mem_load(&slots_of(*hand)[edges_of(*hand)]);
         fault_unless(self->shared, is_intact(*hand));
-    } else if (kin && choice < 65) {
+    } else if (choice < 60) {
+        rare_step(self, hand);
+    } else if (kin && choice < 67) {
         set_slot(&self->mutator, *hand, edges_of(*hand), other);
     } else if (kin) {
         visit_edge(self, *hand, &other);
@@ -178,12 +229,15 @@ static void rewire(mem_options options, int steps, double duration)
 {
     graph shared = {.steps = steps};
     fixture *world = &shared.world;
+    options.trace_roots = trace_pigeonholes;
     open_fixture(world, options);
     world->roots[0] = make_node(&shared, &world->mutator, TABLE_SLOTS, 0);
     uint64_t deadline = thread_nanoseconds() + (uint64_t)(duration * 1e9);
     uint32_t rounds = 0;
     do {
         mem_blocking(&world->mutator, run_workers, &shared);
+        for (int i = 0; i < PIGEONHOLES; i++)
+            mem_store_root(&world->mutator, &shared.pigeonholes[i], 0);
         size_t reached = walk(&shared, world->roots[0], ++rounds);
         if (rounds % 2 == 0)
             CU_ASSERT_EQUAL_FATAL(live_bytes(world), reached);

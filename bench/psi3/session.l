@@ -3,25 +3,25 @@
 
 (lisp::load-module "psi3")
 
-(defvar *machine* (lisp::make-psi3 :words (* 8 1048576)))
+(defvar *psi3* (lisp::make-psi3 :words (* 8 1048576)))
 
-(defun run (form) (lisp::machine-eval *machine* form))
+(defun run (form) (lisp::machine-eval *psi3* form))
 
 (defun install (file)
   (with-open-file (source file)
     (do ((form (read source nil) (read source nil))) ((null form))
       (run form))))
 
-(defun figure (name) (lisp::machine-figure *machine* name))
+(defun figure (name) (lisp::machine-figure *psi3* name))
 
 (defun phase (name step words mode)
   "Repeats STEP until the new area has so many words, and collects. Prints what that has added to each
 count, and how long the trail had grown."
-  (let ((before (lisp::machine-statistics *machine*)))
+  (let ((before (lisp::machine-statistics *psi3*)))
     (run `(while (< (cell-address (cons nil nil)) ,(+ (figure "old words") words)) (,step)))
     (format t "~a trail: ~d~%" name (figure "trail entries"))
     (run `(collect-garbage ,mode))
-    (dolist (row (lisp::machine-statistics *machine*))
+    (dolist (row (lisp::machine-statistics *psi3*))
       (format t "~a ~a: ~d~%" name (car row)
               (- (cdr row) (or (cdr (assoc (car row) before :test #'string=)) 0))))))
 

@@ -12,6 +12,7 @@ MWORD = 1 << 20
 PARTS = ("whole", "marking", "compaction")
 
 Figures = dict[str, int]
+Series = dict[str, list[tuple[float, float]]]  # for each part: live shares, and steps for each word
 
 
 @dataclass(frozen=True)
@@ -87,7 +88,12 @@ def gains(both: dict[int, Collection]) -> dict[str, float]:
     return {part: both[1].rate(part) / both[2].rate(part) for part in PARTS}
 
 
-def report_collections(bench: Bench, session: Figures) -> None:
+def gain_at_the_papers_shares(points: list[tuple[float, float]]) -> float:
+    slope, all_dead = linear_regression(*zip(*points))
+    return (all_dead + slope * PAPER[1].live) / (all_dead + slope * PAPER[2].live)
+
+
+def report_collections(bench: Bench, session: Figures, series: Series) -> None:
     steps, times = ({mode: collection(part_of(session, phase), unit, 1e6)
                      for mode, phase in PHASES.items()} for unit in ("steps", "nanoseconds"))
     for mode, title in (1, "Table 4: the whole heap (mode 1)"), (2, "Table 5: the new area (mode 2)"):
@@ -100,7 +106,9 @@ def report_collections(bench: Bench, session: Figures) -> None:
         bench.report(table)
 
     columns = {"paper, as stated": PAPER_GAINS, "paper, from its tables": gains(PAPER),
-               "ours, in steps": gains(steps), "ours, in processor time": gains(times)}
+               "ours, in steps": gains(steps), "ours, in processor time": gains(times),
+               "in steps, at the paper's live shares":
+                   {part: gain_at_the_papers_shares(series[part]) for part in PARTS}}
     title = "How many times faster the new area is collected, word for word"
     table = Table(title, ["", *columns])
     groups = {part: {name: column[part] for name, column in columns.items()} for part in PARTS}
@@ -116,8 +124,8 @@ def dead_word_cost(points: list[tuple[float, float]]) -> float:
     return 100 * all_dead / (all_dead + 100 * slope)
 
 
-def vary_live_share(bench: Bench) -> None:
-    series: dict[str, list[tuple[float, float]]] = {part: [] for part in PARTS}
+def vary_live_share(bench: Bench) -> Series:
+    series: Series = {part: [] for part in PARTS}
     for share in 5, 20, 35, 50, 65, 80, 95:
         bench.progress(f"a heap with {share} % alive")
         figures = read_figures(bench.execute(
@@ -132,10 +140,10 @@ def vary_live_share(bench: Bench) -> None:
     bench.report(Table("A dead word's cost in compaction, in % of a live one's",
                        ["paper, from its tables", "ours"],
                        [[dead_word_cost(paper), dead_word_cost(series["compaction"])]]))
+    return series
 
 
 def run(bench: Bench, _: argparse.Namespace) -> None:
     session = run_session(bench)
     report_development(bench, session)
-    report_collections(bench, session)
-    vary_live_share(bench)
+    report_collections(bench, session, vary_live_share(bench))

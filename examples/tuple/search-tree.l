@@ -6,9 +6,9 @@
 (defpevar tree nil)
 (defpevar size 0)
 
-(defmacro item-of (node) `(first ,node))
-(defmacro left-of (node) `(second ,node))
-(defmacro right-of (node) `(third ,node))
+(defmacro item-of (node) `(car ,node))
+(defmacro left-of (node) `(cadr ,node))
+(defmacro right-of (node) `(caddr ,node))
 
 (defpefun make-node (item)
   (list item nil nil))

@@ -111,10 +111,13 @@ void psi_hand_over(psi_worker *self, psi_worker *next)
     machine->baton = next;
     if (psi_is_main(next))
         eus_wake_context(next->ctx);
-    if (psi_is_main(self))
+    if (psi_is_main(self)) {
         sem_post(&machine->carrier_called);
-    else
-        eus_blocking(self->ctx, leave_fiber, self);
+        return;
+    }
+    eus_blocking(self->ctx, leave_fiber, self);
+    /* The carrier has spent that time on other workers, whose profiles have it already. */
+    __atomic_store_n(&self->ctx->mutator.meter.outside_nanoseconds, 0, __ATOMIC_RELAXED);
 }
 
 /* Adding and ending */

@@ -33,6 +33,17 @@ class OnBothTransports:
                            "(print (> (getf (psi:stats) :request-gc) 0))")
         self.assertEqual((done.stdout, done.stderr), ("t\n", ""))
 
+    def test_one_global_collection_frees_the_cycles_that_the_script_has_made(self):
+        Path("cycles.l").write_text("""
+            (defun make-cycle ()
+              (let ((cell (list nil)))
+                (rplaca cell (psi:value (psi:spawn 1 #'(lambda (r) (psi:export (list r)))
+                                                   (psi:export cell))))
+                nil))
+            (dotimes (i 100) (make-cycle))
+            (print (list (psi:collect :global nil) (psi:collect)))""")
+        self.assertEqual(self.run_on(2, "cycles.l").stdout, "(200 0)\n")
+
     @unittest.skipUnless(IRTEUS, "irteus is not installed")
     def test_the_reachability_map_is_the_same_as_on_threads(self):
         example = ["--irteus", str(ROOT / "examples" / "reach.l"), "--"]

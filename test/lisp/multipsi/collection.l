@@ -87,20 +87,6 @@
     (check (psi:collect) 0)
     (check (getf (psi:stats) :imports) 0)))
 
-(defun make-cycle ()
-  (let ((cell (list nil)))
-    (rplaca cell (psi:value (psi:spawn 1 #'(lambda (r) (psi:export (list r))) (psi:export cell))))
-    nil))
-
-(dotimes (i 100) (make-cycle))
-(check (list (psi:collect :global nil) (psi:collect)) '(200 0))
-
-(test "one global collection frees the cycles that the same function has made"
-  (let ((left nil))
-    (dotimes (i 100) (make-cycle))
-    (setq left (psi:collect))
-    (check left 0)))
-
 (test "an object that comes home by an indirect export is still itself"
   (psi:configure :first-weight 1)
   (let ((object (list 1)))

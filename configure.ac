@@ -8,7 +8,13 @@ AC_PROG_CC
 AC_PROG_RANLIB
 AC_CHECK_TOOL([OBJCOPY], [objcopy], [objcopy])
 
-PKG_CHECK_MODULES([RUNTIME], [gmp libffi lmdb qhull_r])
+# Qhull has come with a file for pkg-config only since 2020.
+PKG_PROG_PKG_CONFIG
+PKG_CHECK_EXISTS([qhull_r], [qhull_module=qhull_r], [qhull_module=])
+PKG_CHECK_MODULES([RUNTIME], [gmp libffi lmdb $qhull_module])
+AS_IF([test -z "$qhull_module"],
+      [AC_CHECK_LIB([qhull_r], [qh_new_qhull], [RUNTIME_LIBS="$RUNTIME_LIBS -lqhull_r"],
+                    [AC_MSG_ERROR([reentrant Qhull is missing: install libqhull-dev])], [-lm])])
 AC_CHECK_HEADER([assimp/cimport.h], [], [AC_MSG_ERROR([the header of Assimp is missing: install libassimp-dev])])
 AC_CHECK_HEADER([md5.h], [], [AC_MSG_ERROR([the header of libmd is missing: install libmd-dev])])
 AC_CHECK_HEADER([expat.h], [], [AC_MSG_ERROR([the header of Expat is missing: install libexpat1-dev])])

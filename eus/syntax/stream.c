@@ -5,6 +5,7 @@
 #include "eus/syntax/text.h"
 
 #include <errno.h>
+#include <locale.h>
 #include <poll.h>
 
 enum { USUAL_BUFFER_SIZE = 8192, NESTING_LIMIT = 100 };
@@ -53,9 +54,10 @@ static bool has_method(eus_context *ctx, eus_value stream, eus_value selector)
 
 void eus_io_error(eus_context *ctx, const char *action, eus_value name, int error)
 {
-    const char *words = strerrordesc_np(error);
-    if (!words)
-        words = "unknown error";
+    /* In English, whatever the host's locale. This one is built in, and costs no memory. */
+    locale_t plain = newlocale(LC_ALL_MASK, "C", NULL);
+    const char *words = strerror_l(error, plain);
+    freelocale(plain);
     int initial = eus_ascii_downcase(words[0]);
     if (eus_is_string(name))
         eus_error(ctx, EUS_ERROR_IO, "cannot %s \"%.*s\": %c%s", action,

@@ -16,6 +16,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/resource.h>
+#include <sys/syscall.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -140,6 +141,19 @@ static void send_node(import *job, const struct aiNode *node, const placement *o
         send_node(job, node->mChildren[i], &at);
 }
 
+/* The system has a call for this only since Linux 5.9. */
+static void close_others(void)
+{
+    for (int descriptor = 0; descriptor < OUTPUT; descriptor++)
+        close(descriptor);
+#ifdef SYS_close_range
+    if (syscall(SYS_close_range, OUTPUT + 1, ~0U, 0) == 0)
+        return;
+#endif
+    for (long descriptor = sysconf(_SC_OPEN_MAX); --descriptor > OUTPUT;)
+        close((int)descriptor);
+}
+
 /* Leaves the child none of the program's files and handlers, and a limit to its time. */
 static void detach(int output, size_t file_length)
 {
@@ -150,8 +164,7 @@ static void detach(int output, size_t file_length)
         signal(number, SIG_DFL);
     if (dup2(output, OUTPUT) < 0)
         _exit(1);
-    close_range(0, OUTPUT - 1, 0);
-    closefrom(OUTPUT + 1);
+    close_others();
 }
 
 static _Noreturn void run_assimp(import *job)

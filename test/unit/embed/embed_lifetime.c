@@ -87,6 +87,15 @@ static void live_a_life(long number)
     runtime = NULL;
 }
 
+static long allocated_bytes(void)
+{
+#if __GLIBC_PREREQ(2, 33)
+    return (long)mallinfo2().uordblks;
+#else
+    return mallinfo().uordblks;
+#endif
+}
+
 static void opening_and_closing_leaks_nothing(void)
 {
     /* The C library keeps arenas, small blocks and threads' stacks for reuse. */
@@ -95,11 +104,11 @@ static void opening_and_closing_leaks_nothing(void)
     for (long i = 0; i < WARMING; i++)
         live_a_life(i);
     int descriptors = count_entries("/proc/self/fd");
-    long pages = mapped_pages(), bytes = (long)mallinfo2().uordblks;
+    long pages = mapped_pages(), bytes = allocated_bytes();
     for (long i = 0; i < cycles; i++)
         live_a_life(i);
     pages = mapped_pages() - pages;
-    bytes = (long)mallinfo2().uordblks - bytes;
+    bytes = allocated_bytes() - bytes;
     printf("after %ld runtimes, %+ld pages mapped and %+ld bytes allocated ", cycles, pages, bytes);
     CU_ASSERT_EQUAL(count_entries("/proc/self/fd"), descriptors);
 #ifndef __SANITIZE_ADDRESS__ /* which holds on to freed memory, and finds leaks by itself */

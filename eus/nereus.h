@@ -93,6 +93,13 @@ eus_status eus_set_timeout(eus_context *ctx, double seconds);
 /* Ends the call that `ctx` is in, if any. Safe from any thread and from a signal handler. */
 void eus_interrupt(eus_context *ctx);
 
+/* Under EUS_GC_CONCURRENT, says that the calling thread runs a control loop, or with 0 that it no
+ * longer does. Other threads then pay for collection, and run Lisp's finalizers. Call it after the
+ * thread has been pinned. */
+eus_status eus_set_control_thread(eus_context *ctx, int on);
+/* Compiles a function now, with all that it names, so that its first call does not. */
+eus_status eus_precompile(eus_context *ctx, eus_value function);
+
 /* The place, cause and backtrace of the context's last failure. Valid until the next. */
 const char *eus_error_message(eus_context *ctx);
 /* What `exit` was given, after EUS_EXIT. */

@@ -6,7 +6,8 @@
   (autoload path symbols))
 
 (autoload-exported "lib/system/threads.l" "SYSTEM"
-                   '(plist sys::mutex sys::barrier-synch sys::synch-memory-port sys::thread-states
+                   '(plist sys::with-control-thread
+                     sys::mutex sys::barrier-synch sys::synch-memory-port sys::thread-states
                      sys::list-threads sys::print-thread-backtrace sys::without-interrupts))
 (autoload-exported "lib/system/threads.l" "UNIX" '(unix::thr-self unix::thr-create unix::thr-getprio
                                                    unix::thr-setprio unix::thr-getconcurrency

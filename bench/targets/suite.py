@@ -15,7 +15,8 @@ from kit.suites import load, suite_names
 from .page import fill, pictures
 
 # Plots that the page shows under a suite's tables.
-PLOTS = {"workloads": ["times.svg"], "figure4": ["figure4a.svg", "figure4b.svg", "figure4c.svg"]}
+PLOTS = {"workloads": ["times.svg"], "figure4": ["figure4a.svg", "figure4b.svg", "figure4c.svg"],
+         "realtime": ["cycles.svg"]}
 PACKAGES = ["euslisp", "jskeus", "sbcl", "lua5.4", "luajit", "gcc"]
 
 

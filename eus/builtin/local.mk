@@ -23,6 +23,7 @@ libinternal_a_SOURCES += \
 	eus/builtin/memory_weak.c \
 	eus/builtin/object.c \
 	eus/builtin/package_functions.c \
+	eus/builtin/precompile.c \
 	eus/builtin/random.c \
 	eus/builtin/search.c \
 	eus/builtin/sequence.c \

@@ -8,6 +8,7 @@
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <unistd.h>
 
 enum { DIE_OF_INTERRUPT = -1 };
@@ -187,13 +188,18 @@ int main(int argc, char **argv)
         return EXIT_SUCCESS;
     }
 
+    if (options.lock_memory && mlockall(MCL_CURRENT | MCL_FUTURE) != 0) {
+        fprintf(stderr, "nereus: cannot lock memory: %s; see ulimit -l\n", strerror(errno));
+        return EXIT_FAILURE;
+    }
     eus_runtime *runtime = eus_open(&options.runtime);
     eus_context *ctx = eus_attach(runtime);
     cli_editor editor = {0};
     eus_value report = EUS_NIL;
     int status = EXIT_FAILURE;
     if (!ctx) {
-        fprintf(stderr, "nereus: cannot start: %s\n", strerror(errno));
+        fprintf(stderr, "nereus: cannot start: %s%s\n", strerror(errno),
+                options.lock_memory ? "; see ulimit -l" : "");
     } else if (!options.target || cli_start_target(ctx, &options, &status)) {
         status = run(ctx, &options, &editor, &report);
         if (options.target && !cli_finish_target(ctx, &options) && status == EXIT_SUCCESS)

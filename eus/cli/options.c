@@ -5,6 +5,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 typedef struct option option;
 
@@ -66,9 +67,8 @@ static bool set_allocation(cli_options *options, const option *self, const char 
     return position >= 0;
 }
 
-static bool set_heap_limit(cli_options *options, const option *self, const char *value)
+static bool set_size(cli_options *options, const option *self, const char *value)
 {
-    (void)self;
     static const char units[] = "KkMmGg";
     if (*value < '0' || *value > '9')
         return false;
@@ -77,8 +77,38 @@ static bool set_heap_limit(cli_options *options, const option *self, const char 
     size_t number = strtoull(value, &end, 10);
     const char *unit = *end ? strchr(units, *end) : NULL;
     int shift = unit ? 10 + 10 * (int)((unit - units) / 2) : 0;
-    options->runtime.heap_limit = number << shift;
+    *(size_t *)((char *)&options->runtime + self->detail) = number << shift;
     return !errno && number && number <= SIZE_MAX >> shift && !end[unit ? 1 : 0];
+}
+
+#define SIZE(name) set_size, offsetof(eus_options, name)
+
+/* Gives -1 unless the text starts with the number of a processor that a mask can hold. */
+static int read_processor(const char **text)
+{
+    size_t digits = strspn(*text, "0123456789");
+    long number = digits && digits <= 2 ? strtol(*text, NULL, 10) : -1;
+    *text += digits;
+    return number < 64 ? (int)number : -1;
+}
+
+/* As taskset takes them: "0,2-3". */
+static bool set_processors(cli_options *options, const option *self, const char *value)
+{
+    (void)self;
+    options->runtime.processors = 0;
+    do {
+        int first = read_processor(&value), last = first;
+        if (*value == '-') {
+            value++;
+            last = read_processor(&value);
+        }
+        if (first < 0 || last < first)
+            return false;
+        for (int processor = first; processor <= last; processor++)
+            options->runtime.processors |= (uint64_t)1 << processor;
+    } while (*value++ == ',');
+    return !value[-1];
 }
 
 static bool set_viewer(cli_options *options, const option *self, const char *value)
@@ -103,7 +133,11 @@ static const option table[] = {
     {"profile", 0, NULL, "at the end, show time and allocation by function", FIELD(profile)},
     {"profile-stacks", 0, "FILE", "also write time as folded stacks", FIELD(profile_stacks)},
     {"profile-bytes", 0, "FILE", "also write allocation as folded stacks", FIELD(profile_bytes)},
-    {"heap-limit", 0, "SIZE", "keep the heap within SIZE, such as 64M or 2G", set_heap_limit, 0},
+    {"heap-limit", 0, "SIZE", "keep the heap within SIZE, such as 64M or 2G", SIZE(heap_limit)},
+    {"heap-reserve", 0, "SIZE", "make SIZE of heap resident at the start", SIZE(heap_reserve)},
+    {"stack-size", 0, "SIZE", "give each thread stacks of SIZE", SIZE(stack_size)},
+    {"lock-memory", 0, NULL, "keep all memory resident, as mlockall does", FIELD(lock_memory)},
+    {"processors", 0, "LIST", "run the runtime's threads there, such as 0,2-3", set_processors, 0},
     {"gc", 0, "stop|new-area|concurrent", "choose the collector", set_collector, 0},
     {"alloc", 0, "local|global", "allocate by thread, or under one mutex", set_allocation, 0},
     {"gc-log", 0, NULL, "write a line for each collection", set_flag, EUS_GC_LOG},
@@ -182,6 +216,14 @@ static bool parse_option(char ***next, cli_options *options)
 /* What is wrong with the options taken together, or NULL. */
 static const char *find_flaw(const cli_options *options)
 {
+    const eus_options *runtime = &options->runtime;
+    long processors = sysconf(_SC_NPROCESSORS_CONF);
+    if (runtime->heap_limit && runtime->heap_reserve > runtime->heap_limit)
+        return "--heap-reserve cannot be more than --heap-limit";
+    if (runtime->stack_size && runtime->stack_size < EUS_LEAST_STACK)
+        return "--stack-size wants at least 256K";
+    if (processors < 64 && runtime->processors >> processors)
+        return "--processors names one that this machine does not have";
     if (options->compile && !options->job_count)
         return "--compile wants a file";
     if (options->image_name && !options->image)
@@ -210,12 +252,15 @@ static bool option_follows(char *const *words, const char *name)
 }
 
 /* Whether the option at the head of `words`, which follows a file, is meant for that program: it is
- * unknown, or it is a target's and there is no target. Many programs have a --seed of their own. */
+ * unknown, or a controller's, or it is a target's and there is no target. Many programs have a
+ * --seed or a --processors of their own. */
 static bool is_for_program(char *const *words, const cli_options *options)
 {
     const option *row = find_option(*words);
     if (!row)
         return !options->compile;
+    if (choice("heap-reserve|stack-size|lock-memory|processors", row->name) >= 0)
+        return true;
     return choice("pes|transport|words|seed|evalquote|stats", row->name) >= 0 && !options->target &&
            !option_follows(words, "target");
 }

@@ -10,7 +10,7 @@
 typedef struct cli_options {
     const cli_name *name; /* if the command was started as one of EusLisp's */
     eus_options runtime;
-    bool interactive, help, version;
+    bool interactive, help, version, lock_memory;
     bool native, compile, irteus, ros;
     const char *target, *pes, *transport, *cell_words, *seed; /* NULL if not given */
     bool stats, evalquote;

@@ -1,5 +1,6 @@
 libinternal_a_SOURCES += \
 	eus/embed/call.c \
+	eus/embed/control.c \
 	eus/embed/deadline.c \
 	eus/embed/failure.c \
 	eus/embed/function.c \

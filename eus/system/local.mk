@@ -18,6 +18,7 @@ libinternal_a_SOURCES += \
 	eus/system/regexp.c \
 	eus/system/regexp.h \
 	eus/system/regexp_compile.c \
+	eus/system/scheduling.c \
 	eus/system/signals.c \
 	eus/system/signals.h \
 	eus/system/thread_watch.c \

@@ -129,7 +129,8 @@ static void run_control_loop(robot *arm, eus_context *ctx)
     double *angles = state[0], *speeds = state[1], *torques = state[2];
     /* Called through its name, the law is always the latest. */
     check(ctx, eus_from_name(ctx, "control-law", &law));
-    check(ctx, eus_call(ctx, law, vectors, 3, NULL)); /* compiles it, before time matters */
+    check(ctx, eus_precompile(ctx, law));
+    check(ctx, eus_set_control_thread(ctx, 1));
     check(ctx, eus_set_timeout(ctx, LAW_TIMEOUT));
 
     for (double start = now(); arm->cycle < arm->cycles; arm->cycle++) {

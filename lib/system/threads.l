@@ -17,6 +17,11 @@
        (unwind-protect nil (setq ,value (progn ,@forms)))
        ,value)))
 
+(defmacro with-control-thread (settings &rest forms)
+  "Evaluates FORMS as a control loop, for which other threads do the collector's work. SETTINGS may
+be (:processor n :priority n), to pin the thread and run it under SCHED_FIFO meanwhile."
+  `(call-as-control-thread #'(lambda () ,@forms) ,@settings))
+
 (defun wait-threads (threads)
   "Called by the expansions of sys:plist that compiled files of the first release hold."
   (mapcar #'wait-thread threads))

@@ -2,6 +2,10 @@ check_PROGRAMS += test/unit/embed/embed_calls
 test_unit_embed_embed_calls_LDADD = $(LISP_LIBS) $(CUNIT_LIBS)
 test_unit_embed_embed_calls_DEPENDENCIES = $(RUNTIME_OBJECTS)
 
+check_PROGRAMS += test/unit/embed/embed_control_thread
+test_unit_embed_embed_control_thread_LDADD = $(LISP_LIBS) $(CUNIT_LIBS)
+test_unit_embed_embed_control_thread_DEPENDENCIES = $(RUNTIME_OBJECTS)
+
 check_PROGRAMS += test/unit/embed/embed_lifetime
 test_unit_embed_embed_lifetime_LDADD = $(LISP_LIBS) $(CUNIT_LIBS)
 test_unit_embed_embed_lifetime_DEPENDENCIES = $(RUNTIME_OBJECTS)

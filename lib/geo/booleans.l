@@ -108,11 +108,11 @@ unless it is flat."
                who vertex height))))
   (composed-flat-faces who operator face1 face2))
 
-(defun face+ (face1 face2)
+(defun face+ (face1 face2 &optional tolerance)
   "The list of the union of two coplanar faces, or of the two themselves if they are apart."
   (let ((faces (compose-faces 'face+ '+ face1 face2)))
     (if (cdr faces) (list face1 face2) faces)))
 
-(defun face* (face1 face2)
+(defun face* (face1 face2 &optional tolerance)
   "The list of the faces that two coplanar faces have in common."
   (compose-faces 'face* '* face1 face2))

@@ -5,6 +5,10 @@
 (defclass winged-edge :super edge :slots (pwing pcwing nwing ncwing))
 
 (defmethod winged-edge
+  (:init (&rest options &key ((:pwing p)) ((:pcwing pc)) ((:nwing n)) ((:ncwing nc))
+                &allow-other-keys)
+    (setq pwing p pcwing pc nwing n ncwing nc)
+    (send-super* :init options))
   (:pwing () pwing)
   (:pcwing () pcwing)
   (:nwing () nwing)

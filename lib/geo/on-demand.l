@@ -3,13 +3,14 @@
 (in-package "GEOMETRY")
 
 (export '(*viewer* *viewers* *viewing* *viewport* *viewsurface* *hid* *draw-invisible-edges*
-          *ignore-approximated-edges*))
+          *ignore-approximated-edges* *tektro-port*))
 
 (defvar *viewer* nil "The viewer that draw and hid use unless they are given one.")
 (defvar *viewers* nil "Every viewer that has been made.")
 (defvar *viewing* nil)
 (defvar *viewport* nil)
 (defvar *viewsurface* nil)
+(defvar *tektro-port* t "The stream that Tektronix drawing goes to.")
 (defvar *hid* nil "The edge-images of the last hid.")
 (defvar *draw-invisible-edges* t "Whether draw-hid draws hidden lines dashed.")
 (defvar *ignore-approximated-edges* t
@@ -32,7 +33,7 @@
 (offer-on-demand "lib/geo/viewport.l" '(viewport homo-viewport-clip) '(padded-point))
 (offer-on-demand "lib/geo/viewsurface.l" '(viewsurface svg-viewsurface))
 (offer-on-demand "lib/geo/tektronix.l"
-                 '(tektro-viewsurface tektro tektro-clear tektro-showline *tektro-port*))
+                 '(tektro-viewsurface tektro tektro-clear tektro-showline))
 (offer-on-demand "lib/geo/viewer.l"
                  '(viewer viewer-eye viewer-port viewer-surface view find-viewer draw erase cls
                    draw-axis draw-arrow with-viewsurface)

@@ -2,8 +2,6 @@
 
 (in-package "GEOMETRY")
 
-(defvar *tektro-port* t "The stream that Tektronix drawing goes to.")
-
 (defun send-to-tektro (codes port)
   (princ (coerce codes string) port)
   (finish-output port))

@@ -1,5 +1,5 @@
 examplesdir = $(docdir)/examples
-dist_examples_DATA = examples/arm.l examples/plan.l examples/reach.l
+dist_examples_DATA = examples/arm.l examples/arm.urdf examples/avoid.l examples/plan.l examples/reach.l
 
 tupledir = $(docdir)/examples/tuple
 dist_tuple_DATA = examples/tuple/life.l examples/tuple/search-tree.l

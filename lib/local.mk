@@ -19,6 +19,7 @@ include lib/irteus/local.mk
 include lib/llib/local.mk
 include lib/native/local.mk
 include lib/pixels/local.mk
+include lib/robots/local.mk
 include lib/system/local.mk
 include lib/tools/local.mk
 include lib/toplevel/local.mk

@@ -102,3 +102,10 @@ EUS_DEFUN(embedded_file_p, "lisp::embedded-file-p", "(path)",
 {
     return eus_boolean(eus_find_embedded(eus_arg_c_string(ctx, args, 0)));
 }
+
+EUS_DEFUN(embedded_text, "lisp::embedded-text", "(path)",
+          "The text of a Lisp file that is built into the library, or nil.")
+{
+    const eus_embedded_file *file = eus_find_embedded(eus_arg_c_string(ctx, args, 0));
+    return file ? eus_make_string(ctx, file->begin, (size_t)(file->end - file->begin)) : EUS_NIL;
+}

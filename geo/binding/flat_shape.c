@@ -123,7 +123,7 @@ eus_value eus_make_shape(eus_context *ctx, const geo_polyhedron *solid, size_t t
             lengths[solid->faces[i].first_loop] *= -1;
     }
     bool has_tags = false;
-    for (int i = 0; i < solid->face_count; i++)
+    for (int i = 0; tag_slot != EUS_SHAPE_NO_TAGS && i < solid->face_count; i++)
         has_tags |= solid->faces[i].tag >= 0;
     int64_t *tags = has_tags ? set_integers(ctx, shape, tag_slot, solid->face_count) : NULL;
     for (int i = 0; tags && i < solid->face_count; i++)
@@ -164,7 +164,49 @@ EUS_DEFUN(pending_pose, "geo::pending-pose", "(coords)",
 EUS_DEFUN(shape_of_faces, "geo::shape-of-faces", "(faces)", "The shape of a list of faces.")
 {
     geo_polyhedron solid = eus_faces_polyhedron(ctx, args.values[0], NULL);
-    return eus_make_shape(ctx, &solid, EUS_SHAPE_ORIGINS);
+    return eus_make_shape(ctx, &solid, EUS_SHAPE_NO_TAGS);
+}
+
+typedef struct {
+    eus_args args;
+    geo_polyhedron part, whole;
+    eus_value shape;
+} joining;
+
+static void join_shapes(eus_context *ctx, void *data)
+{
+    joining *job = data;
+    double fat = eus_arg_double(ctx, job->args, 1);
+    eus_value entry;
+    EUS_FOR_EACH (ctx, entry, job->args.values[0]) {
+        eus_value shape =
+            eus_part(ctx, eus_first(entry), EUS_KNOWN_CLASS(ctx, "geo::flat-shape"), "a shape");
+        eus_copy_shape(ctx, shape, eus_pose(ctx, eus_rest(entry)), &job->part);
+        geo_polyhedron_append(&job->whole, &job->part);
+        geo_polyhedron_free(&job->part);
+    }
+    if (job->whole.failed)
+        eus_error(ctx, EUS_ERROR_HEAP, "%N has no memory for so many faces");
+    for (int i = 0; fat != 0 && i < job->whole.vertex_count; i++) {
+        geo_point *point = &job->whole.vertices[i];
+        *point = geo_point_add(*point, geo_point_scale(fat, geo_point_unit(*point)));
+    }
+    job->shape = eus_make_shape(ctx, &job->whole, EUS_SHAPE_NO_TAGS);
+}
+
+static void end_joining(__attribute__((unused)) eus_context *ctx, void *data)
+{
+    geo_polyhedron_free(&((joining *)data)->part);
+    geo_polyhedron_free(&((joining *)data)->whole);
+}
+
+EUS_DEFUN(
+    joined_shape, "geo::joined-shape", "(parts fat)",
+    "One shape of a list of (shape . coordinates), each vertex moved FAT away from the origin.")
+{
+    joining job = {.args = args};
+    eus_protect(ctx, join_shapes, end_joining, &job);
+    return job.shape;
 }
 
 EUS_DEFUN(shape_faces, "geo::shape-faces", "(shape sources)",

@@ -22,7 +22,8 @@ enum {
     EUS_SHAPE_SETTLED,
     /* Hidden: */
     EUS_SHAPE_QUERY_MESH, /* see geo/binding/body_mesh.h */
-    EUS_SHAPE_LOCK
+    EUS_SHAPE_LOCK,
+    EUS_SHAPE_NO_TAGS /* no slot; see eus_make_shape */
 };
 
 /* nil if the faceset has ordinary faces. Sends nothing. */

@@ -68,7 +68,7 @@ typedef struct {
     geo_polyhedron *result;
 } hull_request;
 
-static geo_solid_status convex_hull(geo_scratch *scratch, void *argument)
+static geo_solid_status hull_triangles(geo_scratch *scratch, void *argument)
 {
     const hull_request *asked = argument;
     double reach = reach_of(asked->points, asked->count);
@@ -80,7 +80,7 @@ static geo_solid_status convex_hull(geo_scratch *scratch, void *argument)
     geo_point *scaled = GEO_TAKE(scratch, geo_point, asked->count);
     for (int i = 0; i < asked->count; i++)
         scaled[i] = geo_point_scale(scale, asked->points[i]);
-    geo_polyhedron *facets = geo_scratch_polyhedron(scratch);
+    geo_polyhedron *facets = asked->result;
     geo_solid_status status = run_qhull(GEO_TAKE(scratch, qhT, 1), scaled, asked->count, facets);
     if (status != GEO_SOLID_OK)
         return status;
@@ -90,8 +90,21 @@ static geo_solid_status convex_hull(geo_scratch *scratch, void *argument)
             names[*corner] = geo_polyhedron_add_vertex(facets, asked->points[*corner]);
         *corner = names[*corner];
     }
-    geo_scratch_require(scratch, facets);
-    status = geo_merge_faces(facets, asked->result);
+    return GEO_SOLID_OK;
+}
+
+geo_solid_status geo_hull_triangles(const geo_point *points, int count, geo_polyhedron *result)
+{
+    return geo_build_with_scratch(hull_triangles, &(hull_request){points, count, result}, result);
+}
+
+static geo_solid_status convex_hull(geo_scratch *scratch, void *argument)
+{
+    const hull_request *asked = argument;
+    geo_polyhedron *facets = geo_scratch_polyhedron(scratch);
+    geo_solid_status status = geo_hull_triangles(asked->points, asked->count, facets);
+    if (status == GEO_SOLID_OK)
+        status = geo_merge_faces(facets, asked->result);
     return status == GEO_SOLID_OK && asked->result->face_count < 4 ? GEO_SOLID_FLAT : status;
 }
 

@@ -8,6 +8,9 @@
  * give GEO_SOLID_FLAT. The caller frees RESULT. */
 geo_solid_status geo_convex_hull(const geo_point *points, int count, geo_polyhedron *result);
 
+/* The same as Qhull gives it: triangles that are convex down to rounding, since none is merged. */
+geo_solid_status geo_hull_triangles(const geo_point *points, int count, geo_polyhedron *result);
+
 /* The hull of POINTS as seen from the tip of NORMAL. Writes the indices of its corners,
  * counter-clockwise, to CORNERS, which has room for COUNT; there are fewer than three if the
  * points are on a line. */

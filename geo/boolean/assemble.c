@@ -129,8 +129,12 @@ void geo_outline_assemble(geo_outline *outline, geo_polyhedron *result)
                      .faces = faces,
                      .junctions = find_junctions(outline, faces),
                      .names = geo_scratch_integers(scratch, outline->surface->vertex_count, -1)};
+    geo_polyhedron_reserve(result, outline->surface->vertex_count, faces->corner_count,
+                           faces->loop_count);
     for (int i = 0; i < faces->face_count; i++)
         add_face(&work, order[i], result);
     geo_scratch_require(scratch, result);
+    geo_polyhedron_free(faces);
+    geo_polyhedron_free(outline->surface);
     geo_separate_contacts(scratch, result);
 }

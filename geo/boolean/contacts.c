@@ -32,8 +32,9 @@ geo_polyhedron geo_join_contacts(geo_scratch *scratch, const geo_polyhedron *sol
     geo_polyhedron *places = geo_scratch_polyhedron(scratch);
     geo_pair_map known = geo_pair_map_make(scratch, solid->vertex_count);
     int *names = geo_scratch_integers(scratch, solid->vertex_count, -1);
+    geo_polyhedron_reserve(places, solid->vertex_count, 0, 0);
     geo_polyhedron joined = *solid;
-    joined.corners = GEO_TAKE(scratch, int, solid->corner_count);
+    joined.corners = geo_scratch_take_raw(scratch, solid->corner_count, sizeof(int));
     for (int i = 0; i < solid->corner_count; i++) {
         int vertex = solid->corners[i];
         if (names[vertex] < 0)

@@ -1,4 +1,5 @@
 /* The search of Gilbert, Johnson and Keerthi: a simplex of the difference creeps to the origin. */
+#include "geo/collision/nearest.h"
 #include "geo/collision/simplex.h"
 
 enum { STEP_LIMIT = 200 };
@@ -55,6 +56,30 @@ geo_verdict geo_convex_within(const geo_convex *a, const geo_convex *b, double d
     if (search.lower > between_cores)
         return GEO_NO;
     return search.upper <= between_cores ? GEO_YES : GEO_UNSURE;
+}
+
+/* Whether the origin is farther than DEPTH from each side of a simplex that surrounds it. */
+static bool holds_origin_by(const geo_simplex *simplex, double depth)
+{
+    bool holds = simplex->count == 4;
+    for (int i = 0; holds && i < 4; i++) {
+        geo_triangle side = {{simplex->corner[i].at, simplex->corner[(i + 1) % 4].at,
+                              simplex->corner[(i + 2) % 4].at}};
+        geo_point normal = geo_triangle_normal(&side);
+        double height = geo_point_dot(normal, side.corner[0]);
+        holds = height * height > depth * depth * geo_point_dot(normal, normal);
+    }
+    return holds;
+}
+
+geo_verdict geo_convex_overlap(const geo_convex *a, const geo_convex *b, double distance,
+                               double depth)
+{
+    convex_search search;
+    close_in(&search, a, b, distance, distance);
+    if (search.lower > distance)
+        return GEO_NO;
+    return holds_origin_by(&search.simplex, depth) ? GEO_YES : GEO_UNSURE;
 }
 
 static geo_separation with_margins(const geo_convex *a, const geo_convex *b, geo_separation cores)

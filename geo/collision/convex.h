@@ -42,4 +42,9 @@ typedef enum { GEO_NO, GEO_YES, GEO_UNSURE } geo_verdict;
 /* Whether the shapes come within DISTANCE of each other. Stops as soon as that is proved. */
 geo_verdict geo_convex_within(const geo_convex *a, const geo_convex *b, double distance);
 
+/* For shapes without margins: no if they are more than DISTANCE apart, and yes if the same search
+ * shows them to overlap by more than DEPTH. */
+geo_verdict geo_convex_overlap(const geo_convex *a, const geo_convex *b, double distance,
+                               double depth);
+
 #endif

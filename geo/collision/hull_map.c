@@ -1,12 +1,14 @@
 #include "geo/collision/hull_map.h"
 
+#include "geo/body/hull.h"
 #include "geo/polyhedron/pair_map.h"
 
 #include <stdlib.h>
 
 /* Directions are binned by where they leave a cube whose sides have `cells` x `cells` squares. */
 struct geo_hull_map {
-    int cells;
+    int cells, vertex_count;
+    geo_point middle;
     int *starts;
     int *first_neighbour, *neighbours; /* those of a vertex end where the next one's begin */
     geo_point vertices[];
@@ -159,11 +161,8 @@ static geo_solid_status test_convexity(geo_scratch *scratch, void *argument)
     return GEO_SOLID_OK;
 }
 
-geo_hull_map *geo_hull_map_make(const geo_polyhedron *solid)
+static geo_hull_map *map_of(const geo_polyhedron *solid)
 {
-    convexity_job job = {solid, false};
-    if (geo_with_scratch(test_convexity, &job) != GEO_SOLID_OK || !job.convex)
-        return NULL;
     size_t count = solid->vertex_count, cells = 2 * (1 + (size_t)sqrt(count / 12.0));
     geo_hull_map *map =
         calloc(1, sizeof *map + count * sizeof(geo_point) +
@@ -174,11 +173,42 @@ geo_hull_map *geo_hull_map_make(const geo_polyhedron *solid)
     map->starts = (int *)(map->vertices + count);
     map->first_neighbour = map->starts + 6 * cells * cells;
     map->neighbours = map->first_neighbour + count + 1;
-    for (size_t i = 0; i < count; i++)
+    map->vertex_count = (int)count;
+    for (size_t i = 0; i < count; i++) {
         map->vertices[i] = solid->vertices[i];
+        map->middle =
+            geo_point_add(map->middle, geo_point_scale(1.0 / (double)count, solid->vertices[i]));
+    }
     link_neighbours(map, solid);
     fill_starts(map, solid->corners[0]);
     return map;
+}
+
+geo_hull_map *geo_hull_map_make(const geo_polyhedron *solid)
+{
+    convexity_job job = {solid, false};
+    return geo_with_scratch(test_convexity, &job) == GEO_SOLID_OK && job.convex ? map_of(solid)
+                                                                                : NULL;
+}
+
+geo_hull_map *geo_hull_map_of_points(const geo_point *points, int count)
+{
+    geo_polyhedron hull;
+    geo_hull_map *map =
+        geo_hull_triangles(points, count, &hull) == GEO_SOLID_OK ? map_of(&hull) : NULL;
+    geo_polyhedron_free(&hull);
+    return map;
+}
+
+const geo_point *geo_hull_map_corners(const geo_hull_map *map, int *count)
+{
+    *count = map->vertex_count;
+    return map->vertices;
+}
+
+geo_point geo_hull_map_middle(const geo_hull_map *map)
+{
+    return map->middle;
 }
 
 void geo_hull_map_free(geo_hull_map *map)

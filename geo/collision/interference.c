@@ -1,7 +1,5 @@
 #include "geo/collision/interference.h"
 
-#include "geo/collision/convex.h"
-
 bool geo_solid_holds(const geo_placed_solid *solid, geo_point point)
 {
     if (solid->filling == GEO_FILLS_NOTHING)
@@ -34,38 +32,84 @@ static bool is_convex(const geo_placed_solid *solid)
     return solid->surface.mesh->hull && solid->filling == GEO_FILLS_INSIDE;
 }
 
-static geo_convex hull_of(const geo_placed_solid *solid)
+static geo_convex hull_of(const geo_placed_solid *solid, bool shrunk)
 {
     const geo_mesh *mesh = solid->surface.mesh;
-    return (geo_convex){.kind = GEO_CONVEX_HULL,
-                        .map = mesh->hull,
-                        .center = mesh->nodes->box.center,
-                        .pose = solid->surface.pose};
+    return geo_mesh_hull(mesh, solid->surface.pose, shrunk ? mesh->core : 1);
+}
+
+static bool are_their_hulls(const geo_placed_solid *a, const geo_placed_solid *b)
+{
+    return a->surface.mesh->core == 1 && b->surface.mesh->core == 1;
+}
+
+/* No point of the hull is farther than this from the core: two points of a mesh are less than four
+ * times its reach apart. */
+static double rind_of(const geo_placed_solid *solid)
+{
+    return 4 * solid->surface.mesh->reach * (1 - solid->surface.mesh->core);
+}
+
+/* Solids are apart if their hulls are, and meet if their cores do. */
+static geo_verdict meet_by_hulls(const geo_placed_solid *a, const geo_placed_solid *b)
+{
+    double touching = geo_touching_distance(&a->surface, &b->surface);
+    geo_convex first = hull_of(a, false), second = hull_of(b, false);
+    if (are_their_hulls(a, b))
+        return geo_convex_within(&first, &second, touching);
+    geo_verdict verdict = geo_convex_overlap(&first, &second, touching, rind_of(a) + rind_of(b));
+    if (verdict != GEO_UNSURE)
+        return verdict;
+    first = hull_of(a, true);
+    second = hull_of(b, true);
+    return geo_convex_within(&first, &second, touching) == GEO_YES ? GEO_YES : GEO_UNSURE;
 }
 
 bool geo_solids_meet(const geo_placed_solid *a, const geo_placed_solid *b)
 {
-    if (is_convex(a) && is_convex(b)) {
-        geo_convex first = hull_of(a), second = hull_of(b);
-        geo_verdict verdict =
-            geo_convex_within(&first, &second, geo_touching_distance(&a->surface, &b->surface));
-        if (verdict != GEO_UNSURE)
-            return verdict == GEO_YES;
-    }
+    geo_verdict verdict = is_convex(a) && is_convex(b) ? meet_by_hulls(a, b) : GEO_UNSURE;
+    if (verdict != GEO_UNSURE)
+        return verdict == GEO_YES;
     geo_point shared;
     return geo_surfaces_contacts(&a->surface, &b->surface, 1) > 0 || are_nested(a, b, &shared);
 }
 
+/* For a point of the hull. */
+static bool is_on_surface(const geo_placed_mesh *surface, geo_point point, double touching)
+{
+    int face = 0;
+    if (surface->mesh->core != 1)
+        geo_surface_distance(surface->mesh, geo_pose_apply_back(surface->pose, point), touching,
+                             &face);
+    return face >= 0;
+}
+
+/* The nearest points of the hulls are those of the solids if they lie on them. */
+static bool gap_by_hulls(const geo_placed_solid *a, const geo_placed_solid *b, geo_gap *gap)
+{
+    double touching = geo_touching_distance(&a->surface, &b->surface);
+    geo_convex first = hull_of(a, false), second = hull_of(b, false);
+    geo_separation found;
+    if (geo_convex_gap(&first, &second, touching, &found)) {
+        *gap = (geo_gap){found.first, found.second, found.distance};
+        return is_on_surface(&a->surface, found.first, touching) &&
+               is_on_surface(&b->surface, found.second, touching);
+    }
+    if (!are_their_hulls(a, b)) {
+        first = hull_of(a, true);
+        second = hull_of(b, true);
+        geo_convex_gap(&first, &second, touching, &found);
+    }
+    *gap = (geo_gap){found.first, found.first, 0};
+    return found.distance <= touching;
+}
+
 geo_gap geo_solids_gap(const geo_placed_solid *a, const geo_placed_solid *b)
 {
-    if (is_convex(a) && is_convex(b)) {
-        geo_convex first = hull_of(a), second = hull_of(b);
-        geo_separation found;
-        if (geo_convex_gap(&first, &second, geo_touching_distance(&a->surface, &b->surface),
-                           &found))
-            return (geo_gap){found.first, found.second, found.distance};
-    }
-    geo_gap gap = geo_surfaces_gap(&a->surface, &b->surface);
+    geo_gap gap;
+    if (is_convex(a) && is_convex(b) && gap_by_hulls(a, b, &gap))
+        return gap;
+    gap = geo_surfaces_gap(&a->surface, &b->surface);
     geo_point shared;
     if (gap.distance > 0 && are_nested(a, b, &shared))
         return (geo_gap){shared, shared, 0};

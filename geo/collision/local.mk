@@ -7,6 +7,7 @@ libinternal_a_SOURCES += \
 	geo/collision/interference.h \
 	geo/collision/mesh.c \
 	geo/collision/mesh.h \
+	geo/collision/near_hull.c \
 	geo/collision/nearest.c \
 	geo/collision/nearest.h \
 	geo/collision/oriented_box.c \

@@ -161,7 +161,7 @@ static geo_solid_status fill_mesh(geo_scratch *scratch, void *argument)
     mesh->closed = status == GEO_SOLID_OK;
     mesh->reach = geo_polyhedron_reach(solid);
     find_shells(scratch, mesh);
-    mesh->hull = mesh->closed ? geo_hull_map_make(solid) : NULL;
+    geo_mesh_fit_hull(mesh, solid);
     return status == GEO_SOLID_NOT_CLOSED ? GEO_SOLID_OK : status;
 }
 

@@ -5,7 +5,7 @@
 #ifndef GEO_COLLISION_MESH_H
 #define GEO_COLLISION_MESH_H
 
-#include "geo/collision/hull_map.h"
+#include "geo/collision/convex.h"
 #include "geo/collision/nearest.h"
 #include "geo/collision/oriented_box.h"
 #include "geo/polyhedron/polyhedron.h"
@@ -30,12 +30,20 @@ typedef struct {
     int vertex_count, triangle_count, shell_count;
     double reach;       /* the size of the largest coordinate */
     bool closed;        /* it has an inside */
-    geo_hull_map *hull; /* NULL unless it is convex */
+    geo_hull_map *hull; /* NULL unless it is convex, or nearly */
+    geo_point middle;
+    double core; /* the hull, scaled by this about the middle, is inside; 1 if it is convex */
 } geo_mesh;
 
 /* Sets MESH to a new mesh of the faces, or to NULL if the status is not GEO_SOLID_OK. */
 geo_solid_status geo_mesh_make(const geo_polyhedron *solid, geo_mesh **mesh);
 void geo_mesh_free(geo_mesh *mesh);
+
+/* Sets `hull`, `middle` and `core` of a mesh of SOLID that has all else. */
+void geo_mesh_fit_hull(geo_mesh *mesh, const geo_polyhedron *solid);
+
+/* The hull of a mesh that has one, scaled about the middle and then put at POSE. */
+geo_convex geo_mesh_hull(const geo_mesh *mesh, geo_pose pose, double scale);
 
 static inline geo_triangle geo_mesh_corners(const geo_mesh *mesh, int triangle)
 {

@@ -74,9 +74,11 @@ static bool widen(const geo_convex *a, const geo_convex *b, geo_simplex *simplex
 static void set_face(polytope *hull, int index, int a, int b, int c)
 {
     geo_point base = hull->corners[a].at;
-    geo_point normal =
-        geo_point_unit(geo_point_cross(geo_point_subtract(hull->corners[b].at, base),
-                                       geo_point_subtract(hull->corners[c].at, base)));
+    geo_point normal = geo_point_cross(geo_point_subtract(hull->corners[b].at, base),
+                                       geo_point_subtract(hull->corners[c].at, base));
+    double square = geo_point_dot(normal, normal);
+    /* One division does, unless the square has left the range of full precision. */
+    normal = isnormal(square) ? geo_point_scale(1 / sqrt(square), normal) : geo_point_unit(normal);
     bool has_area = geo_point_dot(normal, normal) > 0;
     hull->faces[index] =
         (polytope_face){.normal = normal,
@@ -164,20 +166,24 @@ static int nearest_face(const polytope *hull)
 {
     int nearest = 0;
     double least = INFINITY;
-    for (int i = 0; i < hull->face_count; i++)
-        if (!hull->faces[i].doomed && hull->faces[i].distance < least) {
-            least = hull->faces[i].distance;
-            nearest = i;
-        }
+    for (int i = 0; i < hull->face_count; i++) {
+        double distance = hull->faces[i].doomed ? INFINITY : hull->faces[i].distance;
+        nearest = distance < least ? i : nearest;
+        least = distance < least ? distance : least;
+    }
     return nearest;
 }
 
-/* The point of the hull that is nearest to TARGET, which lies on it or just outside. */
-static geo_difference locate(const polytope *hull, geo_point target)
+/* The point of the hull that is nearest to TARGET, which lies on it or just outside. The faces are
+ * tried from LIKELY on, and those whose plane is too far are passed over. */
+static geo_difference locate(const polytope *hull, geo_point target, int likely)
 {
     geo_difference best = hull->corners[0];
     double least = INFINITY;
-    for (int i = 0; i < hull->face_count; i++) {
+    for (int step = 0; step < hull->face_count && least > hull->flat; step++) {
+        int i = (likely + step) % hull->face_count;
+        if (fabs(geo_point_dot(hull->faces[i].normal, target) - hull->faces[i].distance) > least)
+            continue;
         geo_simplex face = {.count = 3};
         for (int corner = 0; corner < 3; corner++) {
             face.corner[corner] = hull->corners[hull->faces[i].corner[corner]];
@@ -206,8 +212,9 @@ geo_separation geo_penetration(const geo_convex *a, const geo_convex *b, geo_sim
     start_polytope(&hull, &simplex);
     /* The extent along any direction is a way out, so the least one met is never too shallow. */
     double depth = INFINITY;
+    int nearest = 0;
     for (bool growing = true; growing;) {
-        int nearest = nearest_face(&hull);
+        nearest = nearest_face(&hull);
         polytope_face face = hull.faces[nearest];
         geo_difference support = geo_difference_support(a, b, face.normal);
         double extent = geo_point_dot(face.normal, support.at);
@@ -217,5 +224,5 @@ geo_separation geo_penetration(const geo_convex *a, const geo_convex *b, geo_sim
         }
         growing = depth - face.distance > 100 * hull.flat && expand(&hull, nearest, support);
     }
-    return separation_at(locate(&hull, geo_point_scale(depth, outward)), outward, depth);
+    return separation_at(locate(&hull, geo_point_scale(depth, outward), nearest), outward, depth);
 }

@@ -1,137 +1,140 @@
 /* irteus's functions for triangle meshes, under the names that it gives to the PQP library's.
  *
- * A model is a handle. It gathers triangles from pqpbeginmodel to pqpendmodel, which makes the mesh
- * that queries read. Queries take no lock and pass no safepoint while they use a mesh, so one that
- * has been replaced is freed at a moment when every other thread is stopped. */
+ * A model is an instance of triangle-model. It gathers triangles from pqpbeginmodel to pqpendmodel,
+ * which makes the flat shape that queries read, and that copies and images keep. */
 #define EUS_MODULE "irteus"
 
-#include "geo/binding/values.h"
-#include "geo/collision/surface.h"
+#include "geo/binding/body_mesh.h"
+#include "geo/binding/flat_shape.h"
 
 #include <stdlib.h>
 
 enum { ALL_CONTACTS = 1, FIRST_CONTACT = 2 };
+enum { MODEL_SHAPE, MODEL_GATHERING /* hidden */ };
 
 typedef struct {
-    geo_mesh *mesh;
-    pthread_mutex_t gathering; /* guards `triangles`; never held across a safepoint */
+    pthread_mutex_t lock; /* never held across a safepoint */
     geo_polyhedron triangles;
-} mesh_model;
+} gathering;
 
-static void release_model(void *data)
+static void release_gathering(void *data)
 {
-    mesh_model *model = data;
-    geo_mesh_free(model->mesh);
-    geo_polyhedron_free(&model->triangles);
-    pthread_mutex_destroy(&model->gathering);
-    free(model);
+    gathering *gathered = data;
+    geo_polyhedron_free(&gathered->triangles);
+    pthread_mutex_destroy(&gathered->lock);
+    free(gathered);
 }
 
-static const eus_handle_type model_type = {"pqp-model", release_model};
+static const eus_handle_type gathering_type = {"pqp-triangles", release_gathering};
 
-static mesh_model *arg_model(eus_context *ctx, eus_args args, size_t index)
+static eus_value arg_model(eus_context *ctx, eus_args args, size_t index)
 {
-    mesh_model *model = eus_handle_data(args.values[index], &model_type);
-    if (!model)
-        eus_wrong_arg(ctx, args, index, "a model from pqpmakemodel");
-    return model;
+    return eus_arg_instance(ctx, args, index, EUS_KNOWN_CLASS(ctx, "geo::triangle-model"),
+                            "a model from pqpmakemodel");
 }
 
-static geo_polyhedron take_triangles(mesh_model *model)
+/* The handle. A copy of a model has none yet. */
+static eus_value gathering_of(eus_context *ctx, eus_value model)
 {
-    pthread_mutex_lock(&model->gathering);
-    geo_polyhedron triangles = model->triangles;
-    model->triangles = (geo_polyhedron){0};
-    pthread_mutex_unlock(&model->gathering);
+    eus_value handle = eus_slot(model, MODEL_GATHERING);
+    if (handle != EUS_NIL)
+        return handle;
+    gathering *gathered = calloc(1, sizeof *gathered);
+    if (!gathered)
+        eus_error(ctx, EUS_ERROR_HEAP, "%N has no memory for a model");
+    pthread_mutex_init(&gathered->lock, NULL);
+    handle = eus_make_handle(ctx, &gathering_type, gathered);
+    eus_set_slot(ctx, model, MODEL_GATHERING, handle);
+    return handle;
+}
+
+static geo_polyhedron take_triangles(eus_context *ctx, eus_value model)
+{
+    eus_value handle = gathering_of(ctx, model);
+    gathering *gathered = eus_handle_data(handle, &gathering_type);
+    pthread_mutex_lock(&gathered->lock);
+    geo_polyhedron triangles = gathered->triangles;
+    gathered->triangles = (geo_polyhedron){0};
+    pthread_mutex_unlock(&gathered->lock);
+    eus_keep_alive(handle);
     return triangles;
 }
 
-static void free_mesh(void *mesh)
+EUS_DEFUN(pqp_make_model, "geo::pqpmakemodel", "()", "A new model with no triangles.")
 {
-    geo_mesh_free(mesh);
-}
-
-static void replace_mesh(eus_context *ctx, mesh_model *model, geo_mesh *mesh)
-{
-    geo_mesh *old = __atomic_exchange_n(&model->mesh, mesh, __ATOMIC_ACQ_REL);
-    if (old)
-        mem_exclusive(&ctx->mutator, free_mesh, old);
-}
-
-EUS_DEFUN(pqp_make_model, "geo::pqpmakemodel", "()",
-          "A new model with no triangles, which is freed when it is collected.")
-{
-    mesh_model *model = calloc(1, sizeof *model);
-    if (!model)
-        eus_error(ctx, EUS_ERROR_HEAP, "%N has no memory for a model");
-    pthread_mutex_init(&model->gathering, NULL);
-    return eus_make_handle(ctx, &model_type, model);
+    eus_value model = eus_make_instance(ctx, EUS_KNOWN_CLASS(ctx, "geo::triangle-model"));
+    gathering_of(ctx, model);
+    return model;
 }
 
 EUS_DEFUN(pqp_empty_model, "geo::pqpbeginmodel geo::pqpdeletemodel", "(model)",
-          "Frees a model's triangles.")
+          "Drops a model's triangles.")
 {
-    mesh_model *model = arg_model(ctx, args, 0);
-    geo_polyhedron triangles = take_triangles(model);
+    eus_value model = arg_model(ctx, args, 0);
+    geo_polyhedron triangles = take_triangles(ctx, model);
     geo_polyhedron_free(&triangles);
-    replace_mesh(ctx, model, NULL);
+    eus_set_slot(ctx, model, MODEL_SHAPE, EUS_NIL);
     return eus_fixnum(0);
 }
 
 EUS_DEFUN(pqp_add_triangle, "geo::pqpaddtri", "(model a b c id)", "Adds a triangle to a model.")
 {
-    mesh_model *model = arg_model(ctx, args, 0);
+    eus_value handle = gathering_of(ctx, arg_model(ctx, args, 0));
+    gathering *gathered = eus_handle_data(handle, &gathering_type);
     geo_point points[3];
     for (int i = 0; i < 3; i++)
         points[i] = eus_arg_point(ctx, args, 1 + i);
     int id = (int)eus_arg_fixnum(ctx, args, 4), corners[3];
-    pthread_mutex_lock(&model->gathering);
+    pthread_mutex_lock(&gathered->lock);
     for (int i = 0; i < 3; i++)
-        corners[i] = geo_polyhedron_add_vertex(&model->triangles, points[i]);
-    geo_polyhedron_add_polygon(&model->triangles, corners, 3, id);
-    pthread_mutex_unlock(&model->gathering);
+        corners[i] = geo_polyhedron_add_vertex(&gathered->triangles, points[i]);
+    geo_polyhedron_add_polygon(&gathered->triangles, corners, 3, id);
+    pthread_mutex_unlock(&gathered->lock);
+    eus_keep_alive(handle);
     return eus_fixnum(0);
 }
 
 typedef struct {
+    eus_value model;
     geo_polyhedron triangles;
-    geo_mesh *mesh;
-    geo_solid_status status;
 } ending;
 
-static void finish_mesh(void *data)
+static void finish_model(eus_context *ctx, void *data)
 {
     ending *job = data;
-    job->status =
-        job->triangles.failed ? GEO_SOLID_NO_MEMORY : geo_mesh_make(&job->triangles, &job->mesh);
-    geo_polyhedron_free(&job->triangles);
+    if (job->triangles.failed)
+        eus_error(ctx, EUS_ERROR_HEAP, "%N has no memory for so many triangles");
+    if (job->triangles.face_count == 0 && eus_slot(job->model, MODEL_SHAPE) != EUS_NIL)
+        return;
+    eus_value shape = eus_make_shape(ctx, &job->triangles, EUS_SHAPE_NO_TAGS);
+    const geo_mesh *mesh;
+    eus_shape_mesh(ctx, shape, &mesh);
+    eus_set_slot(ctx, job->model, MODEL_SHAPE, shape);
+}
+
+static void free_triangles(__attribute__((unused)) eus_context *ctx, void *data)
+{
+    geo_polyhedron_free(&((ending *)data)->triangles);
 }
 
 EUS_DEFUN(pqp_end_model, "geo::pqpendmodel", "(model)",
           "Makes the triangles that have been added ready for queries.")
 {
-    mesh_model *model = arg_model(ctx, args, 0);
-    ending job = {.triangles = take_triangles(model)};
-    if (job.triangles.face_count == 0 && !job.triangles.failed &&
-        __atomic_load_n(&model->mesh, __ATOMIC_ACQUIRE))
-        return eus_fixnum(0);
-    eus_blocking(ctx, finish_mesh, &job);
-    if (job.status != GEO_SOLID_OK)
-        eus_error(ctx, job.status == GEO_SOLID_NO_MEMORY ? EUS_ERROR_HEAP : EUS_ERROR_VALUE,
-                  "%N cannot use these triangles: %s", geo_solid_status_text(job.status));
-    replace_mesh(ctx, model, job.mesh);
+    eus_value model = arg_model(ctx, args, 0);
+    eus_protect(ctx, finish_model, free_triangles, &(ending){model, take_triangles(ctx, model)});
     return eus_fixnum(0);
 }
 
-/* A rotation, a position and a model, from INDEX on. */
-static geo_placed_mesh arg_placed_mesh(eus_context *ctx, eus_args args, size_t index)
+/* From a rotation, a position and a model, from INDEX on. Gives what keeps the mesh alive. */
+static eus_value arg_placed_mesh(eus_context *ctx, eus_args args, size_t index,
+                                 geo_placed_mesh *placed)
 {
-    geo_pose pose = {eus_arg_rotation(ctx, args, index), eus_arg_point(ctx, args, index + 1)};
-    const geo_mesh *mesh =
-        __atomic_load_n(&arg_model(ctx, args, index + 2)->mesh, __ATOMIC_ACQUIRE);
-    if (!mesh)
+    placed->pose =
+        (geo_pose){eus_arg_rotation(ctx, args, index), eus_arg_point(ctx, args, index + 1)};
+    eus_value shape = eus_slot(arg_model(ctx, args, index + 2), MODEL_SHAPE);
+    if (!eus_is_instance(ctx, shape, EUS_KNOWN_CLASS(ctx, "geo::flat-shape")))
         eus_wrong_arg(ctx, args, index + 2, "a model that pqpendmodel has finished");
-    return (geo_placed_mesh){mesh, pose};
+    return eus_shape_mesh(ctx, shape, &placed->mesh);
 }
 
 EUS_DEFUN(pqp_collide, "geo::pqpcollide", "(rot1 pos1 model1 rot2 pos2 model2 &optional (flag 1))",
@@ -140,8 +143,12 @@ EUS_DEFUN(pqp_collide, "geo::pqpcollide", "(rot1 pos1 model1 rot2 pos2 model2 &o
     int64_t flag = eus_has_arg(args, 6) ? eus_arg_fixnum(ctx, args, 6) : ALL_CONTACTS;
     if (flag != ALL_CONTACTS && flag != FIRST_CONTACT)
         eus_wrong_arg(ctx, args, 6, "1 or 2");
-    geo_placed_mesh a = arg_placed_mesh(ctx, args, 0), b = arg_placed_mesh(ctx, args, 3);
-    return eus_fixnum((int64_t)geo_surfaces_contacts(&a, &b, flag == FIRST_CONTACT ? 1 : SIZE_MAX));
+    geo_placed_mesh a, b;
+    eus_value held[] = {arg_placed_mesh(ctx, args, 0, &a), arg_placed_mesh(ctx, args, 3, &b)};
+    size_t count = geo_surfaces_contacts(&a, &b, flag == FIRST_CONTACT ? 1 : SIZE_MAX);
+    eus_keep_alive(held[0]);
+    eus_keep_alive(held[1]);
+    return eus_fixnum((int64_t)count);
 }
 
 EUS_DEFUN(pqp_distance, "geo::pqpdistance",
@@ -150,8 +157,11 @@ EUS_DEFUN(pqp_distance, "geo::pqpdistance",
 {
     double *first = eus_arg_floats_of_length(ctx, args, 6, 3).at;
     double *second = eus_arg_floats_of_length(ctx, args, 7, 3).at;
-    geo_placed_mesh a = arg_placed_mesh(ctx, args, 0), b = arg_placed_mesh(ctx, args, 3);
+    geo_placed_mesh a, b;
+    eus_value held[] = {arg_placed_mesh(ctx, args, 0, &a), arg_placed_mesh(ctx, args, 3, &b)};
     geo_gap gap = geo_surfaces_gap(&a, &b);
+    eus_keep_alive(held[0]);
+    eus_keep_alive(held[1]);
     geo_store_point(first, gap.first);
     geo_store_point(second, gap.second);
     return eus_float(ctx, gap.distance);

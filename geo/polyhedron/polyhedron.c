@@ -105,10 +105,17 @@ void geo_polyhedron_copy_face(geo_polyhedron *solid, const geo_polyhedron *sourc
     for (int i = 0; i < record.loop_count; i++) {
         geo_loop loop = source->loops[record.first_loop + i];
         geo_polyhedron_add_loop(solid);
-        for (int j = 0; j < loop.corner_count; j++) {
-            int position = reversed ? loop.corner_count - j : j;
-            geo_polyhedron_add_corner(solid, offset + geo_loop_vertex(source, loop, position));
-        }
+        if (solid->corner_room - solid->corner_count < loop.corner_count)
+            geo_polyhedron_reserve(solid, 0, (size_t)solid->corner_count + loop.corner_count + 32,
+                                   0);
+        if (solid->failed)
+            return;
+        int *corners = solid->corners + solid->corner_count;
+        for (int j = 0; j < loop.corner_count; j++)
+            corners[j] =
+                offset + geo_loop_vertex(source, loop, reversed ? loop.corner_count - j : j);
+        solid->corner_count += loop.corner_count;
+        solid->loops[solid->loop_count - 1].corner_count = loop.corner_count;
     }
 }
 

@@ -111,8 +111,7 @@ twin and handed over at once, so threads that race here all get the same ones."
 (defun flatten-primitive (solid)
   "A flat body like a primitive that stands at the origin."
   (let ((shape (shape-of-faces (faceset-faces solid))))
-    (setf (flat-shape-origins shape) nil
-          (flat-shape-ids shape) (if (send (car (faceset-faces solid)) :id)
+    (setf (flat-shape-ids shape) (if (send (car (faceset-faces solid)) :id)
                                      (send-all (faceset-faces solid) :id))
           (flat-shape-settled shape) t)
     (let ((made (body-of-shape shape)))

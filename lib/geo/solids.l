@@ -23,3 +23,5 @@
   (:* (&rest others)
     "Keeps what this body has in common with OTHERS."
     (take-composition self (apply #'body* self others))))
+
+(lisp::load-embedded "lib/robots/names.l")

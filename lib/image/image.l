@@ -112,4 +112,7 @@ With no NAME it takes the image named \"default\", or else the file's only one."
          (root (read-image path (or name (if (= (length names) 1) (car names) "default")))))
     (restore-packages (second root))
     (if (fourth root) (apply #'repeat-removals (second root) (fourth root)))
+    ;; An older image has irteus without its collision models, and makes them again.
+    (when (assq :irteus *modules*)
+      (load-beside-irteus "lib/robots/collision-methods.l"))
     (car root)))

@@ -44,15 +44,6 @@
             ((fboundp offered) (setf (symbol-function own) (symbol-function offered)))
             (t (set own (symbol-value offered)))))))
 
-(defun keep-collision-models-true ()
-  "irteus makes a link's model from its bodies' vertices, whether or not they have followed its last
-move. That shows in a copy of a robot, which has lost its models and makes them again when it is used."
-  (dolist (selector '(:make-btmodel :make-pqpmodel))
-    (eval `(defmethod ,(find-symbol "BODYSET" "GEOMETRY")
-             (,selector (&rest arguments)
-               (send-all (send self :bodies) :worldcoords)
-               (send-super* ,selector arguments))))))
-
 (defun load-irteus ()
   (check-irteus-is-installed)
   (load-module "irteus")
@@ -63,7 +54,7 @@ move. That shows in a copy of a robot, which has lost its models and makes them 
                                         (mapcar #'symbol-name (package-symbols (find-package "IMAGE") t))))
   (load-irteus-files)
   (geo::redirect-irteus-drawing)
-  (keep-collision-models-true)
+  (load-beside-irteus "lib/robots/collision-methods.l" "lib/robots/convex-queries.l")
   (offer-to-user "COLLADA" '("EUS2COLLADA" "CONVERT-IRTMODEL-TO-COLLADA"))
   (setq geo::*scene-look* 'geo::irteus-look
         geo::*color-of-name* 'geo::irteus-color)

@@ -216,6 +216,12 @@ eus_value eus_make_literal(eus_reader *r, int character, int64_t argument, eus_v
         return make_vector_of_class(r, items);
     default: {
         uint32_t class_index = character == 'F' ? EUS_CLASS_FLOAT_VECTOR : EUS_CLASS_INTEGER_VECTOR;
+        /* Such as #FF000000, where the x of a hexadecimal number is missing. */
+        if (r->name && eus_has_kind(items, EUS_KIND_SYMBOL)) {
+            eus_read_warning(r, r->line, "a vector wants a list, and is left empty for ",
+                             eus_bytes(eus_symbol_name(r->ctx, items)));
+            items = EUS_NIL;
+        }
         return argument > 0 ? make_array(r, class_index, items, argument)
                             : make_vector(r, class_index, items, EUS_NO_ARGUMENT);
     }

@@ -31,9 +31,7 @@ static eus_value read_form(eus_reader *r, tolerance allowed)
     if (r->unclosed && allowed == DEFINITION_OPEN) {
         if (form != EUS_ABSENT && !only_defines(ctx, form))
             eus_read_ended(r, r->unclosed, r->unclosed_line);
-        EUS_FUNCALL(ctx, eus_library_function(ctx, EUS_KNOWN(ctx, "warn-of-open-end")),
-                    eus_c_string(ctx, r->name), eus_fixnum(r->unclosed_line),
-                    eus_c_string(ctx, r->unclosed));
+        eus_read_warning(r, r->unclosed_line, "the end of the file closes this ", r->unclosed);
     }
     r->unclosed = NULL;
     return eus_finish_labels(r, form);

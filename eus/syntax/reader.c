@@ -254,6 +254,14 @@ void eus_read_ended(eus_reader *r, const char *inside, uint32_t line)
     fail(r, EUS_ERROR_END_OF_FILE, r->form_line, &message);
 }
 
+void eus_read_warning(eus_reader *r, uint32_t line, const char *before, const char *after)
+{
+    eus_context *ctx = r->ctx;
+    EUS_FUNCALL(ctx, eus_library_function(ctx, EUS_KNOWN(ctx, "warn-of-source")),
+                eus_c_string(ctx, r->name), eus_fixnum(line), eus_c_string(ctx, before),
+                eus_c_string(ctx, after));
+}
+
 void eus_close_at_end(eus_reader *r, const char *inside, uint32_t line)
 {
     if (!r->lenient)

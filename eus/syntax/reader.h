@@ -62,6 +62,8 @@ typedef struct eus_reader {
 
 /* Passes over one item. As in EusLisp, that may be a comment or another #+ with its form. */
 void eus_skip_item(eus_reader *r, const char *prefix);
+/* For a file that is being loaded: reports a flaw that EusLisp passes over. */
+void eus_read_warning(eus_reader *r, uint32_t line, const char *before, const char *after);
 /* The input has ended inside something. Returns only if the reader is lenient. */
 void eus_close_at_end(eus_reader *r, const char *inside, uint32_t line);
 

@@ -67,8 +67,8 @@ A relative name gets a built-in module before EusLisp's of that name; an absolut
       (error io-error "load cannot find the file ~s~@[: it is a folder~*~]"
              file (directory-p file))))
 
-(defun warn-of-open-end (file line what)
-  (format *error-output* "~a:~d: warning: the end of the file closes this ~a~%" file line what))
+(defun warn-of-source (file line before after)
+  (format *error-output* "~a:~d: warning: ~a~a~%" file line before after))
 
 (defun load-path (path entry print)
   "Gives the module of a C library, or else t."

@@ -53,6 +53,10 @@
   (check (substringp "source.l:1: warning" (warning-of "(defun cut-short (x) (list x (+ x 1")) t)
   (check (cut-short 1) '(1 2)))
 
+(test "a name after #f is an empty vector, with a warning"
+  (check (substringp "1: warning" (warning-of "(setq result (list #FF00))")) t)
+  (check result '(#f())))
+
 (test "nothing runs of a form that is cut short"
   (dolist (text '("(setq result 2 #| more" "(defvar cut (setq result 2" "(defun f () #.(setq result 2"
                   "(progn (defun f ()) (setq result 2)" "(defun f () \"text"))

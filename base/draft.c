@@ -1,5 +1,7 @@
 #include "base/draft.h"
 
+#include "base/open.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>
@@ -88,7 +90,7 @@ static int open_directly(base_draft *draft, const struct stat *existing, bool is
         status.st_ino == existing->st_ino)
         draft->descriptor = fcntl(own, F_DUPFD_CLOEXEC, 0);
     else
-        draft->descriptor = open(draft->target, O_WRONLY | O_TRUNC | O_NOCTTY | O_CLOEXEC);
+        draft->descriptor = base_open(draft->target, O_WRONLY | O_TRUNC | O_NOCTTY, 0);
     return error_of(draft->descriptor);
 }
 

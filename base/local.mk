@@ -1,10 +1,14 @@
 libinternal_a_SOURCES += \
+	base/cancel.c \
+	base/cancel.h \
 	base/draft.c \
 	base/draft.h \
 	base/expect.c \
 	base/expect.h \
 	base/map.c \
 	base/map.h \
+	base/open.c \
+	base/open.h \
 	base/pages.c \
 	base/pages.h \
 	base/shared_library.c \

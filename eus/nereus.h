@@ -8,6 +8,9 @@
  * closes; eus_retain makes one that every thread may use until eus_release. A stale handle is
  * refused. A result pointer may be NULL if the result is not wanted, and is left alone on failure.
  *
+ * The child of a fork can go on with a runtime, unless another thread was running Lisp in it or
+ * collecting. Then every call in the child gives EUS_ERROR, and eus_attach NULL.
+ *
  * Names are written as in Lisp source: "plan", ":locate", "geo::wrt". */
 #ifndef NEREUS_H
 #define NEREUS_H
@@ -88,10 +91,13 @@ eus_status eus_get_global(eus_context *ctx, const char *name, eus_value *out);
 eus_status eus_set_global(eus_context *ctx, const char *name, eus_value value);
 
 /* Gives each later call of the first four a deadline, so many seconds after it starts; 0 for none.
- * Lisp cannot handle a deadline or an interrupt, but its cleanup forms run. */
+ * Lisp cannot handle a deadline or an interrupt, but its cleanup forms run. One that is running is
+ * cut short only after the grace that sys:*cleanup-grace* gives it, at first a second. */
 eus_status eus_set_timeout(eus_context *ctx, double seconds);
 /* Ends the call that `ctx` is in, if any. Safe from any thread and from a signal handler. */
 void eus_interrupt(eus_context *ctx);
+/* The same, but it also ends a REPL in that call, which would go on after an interrupt. */
+void eus_terminate(eus_context *ctx);
 
 /* Under EUS_GC_CONCURRENT, says that the calling thread runs a control loop, or with 0 that it no
  * longer does. Other threads then pay for collection, and run Lisp's finalizers. Call it after the

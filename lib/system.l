@@ -12,7 +12,7 @@
 (autoload-exported "lib/system/threads.l" "UNIX" '(unix::thr-self unix::thr-create unix::thr-getprio
                                                    unix::thr-setprio unix::thr-getconcurrency
                                                    unix::thr-setconcurrency))
-(autoload "lib/system/threads.l" '(sys::wait-threads sys::report-stray-error))
+(autoload "lib/system/threads.l" '(sys::wait-threads sys::report-stray-error sys::stop-tasks))
 
 (autoload-exported "lib/system/memory.l" "SYSTEM"
                    '(sys::memory-report sys::clear-memory-report sys::room sys::reclaim-tree))

@@ -12,6 +12,12 @@ enum {
     SHELVED_PER_REFILL = 2,
 };
 
+/* While the last reserve is in use, the gaps in its blocks are not for others to fill. */
+static bool is_overdrawn(const mem_heap *heap)
+{
+    return mem_reserve_is_open(heap) && heap->used_bytes > heap->policy.open_ceiling;
+}
+
 static size_t large_span_bytes(size_t words)
 {
     return sizeof(mem_span) + words * sizeof(mem_word);
@@ -112,7 +118,7 @@ static mem_span *take_from_global_base(mem_heap *heap, const mem_run *run, unsig
                                        mem_span_list *list)
 {
     expect(mem_holds_lock(heap));
-    mem_span *span = reuse_span(heap, size);
+    mem_span *span = is_overdrawn(heap) ? NULL : reuse_span(heap, size);
     if (!span && !(span = new_small_span(heap, size, run->appetite)))
         return NULL;
     check_out(heap, list, span);
@@ -196,12 +202,10 @@ static mem_cell *take_from_span(mem_mutator *mutator, mem_run *run)
     return mem_run_take(run, run->span->cell_words);
 }
 
-/* The paper's older scheme: every request takes the lock. */
-static mem_cell *allocate_globally(mem_mutator *mutator, unsigned size)
+/* With the lock held: from a run that belongs to the heap, and not to a thread. */
+static mem_cell *take_shared(mem_mutator *mutator, mem_run *run, unsigned size)
 {
     mem_heap *heap = mutator->heap;
-    mem_run *run = &heap->shared_runs[size];
-    mem_lock(heap);
     mem_cell *cell = take_from_span(mutator, run);
     heap->stats.locked_requests += cell != NULL;
     mem_span *span = cell ? NULL : take_from_global_base(heap, run, size, &heap->new_area.closed);
@@ -209,8 +213,38 @@ static mem_cell *allocate_globally(mem_mutator *mutator, unsigned size)
         restock(mutator, run, span);
         cell = take_from_span(mutator, run);
     }
-    mem_unlock(heap);
     return cell;
+}
+
+/* The paper's older scheme: every request takes the lock. */
+static mem_cell *allocate_globally(mem_mutator *mutator, unsigned size)
+{
+    mem_lock(mutator->heap);
+    mem_cell *cell = take_shared(mutator, &mutator->heap->shared_runs[size], size);
+    mem_unlock(mutator->heap);
+    return cell;
+}
+
+/* With the lock held. */
+static mem_span *take_large_span(mem_heap *heap, size_t words)
+{
+    mem_span *span = new_large_span(heap, words);
+    if (span) {
+        check_out(heap, &heap->new_area.closed, span);
+        heap->stats.locked_requests++;
+    }
+    return span;
+}
+
+static mem_cell *carve_large(mem_mutator *mutator, mem_span *span, size_t words)
+{
+    mem_heap *heap = mutator->heap;
+    __atomic_add_fetch(&heap->large_requests[mem_size_for(words)], 1, __ATOMIC_RELAXED);
+    __atomic_add_fetch(&heap->large_bytes, words * sizeof(mem_word), __ATOMIC_RELAXED);
+    charge(mutator, span);
+    mem_word *cell = carve(mutator, span);
+    mem_set_use(span, MEM_SPAN_RETURNED);
+    return (mem_cell *)cell;
 }
 
 static mem_cell *allocate_large(mem_mutator *mutator, size_t words)
@@ -218,21 +252,32 @@ static mem_cell *allocate_large(mem_mutator *mutator, size_t words)
     mem_heap *heap = mutator->heap;
     mem_span *span = lock_or_take_shelved(mutator, words, 1);
     if (!span) {
-        if ((span = new_large_span(heap, words))) {
-            check_out(heap, &heap->new_area.closed, span);
-            heap->stats.locked_requests++;
-        }
+        span = take_large_span(heap, words);
         mem_stock_shelf(heap, SHELVED_PER_REFILL);
         mem_unlock(heap);
     }
-    if (!span)
+    return span ? carve_large(mutator, span, words) : NULL;
+}
+
+/* It is handed out a cell at a time, so none of it is left in the thread's stock. */
+static mem_cell *allocate_from_last_reserve(mem_mutator *mutator, size_t words, unsigned size)
+{
+    mem_heap *heap = mutator->heap;
+    if (!heap->may_use_last_reserve || !heap->may_use_last_reserve(mutator))
         return NULL;
-    __atomic_add_fetch(&heap->large_requests[mem_size_for(words)], 1, __ATOMIC_RELAXED);
-    __atomic_add_fetch(&heap->large_bytes, words * sizeof(mem_word), __ATOMIC_RELAXED);
-    charge(mutator, span);
-    mem_word *cell = carve(mutator, span);
-    mem_set_use(span, MEM_SPAN_RETURNED);
-    return (mem_cell *)cell;
+    mem_cell *cell = NULL;
+    mem_span *span = NULL;
+    mem_lock(heap);
+    if (mem_reserve_is_open(heap)) {
+        MEM_POST(heap->policy.ceiling, heap->policy.limit);
+        if (size < MEM_LOCAL_SIZES)
+            cell = take_shared(mutator, &heap->last_runs[size], size);
+        else
+            span = take_large_span(heap, words);
+        MEM_POST(heap->policy.ceiling, heap->policy.open_ceiling);
+    }
+    mem_unlock(heap);
+    return span ? carve_large(mutator, span, words) : cell;
 }
 
 static mem_cell *allocate_anew(mem_mutator *mutator, size_t words, unsigned size)
@@ -265,9 +310,10 @@ static inline mem_cell *allocate_slowly(mem_mutator *mutator, size_t words)
         mem_throttle(mutator);
     mem_pace(mutator);
     unsigned failures = 0;
-    do
-        cell = allocate_anew(mutator, words, size);
-    while (!cell && mem_make_room(mutator, words, ++failures));
+    while (!(cell = allocate_anew(mutator, words, size)) &&
+           !(cell = allocate_from_last_reserve(mutator, words, size)))
+        if (!mem_make_room(mutator, words, ++failures))
+            return allocate_from_last_reserve(mutator, words, size);
     return cell;
 }
 
@@ -340,6 +386,7 @@ unsigned mem_retire_all_runs(mem_heap *heap)
 {
     expect(thread_fence_is_closed(&heap->fence));
     mem_lock(heap);
+    retire_runs(heap, heap->last_runs);
     unsigned stocked = retire_runs(heap, heap->shared_runs);
     MEM_EACH_MUTATOR (mutator, heap)
         stocked +=
@@ -362,7 +409,7 @@ bool mem_has_room(mem_heap *heap, size_t words, size_t slack)
         mem_release_span(heap, trial);
     else
         room = 0;
-    mem_span *span = small ? heap->old_area.open[size].first : NULL;
+    mem_span *span = small && !is_overdrawn(heap) ? heap->old_area.open[size].first : NULL;
     for (; span && room <= slack; span = span->next)
         room += mem_span_free_bytes(span);
     mem_unlock(heap);

@@ -89,11 +89,11 @@ typedef struct request {
 static void judge_room(mem_heap *heap, request *asked)
 {
     mem_policy *policy = &heap->policy;
-    bool in_reserve = policy->ceiling == policy->limit;
+    bool in_reserve = mem_reserve_is_open(heap);
     asked->heap_full =
         !mem_has_room(heap, asked->words, in_reserve ? 0 : policy->limit / THRASHING_FRACTION);
     if (asked->heap_full)
-        MEM_POST(policy->ceiling, policy->limit);
+        MEM_POST(policy->ceiling, policy->open_ceiling);
 }
 
 static void stop_and_sweep(mem_heap *heap, request *asked)

@@ -37,6 +37,7 @@ static void paint_all_stock(mem_heap *heap, uint8_t colour)
 {
     expect(thread_fence_is_closed(&heap->fence));
     mem_paint_stock(heap, heap->shared_runs, colour);
+    mem_paint_stock(heap, heap->last_runs, colour);
     MEM_EACH_MUTATOR (mutator, heap)
         mem_paint_stock(heap, mutator->runs, colour);
 }
@@ -51,6 +52,7 @@ static void take_snapshot(mem_heap *heap, bool stops)
     mem_open_verdict(heap);
     if (stops) {
         mem_paint_stock(heap, heap->shared_runs, heap->paint);
+        mem_paint_stock(heap, heap->last_runs, heap->paint);
     } else {
         mem_shake_hands(heap, MEM_ARM, white);
         mem_shake_hands(heap, MEM_ARM, white);

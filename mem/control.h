@@ -71,8 +71,17 @@ static inline bool mem_keeps_time(const mem_mutator *mutator)
 /* Where the runtime's own threads may run. */
 const cpu_set_t *mem_own_processors(const mem_heap *heap);
 
+/* A full heap keeps a last reserve that only the requests which `may_use` approves can have. That
+ * is asked on the mutator's own thread. Set it before any mutator runs beside another. */
+void mem_guard_last_reserve(mem_heap *heap, bool (*may_use)(mem_mutator *mutator));
+
 /* fork(2) that leaves the child a working heap, with the caller as its only running thread. */
 int mem_fork(mem_mutator *mutator);
+/* For the child of any other fork, outside the heap. False if the fork caught a thread inside it or
+ * collecting: it can then be entered and left, but no more. */
+bool mem_recover_from_fork(mem_heap *heap);
+/* After either, for each mutator whose thread is gone: its stack is no longer scanned. */
+void mem_forget_thread(mem_mutator *mutator);
 
 /* From now on, meters what each mutator allocates, and the processor time that it spends outside
  * the heap or for a collector. When enough for a sample has come together, asks for these attention

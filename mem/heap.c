@@ -1,5 +1,6 @@
 /* Opening and closing a heap. */
 #include "mem/handshake.h"
+#include "mem/machine.h"
 
 #include <stdlib.h>
 
@@ -93,4 +94,9 @@ mem_options mem_options_of(const mem_heap *heap)
 const cpu_set_t *mem_own_processors(const mem_heap *heap)
 {
     return &heap->own_processors;
+}
+
+void mem_guard_last_reserve(mem_heap *heap, bool (*may_use)(mem_mutator *mutator))
+{
+    heap->may_use_last_reserve = may_use;
 }

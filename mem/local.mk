@@ -7,11 +7,14 @@ libinternal_a_SOURCES += \
 	mem/collect.c \
 	mem/concurrent.c \
 	mem/control.h \
+	mem/fork.c \
 	mem/grey.c \
 	mem/handshake.c \
 	mem/handshake.h \
 	mem/heap.c \
 	mem/heap.h \
+	mem/machine.c \
+	mem/machine.h \
 	mem/manager.c \
 	mem/mark.c \
 	mem/mark.h \

@@ -3,7 +3,6 @@
 #include "mem/handshake.h"
 
 #include <errno.h>
-#include <unistd.h>
 
 #ifdef __SANITIZE_ADDRESS__
 #include <sanitizer/asan_interface.h>
@@ -179,46 +178,4 @@ void mem_safepoint(mem_mutator *mutator)
     expect(!mem_holds_lock(mutator->heap));
     if (unlikely(mem_attention(mutator) & OWN_ATTENTION) && !mutator->exclusive)
         mem_with_stack_saved(mutator, yield, mutator);
-}
-
-typedef struct forking {
-    mem_mutator *mutator;
-    bool done;
-    int process, error;
-} forking;
-
-static void fork_at_rest(void *data)
-{
-    forking *request = data;
-    mem_heap *heap = request->mutator->heap;
-    if (mem_current_phase(heap) != MEM_AT_REST)
-        return;
-    mem_hold_off_cycles(heap, false);
-    mem_lock(heap);
-    request->process = fork();
-    request->error = errno;
-    request->done = true;
-    if (request->process != 0) {
-        mem_unlock(heap);
-    } else {
-        thread_disown(&heap->lock_owner);
-        mem_init_lock(heap, &heap->lock);
-        mem_forget_manager(heap);
-        MEM_EACH_MUTATOR (other, heap)
-            if (other != request->mutator)
-                other->entry = NULL;
-        thread_fence_after_fork(&heap->fence, &request->mutator->reader);
-    }
-}
-
-int mem_fork(mem_mutator *mutator)
-{
-    forking request = {.mutator = mutator};
-    mem_hold_off_cycles(mutator->heap, true);
-    while (!request.done) {
-        mem_await_rest(mutator);
-        mem_exclusive(mutator, fork_at_rest, &request);
-    }
-    errno = request.error;
-    return request.process;
 }

@@ -25,9 +25,14 @@ static size_t smaller(size_t a, size_t b)
     return a < b ? a : b;
 }
 
+static size_t reserve_bytes(const mem_policy *policy)
+{
+    return smaller(policy->limit / RESERVE_FRACTION, LARGEST_RESERVE);
+}
+
 static size_t closed_ceiling(const mem_policy *policy)
 {
-    return policy->limit - smaller(policy->limit / RESERVE_FRACTION, LARGEST_RESERVE);
+    return policy->limit - reserve_bytes(policy);
 }
 
 static size_t nursery_bytes(const mem_heap *heap)
@@ -45,6 +50,7 @@ void mem_init_policy(mem_heap *heap, size_t limit)
     mem_policy *policy = &heap->policy;
     policy->limit = limit;
     policy->ceiling = closed_ceiling(policy);
+    policy->open_ceiling = policy->limit - reserve_bytes(policy) / 2;
     policy->reserve = smaller(heap->options.reserve, limit);
     policy->budget = nursery_bytes(heap);
     policy->allowance = policy->budget;

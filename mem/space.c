@@ -2,8 +2,6 @@
 
 #include "base/pages.h"
 
-#include <fcntl.h>
-#include <stdlib.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
@@ -23,25 +21,6 @@ static size_t round_up(size_t bytes, size_t unit)
 static size_t page_bytes(void)
 {
     return sysconf(_SC_PAGESIZE);
-}
-
-/* Gives 0 if the file is missing or holds no number. */
-static size_t read_number(const char *path)
-{
-    char text[32] = "";
-    int file = open(path, O_RDONLY | O_CLOEXEC);
-    if (file < 0)
-        return 0;
-    ssize_t length = read(file, text, sizeof text - 1);
-    close(file);
-    return length > 0 ? strtoull(text, NULL, 10) : 0;
-}
-
-size_t mem_machine_bytes(void)
-{
-    size_t physical = sysconf(_SC_PHYS_PAGES) * page_bytes();
-    size_t container = read_number("/sys/fs/cgroup/memory.max");
-    return container && container < physical ? container : physical;
 }
 
 static size_t marks_bytes(size_t heap_bytes)

@@ -28,9 +28,6 @@ typedef struct mem_space {
     size_t mapped;           /* with the tables */
 } mem_space;
 
-/* The memory that this process can count on, in bytes. */
-size_t mem_machine_bytes(void);
-
 /* Reserves `bytes`, or as much of it as the system allows. */
 bool mem_space_reserve(mem_space *space, size_t bytes);
 void mem_space_destroy(mem_space *space);

@@ -69,9 +69,10 @@ typedef struct mem_cycle {
 
 typedef struct mem_policy {
     size_t limit;
-    size_t ceiling;   /* the limit, less the reserve while that is closed */
-    size_t budget;    /* how much is allocated before the next collection */
-    size_t allowance; /* ... and during a concurrent one, before threads are made to wait */
+    size_t ceiling;      /* the limit, less the part of the reserve that is closed */
+    size_t open_ceiling; /* that of a full heap; what lies above it is the last reserve */
+    size_t budget;       /* how much is allocated before the next collection */
+    size_t allowance;    /* ... and during a concurrent one, before threads are made to wait */
     size_t reserve;
     size_t full_threshold; /* live bytes at which new-area collection has freed too little */
     size_t expected;
@@ -86,6 +87,7 @@ typedef struct mem_policy {
 struct mem_heap {
     /* Written only with the fence closed, or by the manager while all barriers are off. */
     mem_options options;
+    bool (*may_use_last_reserve)(mem_mutator *mutator);
     uint8_t old_colour, kept_colour;
     uint8_t paint;        /* what marking paints */
     uint8_t live_colours; /* what needs no painting, and survives the sweep */
@@ -103,6 +105,7 @@ struct mem_heap {
     uint64_t unswept_processors; /* a bit for each that may have some */
     unsigned sweepers;
     mem_run shared_runs[MEM_LOCAL_SIZES]; /* for global allocation */
+    mem_run last_runs[MEM_LOCAL_SIZES];   /* of the last reserve */
     mem_worklist trail;                   /* each mutator has the latest part */
     size_t trail_slots;
     mem_watch *new_watches, *old_watches, *due_releases, *due_actions;
@@ -174,6 +177,12 @@ static inline void mem_unlock(mem_heap *heap)
 {
     thread_disown(&heap->lock_owner);
     pthread_mutex_unlock(&heap->lock);
+}
+
+/* With the lock held, or the fence closed. */
+static inline bool mem_reserve_is_open(const mem_heap *heap)
+{
+    return MEM_PEEK(heap->policy.ceiling) == heap->policy.open_ceiling;
 }
 
 static inline mem_phase mem_current_phase(const mem_heap *heap)

@@ -40,13 +40,14 @@ void mem_release_span(mem_heap *heap, mem_span *span)
     mem_buddy_release(&heap->buddy, span);
 }
 
-/* Spares are taken without the lock, so none are made while mutators run. */
+/* Spares are taken without the lock, so none are made while mutators run, nor of what may be the
+ * last reserve. */
 static void file_empty_span(mem_heap *heap, mem_span *span)
 {
     mem_cycle *cycle = &heap->cycle;
     mem_processor *home = &heap->processors[span->processor];
     if (cycle->concurrent || cycle->requested || cycle->urgent || span->bytes < LEAST_SPARE_BYTES ||
-        home->spare_bytes + span->bytes > MOST_SPARE_BYTES ||
+        mem_reserve_is_open(heap) || home->spare_bytes + span->bytes > MOST_SPARE_BYTES ||
         mem_size_for(span->cell_words) >= MEM_LOCAL_SIZES) {
         mem_release_span(heap, span);
         return;

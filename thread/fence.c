@@ -1,6 +1,7 @@
 #include "thread/fence.h"
 
 #include <stddef.h>
+#include <unistd.h>
 
 /* Most stops are over sooner than a sleeping thread could be woken. */
 enum { SPIN_NANOSECONDS = 100000, TURNS_BEFORE_QUEUEING = 3 };
@@ -238,4 +239,17 @@ void thread_fence_after_fork(thread_fence *fence, thread_reader *self)
     self->id = thread_id();
     fence->next_ticket = fence->serving + 1;
     fence->for_waiters = fence->for_writer = (thread_event){0};
+}
+
+bool thread_fence_recover(thread_fence *fence)
+{
+    bool unused = !fence->closed && !thread_is_locked(&fence->registry);
+    for (thread_reader *reader = fence->readers; reader; reader = reader->next) {
+        unused &= !reader->inside;
+        reader->id = getpid(); /* that of the one thread which is left */
+        reader->attention &= ~(uint32_t)THREAD_ATTENTION_FENCE;
+    }
+    fence->next_ticket = fence->serving;
+    fence->for_waiters = fence->for_writer = (thread_event){0};
+    return unused;
 }

@@ -99,5 +99,7 @@ void thread_fence_share(thread_fence *fence, void (*job)(void *data), void *data
 
 /* In the child of a fork made by the writer `self`: forgets the threads that are gone. */
 void thread_fence_after_fork(thread_fence *fence, thread_reader *self);
+/* In the child of any other fork: lets readers in, and gives false if a thread was using it. */
+bool thread_fence_recover(thread_fence *fence);
 
 #endif

@@ -5,13 +5,10 @@
 #include "eus/cli/target.h"
 
 #include <errno.h>
-#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <unistd.h>
-
-enum { DIE_OF_INTERRUPT = -1 };
 
 static eus_status make_strings(eus_context *ctx, char *const *words, size_t count, eus_value *list)
 {
@@ -128,6 +125,17 @@ static eus_status offer_viewer(eus_context *ctx, const cli_options *options)
     return status ? status : eus_call(ctx, start, arguments, 2, NULL);
 }
 
+/* The signal goes on reaching the context, since the tasks' cleanups may not end either. */
+static int end_by_signal(eus_context *ctx, eus_status status)
+{
+    if (status != EUS_OK && status != EUS_EXIT)
+        fprintf(stderr, "%s\n", eus_error_message(ctx));
+    call_by_name(ctx, "sys::stop-tasks");
+    cli_release_signals();
+    return -cli_ending_signal(status);
+}
+
+/* Gives the exit status, or minus the signal to die of. */
 static int run(eus_context *ctx, cli_options *options, cli_editor *editor, eus_value *report)
 {
     eus_value words = EUS_NIL;
@@ -162,6 +170,8 @@ static int run(eus_context *ctx, cli_options *options, cli_editor *editor, eus_v
             status = run_starter(ctx, options, starter);
         if (!status)
             status = call_by_name(ctx, "lisp:exit"); /* for the program's exit hook */
+        if (cli_ending_signal(status))
+            return end_by_signal(ctx, status);
         cli_release_signals();
     }
     if (status == EUS_OK || status == EUS_EXIT) {
@@ -172,7 +182,7 @@ static int run(eus_context *ctx, cli_options *options, cli_editor *editor, eus_v
             return chosen;
     }
     fprintf(stderr, "%s\n", eus_error_message(ctx));
-    return status == EUS_INTERRUPTED && cli_was_interrupted() ? DIE_OF_INTERRUPT : EXIT_FAILURE;
+    return EXIT_FAILURE;
 }
 
 int main(int argc, char **argv)
@@ -212,7 +222,7 @@ int main(int argc, char **argv)
     eus_detach(ctx);
     eus_close(runtime);
     cli_close_editor(&editor);
-    if (status == DIE_OF_INTERRUPT)
-        raise(SIGINT); /* a shell stops its own loop only for a child that died so */
+    if (status < 0)
+        cli_die_of(-status);
     return status;
 }

@@ -31,6 +31,8 @@ bool eus_await_library(eus_context *ctx);
 /* Runs `body`, which raises no error, while no other thread loads: a fork must copy no half file.
  */
 void eus_with_library_at_rest(eus_context *ctx, eus_body *body, void *data);
+/* In the child of a fork, forgets a thread that was about to load. */
+void eus_library_after_fork(eus_context *ctx);
 
 /* What to add to the error for a name with no meaning: its package's :lacks property, or "". */
 const char *eus_why_missing(eus_context *ctx, eus_value symbol);

@@ -1,10 +1,11 @@
 #include "eus/data/bignum.h"
 
 #include "eus/core/error.h"
-#include "eus/core/registry.h"
+#include "eus/data/calculation.h"
 
-#include <gmp.h>
+#include <float.h>
 #include <math.h>
+#include <stdlib.h>
 
 _Static_assert(GMP_NUMB_BITS == 64, "a limb is a word");
 
@@ -14,39 +15,11 @@ typedef struct bignum {
     mp_limb_t limbs[];
 } bignum;
 
-/* GMP writes each result into the thread's accumulator, from where it is copied to the heap. So an
- * error leaks nothing, and most operations call malloc not at all. */
-typedef struct accumulator {
-    mpz_t number;
-    bool ready;
-} accumulator;
-
-enum { ACCUMULATOR_LIMBS_KEPT = 1 << 14 };
-
-static void close_accumulator(void *state)
-{
-    accumulator *result = state;
-    if (result->ready)
-        mpz_clear(result->number);
-    result->ready = false;
-}
-
-EUS_STATE(bignums, .context_size = sizeof(accumulator), .close_context = close_accumulator);
-
 static void check_size(eus_context *ctx, double bits)
 {
     if (bits > (double)EUS_INTEGER_BIT_LIMIT)
         eus_error(ctx, EUS_ERROR_VALUE, "integer too large: the limit is %zu bits",
                   EUS_INTEGER_BIT_LIMIT);
-}
-
-static mpz_ptr open_result(eus_context *ctx)
-{
-    accumulator *result = EUS_CONTEXT_STATE(ctx, bignums);
-    if (!result->ready)
-        mpz_init(result->number);
-    result->ready = true;
-    return result->number;
 }
 
 static eus_value from_limbs(eus_context *ctx, const mp_limb_t *limbs, size_t count, bool negative)
@@ -61,14 +34,15 @@ static eus_value from_limbs(eus_context *ctx, const mp_limb_t *limbs, size_t cou
     return eus_object(cell);
 }
 
-static eus_value close_result(eus_context *ctx, mpz_srcptr number)
+static eus_value calculate(eus_context *ctx, const eus_calculation *calculation)
 {
+    mpz_srcptr number = eus_calculate(ctx, calculation);
     size_t count = mpz_size(number);
-    if (count > ACCUMULATOR_LIMBS_KEPT)
+    if (count > EUS_KEPT_LIMBS)
         check_size(ctx, (double)mpz_sizeinbase(number, 2));
     eus_value value = from_limbs(ctx, mpz_limbs_read(number), count, mpz_sgn(number) < 0);
-    if (count > ACCUMULATOR_LIMBS_KEPT)
-        close_accumulator(EUS_CONTEXT_STATE(ctx, bignums));
+    if (count > EUS_KEPT_LIMBS)
+        eus_free_accumulator(ctx);
     return value;
 }
 
@@ -89,7 +63,7 @@ static mpz_srcptr look_at(view *storage, eus_value integer)
     return mpz_roinit_n(storage->number, cell->limbs, cell->size);
 }
 
-#define VIEW(integer) look_at(&(view){0}, integer)
+#define VIEW(integer) look_at(&(view){.limb = 0}, integer)
 
 eus_value eus_integer(eus_context *ctx, int64_t number)
 {
@@ -120,8 +94,12 @@ bool eus_to_int64(eus_value value, int64_t *result)
     return true;
 }
 
-eus_value eus_combine_integers(eus_context *ctx, eus_integer_operation operation, eus_value a,
-                               eus_value b)
+static size_t limbs_for(double bits)
+{
+    return (size_t)bits / GMP_NUMB_BITS + 1;
+}
+
+static void combine(mpz_ptr result, const eus_calculation *given)
 {
     static void (*const functions[])(mpz_ptr, mpz_srcptr, mpz_srcptr) = {
         [EUS_INTEGER_ADD] = mpz_add,          [EUS_INTEGER_SUBTRACT] = mpz_sub,
@@ -129,11 +107,25 @@ eus_value eus_combine_integers(eus_context *ctx, eus_integer_operation operation
         [EUS_INTEGER_REMAINDER] = mpz_tdiv_r, [EUS_INTEGER_GCD] = mpz_gcd,
         [EUS_INTEGER_AND] = mpz_and,          [EUS_INTEGER_OR] = mpz_ior,
         [EUS_INTEGER_XOR] = mpz_xor};
-    if (operation == EUS_INTEGER_MULTIPLY)
-        check_size(ctx, (double)(eus_integer_bits(a) + eus_integer_bits(b)) - 1);
-    mpz_ptr result = open_result(ctx);
-    functions[operation](result, VIEW(a), VIEW(b));
-    return close_result(ctx, result);
+    functions[given->count](result, given->a, given->b);
+}
+
+eus_value eus_combine_integers(eus_context *ctx, eus_integer_operation operation, eus_value a,
+                               eus_value b)
+{
+    enum { GCD_PASSES = 4 }; /* it takes about as long as so many schoolbook products */
+    eus_calculation given = {combine, VIEW(a), VIEW(b), operation, .width = 1};
+    size_t first = mpz_size(given.a), second = mpz_size(given.b);
+    size_t shorter = first < second ? first : second;
+    given.limbs = first + second - shorter;
+    if (operation == EUS_INTEGER_MULTIPLY) {
+        given.limbs += shorter;
+        if (given.limbs > EUS_KEPT_LIMBS)
+            check_size(ctx, (double)(eus_integer_bits(a) + eus_integer_bits(b)) - 1);
+    }
+    if (operation >= EUS_INTEGER_MULTIPLY && operation <= EUS_INTEGER_GCD)
+        given.width = operation == EUS_INTEGER_GCD ? GCD_PASSES * shorter : shorter;
+    return calculate(ctx, &given);
 }
 
 int eus_compare_integers(eus_value a, eus_value b)
@@ -141,6 +133,14 @@ int eus_compare_integers(eus_value a, eus_value b)
     if (eus_is_fixnum(a | b))
         return ((int64_t)a > (int64_t)b) - ((int64_t)a < (int64_t)b);
     return mpz_cmp(VIEW(a), VIEW(b));
+}
+
+static void shift(mpz_ptr result, const eus_calculation *given)
+{
+    if (given->count > 0)
+        mpz_mul_2exp(result, given->a, (mp_bitcnt_t)given->count);
+    else
+        mpz_fdiv_q_2exp(result, given->a, (mp_bitcnt_t)-given->count);
 }
 
 eus_value eus_shift_integer(eus_context *ctx, eus_value integer, int64_t count)
@@ -152,14 +152,15 @@ eus_value eus_shift_integer(eus_context *ctx, eus_value integer, int64_t count)
         if (count < __builtin_clrsbll(number) - 1)
             return integer << count;
     }
-    mpz_ptr result = open_result(ctx);
-    if (count > 0) {
-        check_size(ctx, (double)eus_integer_bits(integer) + (double)count);
-        mpz_mul_2exp(result, VIEW(integer), (mp_bitcnt_t)count);
-    } else {
-        mpz_fdiv_q_2exp(result, VIEW(integer), (mp_bitcnt_t)-count);
-    }
-    return close_result(ctx, result);
+    double bits = (double)eus_integer_bits(integer) + (count > 0 ? (double)count : 0);
+    check_size(ctx, bits);
+    return calculate(ctx, &(eus_calculation){shift, VIEW(integer), .count = count,
+                                             .limbs = limbs_for(bits), .width = 1});
+}
+
+static void raise_to_power(mpz_ptr result, const eus_calculation *given)
+{
+    mpz_pow_ui(result, given->a, (unsigned long)given->count);
 }
 
 eus_value eus_integer_power(eus_context *ctx, eus_value base, uint64_t exponent)
@@ -176,16 +177,21 @@ eus_value eus_integer_power(eus_context *ctx, eus_value base, uint64_t exponent)
         return eus_fixnum(power);
     }
     check_size(ctx, (double)(bits - 1) * (double)exponent);
-    mpz_ptr result = open_result(ctx);
-    mpz_pow_ui(result, VIEW(base), exponent);
-    return close_result(ctx, result);
+    size_t limbs = limbs_for((double)bits * (double)exponent);
+    return calculate(ctx, &(eus_calculation){raise_to_power, VIEW(base), .count = (int64_t)exponent,
+                                             .limbs = limbs, .width = limbs / 2});
+}
+
+static void take_root(mpz_ptr result, const eus_calculation *given)
+{
+    mpz_sqrt(result, given->a);
 }
 
 eus_value eus_integer_root(eus_context *ctx, eus_value integer)
 {
-    mpz_ptr result = open_result(ctx);
-    mpz_sqrt(result, VIEW(integer));
-    return close_result(ctx, result);
+    size_t limbs = mpz_size(VIEW(integer));
+    return calculate(
+        ctx, &(eus_calculation){take_root, VIEW(integer), .limbs = limbs, .width = limbs / 2});
 }
 
 size_t eus_integer_bits(eus_value integer)
@@ -230,9 +236,10 @@ eus_value eus_integer_from_double(eus_context *ctx, double number)
 {
     if (fabs(number) < 0x1p61)
         return eus_fixnum((int64_t)number);
-    mpz_ptr result = open_result(ctx);
-    mpz_set_d(result, number);
-    return close_result(ctx, result);
+    int exponent;
+    double fraction = frexp(number, &exponent);
+    return eus_shift_integer(ctx, eus_fixnum((int64_t)ldexp(fraction, DBL_MANT_DIG)),
+                             exponent - DBL_MANT_DIG);
 }
 
 int eus_digit_value(int character)
@@ -241,6 +248,15 @@ int eus_digit_value(int character)
         return character - '0';
     character |= 'a' - 'A';
     return character >= 'a' && character <= 'z' ? character - 'a' + 10 : EUS_LARGEST_BASE;
+}
+
+/* The count is the base, with the number's sign. */
+static void parse(mpz_ptr result, const eus_calculation *given)
+{
+    if (mpz_set_str(result, given->text, abs((int)given->count)) != 0)
+        mpz_set_ui(result, 0); /* another thread has changed the digits since they were checked */
+    if (given->count < 0)
+        mpz_neg(result, result);
 }
 
 eus_value eus_parse_integer(eus_context *ctx, const char *text, size_t length, int base)
@@ -260,14 +276,19 @@ eus_value eus_parse_integer(eus_context *ctx, const char *text, size_t length, i
     if (!overflowed)
         return eus_integer(ctx, negative ? -small : small);
 
-    check_size(ctx, (double)(length - start - 1) * log2(base));
+    double bits = (double)(length - start - 1) * log2(base);
+    check_size(ctx, bits);
     eus_value digits = eus_make_string(ctx, text + start, length - start);
-    mpz_ptr result = open_result(ctx);
-    if (mpz_set_str(result, eus_bytes(digits), base) != 0)
-        return EUS_ABSENT;
-    if (negative)
-        mpz_neg(result, result);
-    return close_result(ctx, result);
+    return calculate(ctx,
+                     &(eus_calculation){parse, .count = negative ? -base : base,
+                                        .text = eus_bytes(digits), .text_size = length - start + 1,
+                                        .limbs = limbs_for(bits), .width = limbs_for(bits)});
+}
+
+static void spell(mpz_ptr result, const eus_calculation *given)
+{
+    (void)result;
+    mpz_get_str(given->text, (int)given->count, given->a);
 }
 
 eus_value eus_integer_text(eus_context *ctx, eus_value integer, int base)
@@ -277,7 +298,10 @@ eus_value eus_integer_text(eus_context *ctx, eus_value integer, int base)
     char short_text[128];
     size_t size = mpz_sizeinbase(VIEW(integer), base) + 2;
     char *text = size <= sizeof short_text ? short_text : eus_scratch(ctx, size);
-    return eus_c_string(ctx, mpz_get_str(text, base, VIEW(integer)));
+    size_t limbs = mpz_size(VIEW(integer));
+    eus_calculate(ctx,
+                  &(eus_calculation){spell, VIEW(integer), NULL, base, text, size, limbs, limbs});
+    return eus_c_string(ctx, text);
 }
 
 eus_limbs eus_limbs_of(eus_value value)

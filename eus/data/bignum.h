@@ -1,7 +1,7 @@
 /* Integers of any size. A bignum is a cell that holds GMP's limbs; it never changes, and never
  * holds a number that a fixnum could. Every "integer" here is a fixnum or a bignum.
  *
- * GMP aborts when it cannot allocate, so sizes are checked before it is called. */
+ * Long operations are waits, as eus/data/calculation.h says. */
 #ifndef EUS_DATA_BIGNUM_H
 #define EUS_DATA_BIGNUM_H
 

@@ -3,8 +3,12 @@ libinternal_a_SOURCES += \
 	eus/data/array.h \
 	eus/data/bignum.c \
 	eus/data/bignum.h \
+	eus/data/calculation.c \
+	eus/data/calculation.h \
 	eus/data/equal.c \
 	eus/data/equal.h \
+	eus/data/errand.c \
+	eus/data/errand.h \
 	eus/data/list.c \
 	eus/data/list.h \
 	eus/data/number.c \

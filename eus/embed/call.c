@@ -9,6 +9,7 @@ typedef struct request {
     const eus_value *arguments;
     size_t count;
     eus_value *out;
+    bool is_source;
 } request;
 
 enum { ARGUMENTS_ON_STACK = 16 };
@@ -16,16 +17,27 @@ enum { ARGUMENTS_ON_STACK = 16 };
 /* As eus_run, for a body that takes as long as the program likes. */
 static inline eus_status run_program(eus_context *ctx, eus_body *body, request *r)
 {
+    if (!eus_is_usable(ctx->runtime, ctx))
+        return eus_refuse_after_fork(ctx);
     eus_host *host = eus_host_of(ctx);
     bool timed = false;
-    if (!host->depth++) {
+    if (!host->depth) {
         eus_forget_interrupts(ctx);
+        __atomic_store_n(&host->terminated, false, __ATOMIC_RELAXED);
         timed = host->timeout;
     }
+    if (timed && eus_watch_deadlines(ctx) != EUS_OK)
+        return EUS_ERROR;
     if (timed)
         eus_arm_deadline(ctx);
+    bool was_reading = host->reads_source;
+    host->reads_source = r->is_source;
+    host->depth++;
     eus_outcome outcome = eus_enter(ctx, body, r);
     host->depth--;
+    host->reads_source = was_reading;
+    if (unlikely(eus_forks_of(ctx->runtime)->is_torn))
+        return eus_refuse_after_fork(ctx);
     if (timed)
         eus_disarm_deadline(ctx);
     eus_status status = likely(outcome == EUS_RETURNED) ? EUS_OK : eus_note_failure(ctx, outcome);
@@ -48,7 +60,7 @@ static void evaluate(eus_context *ctx, void *data)
 
 eus_status eus_eval_string(eus_context *ctx, const char *text, eus_value *out)
 {
-    return run_program(ctx, evaluate, &(request){.text = text, .out = out});
+    return run_program(ctx, evaluate, &(request){.text = text, .out = out, .is_source = true});
 }
 
 static void load(eus_context *ctx, void *data)
@@ -59,7 +71,7 @@ static void load(eus_context *ctx, void *data)
 
 eus_status eus_load(eus_context *ctx, const char *path)
 {
-    return run_program(ctx, load, &(request){.text = path});
+    return run_program(ctx, load, &(request){.text = path, .is_source = true});
 }
 
 /* The arguments, after room for `lead` values. Their handles keep them alive. */
@@ -83,7 +95,7 @@ static void call(eus_context *ctx, void *data)
 eus_status eus_call(eus_context *ctx, eus_value function, const eus_value *arguments, size_t count,
                     eus_value *out)
 {
-    return run_program(ctx, call, &(request){NULL, function, arguments, count, out});
+    return run_program(ctx, call, &(request){NULL, function, arguments, count, out, false});
 }
 
 static void send_message(eus_context *ctx, void *data)
@@ -99,7 +111,8 @@ static void send_message(eus_context *ctx, void *data)
 eus_status eus_send(eus_context *ctx, eus_value receiver, const char *selector,
                     const eus_value *arguments, size_t count, eus_value *out)
 {
-    return run_program(ctx, send_message, &(request){selector, receiver, arguments, count, out});
+    return run_program(ctx, send_message,
+                       &(request){selector, receiver, arguments, count, out, false});
 }
 
 static void get_global(eus_context *ctx, void *data)

@@ -2,7 +2,7 @@
  *
  * Lisp code never looks at a clock. A watchdog thread, started by a runtime's first timeout, sleeps
  * until the earliest deadline and interrupts the call that has overrun it. It does so again after
- * each further timeout, which ends a cleanup form that loops.
+ * each further timeout, which ends a cleanup form that outlasts its grace.
  *
  * A call that keeps its deadline takes no lock. The watchdog looks again one timeout after it has
  * seen a context in use, so the calls of a steady loop need not wake it either. */
@@ -27,6 +27,7 @@ typedef struct deadline {
     _Atomic thread_time moment, repeat;
     thread_time armed; /* `moment`, unless the watchdog has put that off */
     atomic_bool used;
+    unsigned forks; /* eus_fork_count when it was last known to be watched */
     struct deadline *next;
 } deadline;
 
@@ -137,7 +138,7 @@ static int start_watchdog(watchdog *dog, const mem_heap *heap)
 static int have_watched(eus_context *ctx, deadline *own)
 {
     watchdog *dog = EUS_RUNTIME_STATE(ctx->runtime, watchdog_state);
-    if (own->dog && __atomic_load_n(&dog->process, __ATOMIC_RELAXED) == getpid())
+    if (likely(own->dog && own->forks == eus_fork_count))
         return 0;
     lock_watchdog(dog);
     int error = dog->process ? 0 : start_watchdog(dog, ctx->runtime->heap);
@@ -145,8 +146,18 @@ static int have_watched(eus_context *ctx, deadline *own)
         *own = (deadline){.dog = dog, .ctx = ctx, .moment = THREAD_NEVER, .next = dog->first};
         dog->first = own;
     }
+    if (!error)
+        own->forks = eus_fork_count;
     pthread_mutex_unlock(&dog->lock);
     return error;
+}
+
+eus_status eus_watch_deadlines(eus_context *ctx)
+{
+    int error = have_watched(ctx, EUS_CONTEXT_STATE(ctx, watchdog_state));
+    return error ? eus_fail(ctx, "the thread that watches deadlines cannot start: %s",
+                            strerror(error))
+                 : EUS_OK;
 }
 
 static bool set_priority(const watchdog *dog, int priority)
@@ -180,12 +191,12 @@ eus_status eus_set_timeout(eus_context *ctx, double seconds)
     if (isnan(seconds) || seconds < 0)
         return eus_fail(ctx, "eus_set_timeout wants seconds that are not negative, got %g",
                         seconds);
-    deadline *own = EUS_CONTEXT_STATE(ctx, watchdog_state);
-    int error = seconds > 0 ? have_watched(ctx, own) : 0;
-    if (error)
-        return eus_fail(ctx, "eus_set_timeout cannot start its thread: %s", strerror(error));
+    if (!eus_is_usable(ctx->runtime, ctx))
+        return eus_refuse_after_fork(ctx);
+    if (seconds > 0 && eus_watch_deadlines(ctx) != EUS_OK)
+        return EUS_ERROR;
     if (seconds > 0)
-        outrank_caller(own->dog, ctx->runtime->heap);
+        outrank_caller(EUS_RUNTIME_STATE(ctx->runtime, watchdog_state), ctx->runtime->heap);
     eus_host_of(ctx)->timeout = (int64_t)ceil(fmin(seconds, longest) * SECOND);
     return EUS_OK;
 }
@@ -218,4 +229,10 @@ void eus_disarm_deadline(eus_context *ctx)
 void eus_interrupt(eus_context *ctx)
 {
     eus_interrupt_context(ctx, EUS_INTERRUPT_STOP);
+}
+
+void eus_terminate(eus_context *ctx)
+{
+    __atomic_store_n(&eus_host_of(ctx)->terminated, true, __ATOMIC_RELEASE);
+    eus_interrupt(ctx);
 }

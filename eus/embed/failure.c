@@ -23,6 +23,12 @@ eus_status eus_fail(eus_context *ctx, const char *format, ...)
     return EUS_ERROR;
 }
 
+eus_status eus_refuse_after_fork(eus_context *ctx)
+{
+    return eus_fail(ctx, "this runtime cannot be used after a fork that came while another thread "
+                         "was running Lisp or collecting; open a new one");
+}
+
 static eus_status status_of(eus_context *ctx, eus_value condition)
 {
     eus_value cause = eus_slot(condition, EUS_CONDITION_CAUSE);
@@ -69,6 +75,8 @@ static void try_to_flush_output(eus_context *ctx, void *data)
 eus_status eus_note_failure(eus_context *ctx, eus_outcome outcome)
 {
     eus_host *host = eus_host_of(ctx);
+    if (eus_forks_of(ctx->runtime)->is_torn)
+        return eus_refuse_after_fork(ctx);
     if (outcome == EUS_EXITED) {
         eus_value status = ctx->condition;
         host->exit_status = eus_is_fixnum(status) ? (int)eus_fixnum_value(status) : 0;

@@ -20,6 +20,7 @@ typedef struct host_call {
     size_t count;
     eus_value result;
     eus_status status;
+    bool is_torn; /* it has forked, and the runtime is of no use in this process */
 } host_call;
 
 static void visit_host(void *data)
@@ -31,6 +32,7 @@ static void visit_host(void *data)
     call->status = call->callee->function(call->ctx, call->callee->data, call->arguments,
                                           call->count, &call->result);
     host->depth--;
+    call->is_torn = !eus_is_usable(call->ctx->runtime, call->ctx);
 }
 
 static eus_value call_host(eus_context *ctx, eus_args args)
@@ -52,6 +54,10 @@ static eus_value call_host(eus_context *ctx, eus_args args)
                       .result = EUS_NIL};
     eus_blocking(ctx, visit_host, &call);
     eus_keep_alive(owner);
+    if (call.is_torn)
+        eus_abandon(ctx, EUS_EXITED, EUS_NIL);
+    if (eus_host_of(ctx)->timeout)
+        eus_watch_deadlines(ctx); /* it may have forked */
 
     eus_value result = eus_look_up_handle(ctx, call.result);
     eus_close_scope(ctx, scope);

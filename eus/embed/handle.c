@@ -209,6 +209,8 @@ eus_status eus_retain(eus_context *ctx, eus_value value, eus_value *out)
 
 void eus_release(eus_context *ctx, eus_value value)
 {
+    if (!eus_is_usable(ctx->runtime, ctx))
+        return;
     retained_table *table = table_of(ctx);
     mem_entry entry;
     mem_enter(&ctx->mutator, &entry);

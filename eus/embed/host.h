@@ -9,6 +9,7 @@
 #include "eus/nereus.h"
 
 #include "eus/core/primitive.h"
+#include "eus/system/fork.h"
 
 enum { EUS_HANDLE_SCOPED = 1, EUS_HANDLE_RETAINED = 5, EUS_HANDLE_LIMIT = 1 << 29 };
 
@@ -29,9 +30,11 @@ typedef struct eus_host {
     size_t count, capacity;
     uint32_t serial;
 
-    unsigned depth;  /* how many calls into Lisp and back to the host are in progress */
-    int64_t timeout; /* in nanoseconds, or 0 */
-    bool expired;    /* the watchdog has interrupted the outermost call */
+    unsigned depth;    /* how many calls into Lisp and back to the host are in progress */
+    int64_t timeout;   /* in nanoseconds, or 0 */
+    bool expired;      /* the watchdog has interrupted the outermost call */
+    bool terminated;   /* so has eus_terminate */
+    bool reads_source; /* the innermost call evaluates text, or is a REPL */
 } eus_host;
 
 extern const eus_state_type *const eus_host_state EUS_HIDDEN;
@@ -74,13 +77,17 @@ static inline void eus_to_host(eus_context *ctx, eus_value value, eus_value *out
 
 /* Notes why an entry ended early. */
 eus_status eus_note_failure(eus_context *ctx, eus_outcome outcome);
+/* For a runtime that eus_is_usable has given up. */
+eus_status eus_refuse_after_fork(eus_context *ctx);
 /* Raises in Lisp what a host function returned. */
 _Noreturn void eus_pass_failure_on(eus_context *ctx, eus_status status);
 
 /* Writes out what standard output holds, so that it comes before whatever the host prints next. */
 void eus_flush_output(eus_context *ctx);
 
-/* Around an outermost call that has a timeout. */
+/* Starts the watchdog, unless it is running: a fork leaves it behind. */
+eus_status eus_watch_deadlines(eus_context *ctx);
+/* Around an outermost call that has a timeout, and is watched. */
 void eus_arm_deadline(eus_context *ctx);
 void eus_disarm_deadline(eus_context *ctx);
 
@@ -89,8 +96,17 @@ static inline bool eus_deadline_has_passed(const eus_context *ctx)
     return __atomic_load_n(&eus_host_of(ctx)->expired, __ATOMIC_ACQUIRE);
 }
 
+static inline bool eus_is_terminated(const eus_context *ctx)
+{
+    return __atomic_load_n(&eus_host_of(ctx)->terminated, __ATOMIC_ACQUIRE);
+}
+
+bool eus_may_use_last_reserve(mem_mutator *mutator);
+
 static inline eus_status eus_run(eus_context *ctx, eus_body *body, void *data)
 {
+    if (!eus_is_usable(ctx->runtime, ctx))
+        return eus_refuse_after_fork(ctx);
     eus_outcome outcome = eus_enter(ctx, body, data);
     return likely(outcome == EUS_RETURNED) ? EUS_OK : eus_note_failure(ctx, outcome);
 }

@@ -7,6 +7,7 @@ libinternal_a_SOURCES += \
 	eus/embed/handle.c \
 	eus/embed/host.h \
 	eus/embed/image.c \
+	eus/embed/last_reserve.c \
 	eus/embed/make.c \
 	eus/embed/object.c \
 	eus/embed/output.c \

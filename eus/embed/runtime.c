@@ -1,5 +1,6 @@
 /* Opening and closing runtimes and contexts for a host. */
 #include "eus/embed/host.h"
+#include "mem/control.h"
 
 #include <errno.h>
 #include <unistd.h>
@@ -53,24 +54,33 @@ eus_runtime *eus_open(const eus_options *options)
         .verify = options->flags & EUS_GC_VERIFY,
         .log = options->flags & EUS_GC_LOG,
     });
-    if (!runtime)
+    if (runtime)
+        mem_guard_last_reserve(runtime->heap, eus_may_use_last_reserve);
+    else
         errno = ENOMEM;
     return runtime;
 }
 
 void eus_close(eus_runtime *runtime)
 {
-    if (runtime)
+    if (runtime && eus_is_usable(runtime, NULL))
         eus_runtime_close(runtime);
 }
 
 eus_context *eus_attach(eus_runtime *runtime)
 {
-    return runtime ? eus_context_open(runtime) : NULL;
+    if (runtime && !eus_is_usable(runtime, NULL)) {
+        errno = ENOTRECOVERABLE;
+        return NULL;
+    }
+    eus_context *ctx = runtime ? eus_context_open(runtime) : NULL;
+    if (ctx)
+        eus_tie_to_thread(ctx);
+    return ctx;
 }
 
 void eus_detach(eus_context *ctx)
 {
-    if (ctx)
+    if (ctx && eus_is_usable(ctx->runtime, ctx))
         eus_context_close(ctx);
 }

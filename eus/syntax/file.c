@@ -28,33 +28,26 @@ const char *eus_arg_path(eus_context *ctx, eus_args args, size_t index)
 
 typedef struct file_request {
     const char *path;
-    int flags;
-    mode_t permission;
-    int descriptor, error;
+    int error;
     struct stat status;
 } file_request;
 
-static void open_outside(void *data)
+/* unix::open-descriptor knows how to wait for the other end of a FIFO. Gives minus errno. */
+static int open_descriptor(eus_context *ctx, eus_value name, int flags, size_t permission)
 {
-    file_request *r = data;
-    r->descriptor = open(r->path, r->flags | O_CLOEXEC, r->permission);
-    r->error = r->descriptor < 0 ? errno : 0;
-}
-
-static void open_patiently(eus_context *ctx, file_request *r)
-{
-    bool collected = false;
-    for (;;) {
-        eus_blocking(ctx, open_outside, r);
-        if (r->error == EINTR) {
+    eus_value function = eus_library_function(ctx, EUS_KNOWN(ctx, "unix::open-descriptor"));
+    for (bool collected = false;;) {
+        int result = (int)eus_fixnum_value(EUS_FUNCALL(ctx, function, name, eus_fixnum(flags),
+                                                       eus_fixnum((int64_t)(permission & 07777))));
+        if (result == -EINTR) {
             eus_safepoint(ctx);
-        } else if ((r->error == EMFILE || r->error == ENFILE) && !collected) {
+        } else if ((result == -EMFILE || result == -ENFILE) && !collected) {
             /* Streams that the program dropped without closing them give their descriptors back. */
             eus_flush_all(ctx);
             mem_collect(&ctx->mutator);
             collected = true;
         } else {
-            return;
+            return result;
         }
     }
 }
@@ -103,19 +96,19 @@ EUS_DEFUN(open, "open",
 {
     eus_direction direction = eus_arg_direction(ctx, args, DIRECTION);
     size_t size = eus_arg_is_true(args, BUFFER_SIZE) ? eus_arg_size(ctx, args, BUFFER_SIZE) : 0;
-    file_request r = {
-        .path = eus_arg_path(ctx, args, PATH),
-        .flags = open_flags(ctx, args, direction),
-        .permission = eus_has_arg(args, PERMISSION) ? eus_arg_size(ctx, args, PERMISSION) : 0644};
-    eus_value name = eus_c_string(ctx, r.path);
-    open_patiently(ctx, &r);
-    if (!r.error)
-        return eus_make_descriptor_stream(ctx, r.descriptor, direction, name, size);
-    bool missing = r.error == ENOENT || r.error == ENOTDIR;
+    eus_value name = eus_c_string(ctx, eus_arg_path(ctx, args, PATH));
+    int flags = open_flags(ctx, args, direction);
+    int descriptor =
+        open_descriptor(ctx, name, flags,
+                        eus_has_arg(args, PERMISSION) ? eus_arg_size(ctx, args, PERMISSION) : 0644);
+    if (descriptor >= 0)
+        return eus_make_descriptor_stream(ctx, descriptor, direction, name, size);
+    int error = -descriptor;
+    bool missing = error == ENOENT || error == ENOTDIR;
     if ((missing && eus_arg_or(args, IF_MISSING, EUS_T) == EUS_NIL) ||
-        (r.error == EEXIST && eus_arg_or(args, IF_EXISTS, EUS_T) == EUS_NIL))
+        (error == EEXIST && eus_arg_or(args, IF_EXISTS, EUS_T) == EUS_NIL))
         return EUS_NIL;
-    eus_io_error(ctx, "open", name, r.error);
+    eus_io_error(ctx, "open", name, error);
 }
 
 static void examine_outside(void *data)

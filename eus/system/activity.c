@@ -2,7 +2,6 @@
 #include "eus/system/activity.h"
 
 #include "eus/data/number.h"
-#include "thread/priority.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -201,7 +200,7 @@ thread_time eus_arg_deadline(eus_context *ctx, eus_args args, size_t index)
                                         : THREAD_NEVER;
 }
 
-/* Errors and forks */
+/* Errors */
 
 typedef struct stray_error {
     const char *where;
@@ -220,22 +219,4 @@ void eus_report_stray_error(eus_context *ctx, const char *where, eus_value condi
     stray_error error = {where, condition};
     if (eus_try(ctx, write_stray_error, &error) == EUS_FAILED)
         fprintf(stderr, "%s: an error could not be written to *error-output*\n", where);
-}
-
-void eus_activities_after_fork(eus_context *ctx)
-{
-    eus_runtime *runtime = ctx->runtime;
-    thread_init_mutex(&runtime->contexts_lock, true);
-    thread_reset_lot(eus_lot(runtime), eus_activity_of(ctx)->parker);
-    for (eus_context *other = runtime->contexts, *next; other; other = next) {
-        next = other->next;
-        if (other == ctx)
-            continue;
-        eus_activity_of(other)->lost = true;
-        eus_activity_of(other)->parker = NULL;
-        while (other->held_count)
-            *other->held[--other->held_count] = EUS_NIL;
-        if (eus_activity_of(other)->in_pool)
-            eus_context_close(other);
-    }
 }

@@ -91,7 +91,4 @@ thread_time eus_arg_deadline(eus_context *ctx, eus_args args, size_t index);
 /* Writes "`where`: " and a condition that no caller will see to *error-output*. */
 void eus_report_stray_error(eus_context *ctx, const char *where, eus_value condition);
 
-/* Forgets the other threads, in the child of a fork. */
-void eus_activities_after_fork(eus_context *ctx);
-
 #endif

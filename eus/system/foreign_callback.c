@@ -89,7 +89,7 @@ static void serve_visit(eus_context *ctx, void *data)
     } else if (outcome == EUS_EXITED) {
         eus_request_exit(ctx, ctx->condition);
     } else {
-        eus_drop_held_mutexes(ctx, true);
+        eus_drop_held_mutexes(ctx, eus_activity_of(ctx), true);
         eus_report_stray_error(ctx, "callback", ctx->condition);
     }
 }

@@ -1,11 +1,16 @@
 /* Making requests of a thread, and serving them at its safepoints. */
+#include "base/cancel.h"
 #include "eus/core/unwind.h"
 #include "eus/system/activity.h"
+#include "eus/system/cancellable.h"
 #include "eus/system/signals.h"
 
 #define DEFAULT_GRACE_SECONDS 1.0
 
-enum { INTERRUPTS = EUS_INTERRUPT_BREAK | EUS_INTERRUPT_DEADLINE | EUS_INTERRUPT_STOP };
+enum {
+    INTERRUPTS = EUS_INTERRUPT_BREAK | EUS_INTERRUPT_DEADLINE | EUS_INTERRUPT_STOP,
+    ENDINGS = INTERRUPTS | EUS_REQUEST_EXIT
+};
 
 typedef struct interrupts {
     eus_value exit_status, grace_variable;
@@ -160,15 +165,19 @@ static eus_exit_point *running_cleanup(eus_context *ctx)
     return NULL;
 }
 
-/* Starts the grace unless `*end` shows that it has begun. */
-static bool is_within_grace(eus_context *ctx, thread_time *end)
+static double grace_seconds(eus_context *ctx)
 {
-    if (!*end) {
-        eus_value seconds = eus_symbol_value(ctx, interrupts_of(ctx)->grace_variable);
-        *end = thread_after(eus_is_fixnum(seconds)  ? (double)eus_fixnum_value(seconds)
-                            : eus_is_float(seconds) ? eus_float_value(seconds)
-                                                    : DEFAULT_GRACE_SECONDS);
-    }
+    eus_value seconds = eus_symbol_value(ctx, interrupts_of(ctx)->grace_variable);
+    return eus_is_fixnum(seconds)  ? (double)eus_fixnum_value(seconds)
+           : eus_is_float(seconds) ? eus_float_value(seconds)
+                                   : DEFAULT_GRACE_SECONDS;
+}
+
+/* Starts the grace unless `*end` shows that it has begun. */
+static bool is_within_grace(double seconds, thread_time *end)
+{
+    if (!*end)
+        *end = thread_after(seconds);
     return thread_now() < *end;
 }
 
@@ -177,7 +186,7 @@ static void serve_signals(eus_context *ctx, bool spare_cleanup)
 {
     eus_activity *activity = eus_activity_of(ctx);
     if (!(activity->requests & EUS_REQUEST_SIGNALS) || ctx->held_count || activity->asides ||
-        (spare_cleanup && is_within_grace(ctx, &activity->signals_due)))
+        (spare_cleanup && is_within_grace(grace_seconds(ctx), &activity->signals_due)))
         return;
     activity->signals_due = 0;
     if (take_request(ctx, EUS_REQUEST_SIGNALS))
@@ -196,8 +205,8 @@ static thread_time serve(eus_context *ctx, bool waiting)
     eus_exit_point *cleanup = running_cleanup(ctx);
     watch_every_safepoint(ctx, cleanup);
     thread_time due = THREAD_NEVER;
-    if (activity->requests & (INTERRUPTS | EUS_REQUEST_EXIT)) {
-        if (cleanup && is_within_grace(ctx, &cleanup->grace_end))
+    if (activity->requests & ENDINGS) {
+        if (cleanup && is_within_grace(grace_seconds(ctx), &cleanup->grace_end))
             due = cleanup->grace_end;
         else
             deliver_ending(ctx);
@@ -214,6 +223,42 @@ void eus_serve_requests(eus_context *ctx)
 thread_time eus_serve_requests_before_waiting(eus_context *ctx)
 {
     return serve(ctx, true);
+}
+
+typedef struct cancellable {
+    eus_context *ctx;
+    void (*work)(void *data);
+    void *data;
+    double grace;
+    bool cancelled;
+} cancellable;
+
+/* Runs outside the heap, so it reads no value. */
+static bool is_ending_due(void *data)
+{
+    const cancellable *run = data;
+    eus_context *ctx = run->ctx;
+    if (!(eus_activity_of(ctx)->requests & ENDINGS) || ctx->in_library)
+        return false;
+    for (size_t i = ctx->exit_count; i-- > 0;)
+        if (ctx->exits[i].kind == EUS_EXIT_CLEANING)
+            return !is_within_grace(run->grace, &ctx->exits[i].grace_end);
+    return true;
+}
+
+static void run_cancellable(void *data)
+{
+    cancellable *run = data;
+    run->cancelled = base_run_cancellable(run->work, run->data, is_ending_due, run);
+}
+
+void eus_cancellable(eus_context *ctx, void (*work)(void *data), void *data)
+{
+    cancellable run = {ctx, work, data, grace_seconds(ctx), false};
+    eus_blocking(ctx, run_cancellable, &run);
+    if (run.cancelled)
+        deliver_ending(ctx);
+    expect(!run.cancelled);
 }
 
 void eus_pass_on(eus_context *ctx, eus_outcome outcome, eus_value condition)

@@ -1,12 +1,15 @@
 libinternal_a_SOURCES += \
 	eus/system/activity.c \
 	eus/system/activity.h \
+	eus/system/cancellable.h \
 	eus/system/children.c \
 	eus/system/children.h \
 	eus/system/foreign.h \
 	eus/system/foreign_call.c \
 	eus/system/foreign_callback.c \
 	eus/system/foreign_type.c \
+	eus/system/fork.c \
+	eus/system/fork.h \
 	eus/system/interrupt.c \
 	eus/system/interrupt.h \
 	eus/system/locks.c \

@@ -238,9 +238,8 @@ static bool unlock_own_mutex(eus_context *ctx, eus_value mutex)
     return true;
 }
 
-void eus_drop_held_mutexes(eus_context *ctx, bool release)
+void eus_drop_held_mutexes(eus_context *ctx, eus_activity *activity, bool release)
 {
-    eus_activity *activity = eus_activity_of(ctx);
     while (activity->held_count) {
         eus_value mutex = eus_element(activity->held, --activity->held_count);
         eus_set_element(ctx, activity->held, activity->held_count, EUS_NIL);

@@ -14,8 +14,9 @@ void eus_post_semaphore(thread_lot *lot, eus_value semaphore);
 /* The number of the thread that holds a mutex, or 0. */
 int64_t eus_mutex_owner(eus_value mutex);
 
-/* Unlocks the mutexes that this thread holds. Without `release` it only stops tracking them. */
-void eus_drop_held_mutexes(eus_context *ctx, bool release);
+/* Unlocks the mutexes that a thread holds: this one, or one that a fork has lost.
+ * Without `release` it only stops tracking them. */
+void eus_drop_held_mutexes(eus_context *ctx, eus_activity *activity, bool release);
 
 /* Raises an error that names the cycle, if waiting for `mutex` closes one. */
 void eus_check_deadlock(eus_context *ctx, eus_value mutex);

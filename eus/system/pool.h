@@ -9,6 +9,6 @@ int64_t eus_pool_thread_number(eus_value thread);
 int64_t eus_arg_thread_number(eus_context *ctx, eus_args args, size_t index);
 
 /* Forgets the tasks that were running, in the child of a fork. Threads start again on use. */
-void eus_pool_after_fork(eus_context *ctx);
+void eus_pool_after_fork(eus_context *ctx, pthread_t forker);
 
 #endif

@@ -114,13 +114,20 @@ static void close_inbox(void *state)
 void eus_signals_after_fork(eus_context *ctx)
 {
     pthread_mutex_init(&routes_lock, NULL);
+    pthread_mutex_lock(&ctx->runtime->contexts_lock);
+    eus_context *heir = eus_main_context(ctx->runtime);
+    pthread_mutex_unlock(&ctx->runtime->contexts_lock);
+    if (!heir || eus_activity_of(ctx)->in_pool)
+        heir = ctx;
+    for (eus_context *other = ctx->runtime->contexts; other; other = other->next)
+        inbox_of(other)->arrived = 0;
     for (int number = 1; number < NSIG; number++) {
         route *way = &routes[number];
         way->deliveries = 0;
-        if (way->receiver && way->receiver->runtime == ctx->runtime)
-            way->receiver = inbox_of(ctx)->owner = ctx;
+        if (way->receiver && way->receiver->runtime == ctx->runtime &&
+            eus_activity_of(way->receiver)->lost)
+            way->receiver = inbox_of(heir)->owner = heir;
     }
-    inbox_of(ctx)->arrived = 0;
 }
 
 /* Running handlers. A signal that comes during its own handler waits until that has ended. */

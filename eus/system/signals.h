@@ -7,7 +7,7 @@
 /* Calls the handlers of the signals that have come for this context. */
 void eus_run_signal_handlers(eus_context *ctx);
 
-/* In the child of a fork, the one thread that is left receives the runtime's signals. */
+/* In the child of a fork, the main context receives the signals of those that are lost. */
 void eus_signals_after_fork(eus_context *ctx);
 
 #endif

@@ -1,4 +1,6 @@
 /* System calls on descriptors. Most take a stream too, and then pass its buffer by. */
+#include "base/open.h"
+#include "eus/system/cancellable.h"
 #include "eus/system/unix.h"
 
 #include <fcntl.h>
@@ -96,7 +98,7 @@ typedef struct opening {
 static void open_file(void *data)
 {
     opening *job = data;
-    job->descriptor = open(job->path, job->flags | O_CLOEXEC, job->mode);
+    job->descriptor = base_open(job->path, job->flags, job->mode);
 }
 
 EUS_DEFUN(open, "unix::open-descriptor", "(path flags &optional (mode #o666))",
@@ -104,7 +106,7 @@ EUS_DEFUN(open, "unix::open-descriptor", "(path flags &optional (mode #o666))",
 {
     opening job = {eus_arg_path(ctx, args, 0), eus_arg_int(ctx, args, 1),
                    eus_arg_int_or(ctx, args, 2, 0666), -1};
-    eus_blocking(ctx, open_file, &job);
+    eus_cancellable(ctx, open_file, &job);
     return eus_unix_result(job.descriptor);
 }
 
@@ -173,6 +175,14 @@ static void call_fcntl(void *data)
     call->result = fcntl(call->descriptor, (int)call->command, call->argument);
 }
 
+static bool try_record_lock(void *data)
+{
+    control *call = data;
+    call->result =
+        fcntl(call->descriptor, call->command == F_SETLKW ? F_SETLK : F_OFD_SETLK, call->argument);
+    return call->result == 0 || (errno != EAGAIN && errno != EACCES);
+}
+
 static void call_ioctl(void *data)
 {
     control *call = data;
@@ -183,7 +193,10 @@ EUS_DEFUN(fcntl, "unix:fcntl", "(descriptor command &optional argument)",
           "As fcntl(2). The argument is an integer or a buffer.")
 {
     control call = arg_control(ctx, args);
-    eus_blocking(ctx, call_fcntl, &call);
+    if (call.command == F_SETLKW || call.command == F_OFD_SETLKW)
+        eus_retry(ctx, try_record_lock, &call);
+    else
+        eus_blocking(ctx, call_fcntl, &call);
     return eus_unix_result(call.result);
 }
 

@@ -1,11 +1,8 @@
 /* Making processes and waiting for them. */
-#include "eus/core/boot.h"
 #include "eus/syntax/stream.h"
 #include "eus/system/children.h"
-#include "eus/system/pool.h"
-#include "eus/system/signals.h"
+#include "eus/system/fork.h"
 #include "eus/system/unix.h"
-#include "mem/control.h"
 
 #include <fcntl.h>
 #include <signal.h>
@@ -39,25 +36,12 @@ EUS_DEFUN(exit, "unix:exit", "(&optional (status 0))", "As exit, without calling
     eus_abandon(ctx, EUS_EXITED, eus_fixnum(eus_arg_int_or(ctx, args, 0, 0)));
 }
 
-static void fork_runtime(eus_context *ctx, void *data)
-{
-    eus_value *result = data;
-    *result = eus_unix_result(mem_fork(&ctx->mutator));
-    if (*result == eus_fixnum(0)) {
-        eus_signals_after_fork(ctx);
-        eus_pool_after_fork(ctx);
-        eus_activities_after_fork(ctx);
-    }
-}
-
 EUS_DEFUN(fork, "unix:fork unix:vfork", "()",
           "Copies this process, with the calling thread only. Gives 0 in the child, and the "
           "child's id in the parent.")
 {
     eus_flush_all(ctx);
-    eus_value result;
-    eus_with_library_at_rest(ctx, fork_runtime, &result);
-    return result;
+    return eus_unix_result(eus_fork(ctx));
 }
 
 /* Programs */

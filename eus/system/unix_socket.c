@@ -1,4 +1,5 @@
 /* Sockets and the network's name tables. An address is a string that holds a struct sockaddr. */
+#include "eus/data/errand.h"
 #include "eus/system/unix.h"
 
 #include <fcntl.h>
@@ -172,7 +173,8 @@ EUS_DEFUN(htons, "unix::htons unix::ntohs", "(number)",
     return eus_fixnum(htons((uint16_t)eus_arg_int(ctx, args, 0)));
 }
 
-/* Names. Looking one up may ask a server, so it is done outside the heap. */
+/* Names. Looking one up may ask a server, so it is done outside the heap, and for a host as an
+ * errand. */
 
 typedef struct lookup {
     const char *name, *protocol;
@@ -182,6 +184,21 @@ typedef struct lookup {
     const char *text;
     char storage[TABLE_ENTRY_BYTES];
 } lookup;
+
+/* A job is a lookup, and then its name. */
+static void copy_query(void *job, void *data)
+{
+    lookup *copy = job;
+    *copy = *(const lookup *)data;
+    if (copy->name)
+        copy->name = strncpy((char *)(copy + 1), copy->name, NI_MAXHOST - 1);
+}
+
+static void copy_answer(eus_context *ctx, void *job, void *data)
+{
+    (void)ctx;
+    *(lookup *)data = *(const lookup *)job;
+}
 
 static void find_host(void *data)
 {
@@ -198,7 +215,8 @@ EUS_DEFUN(gethostbyname, "unix:gethostbyname", "(name)",
           "(address 2) for a host, where the address is a string of four bytes; or else -1.")
 {
     lookup query = {.name = eus_arg_c_string(ctx, args, 0)};
-    eus_blocking(ctx, find_host, &query);
+    static const eus_errand_type errand = {copy_query, find_host, copy_answer, NULL};
+    eus_run_errand(ctx, &errand, sizeof query + NI_MAXHOST, &query);
     if (!query.found)
         return eus_fixnum(-1);
     return EUS_LIST(ctx, eus_make_string(ctx, (const char *)&query.address.sin_addr, 4),
@@ -220,7 +238,8 @@ EUS_DEFUN(gethostbyaddr, "unix:gethostbyaddr", "(address)",
     if (address.size != sizeof query.address.sin_addr)
         eus_wrong_arg(ctx, args, 0, "a string of four bytes");
     memcpy(&query.address.sin_addr, address.bytes, address.size);
-    eus_blocking(ctx, find_host_name, &query);
+    static const eus_errand_type errand = {copy_query, find_host_name, copy_answer, NULL};
+    eus_run_errand(ctx, &errand, sizeof query, &query);
     return query.found ? eus_c_string(ctx, query.storage) : eus_fixnum(-1);
 }
 

@@ -81,7 +81,7 @@ static void run_task(eus_context *ctx, worker *self)
 {
     self->outcome = eus_try(ctx, call_task, self);
     eus_value condition = ctx->condition;
-    eus_drop_held_mutexes(ctx, self->outcome != EUS_RETURNED);
+    eus_drop_held_mutexes(ctx, eus_activity_of(ctx), self->outcome != EUS_RETURNED);
     if (self->outcome != EUS_RETURNED)
         eus_set_slot(ctx, self->object, THREAD_ENDING, condition);
     if (self->outcome == EUS_EXITED && !self->pool->closing)
@@ -263,10 +263,10 @@ static void stop_pool(eus_context *ctx, void *state)
     eus_flush_all(ctx); /* what they wrote last */
 }
 
-void eus_pool_after_fork(eus_context *ctx)
+void eus_pool_after_fork(eus_context *ctx, pthread_t forker)
 {
     for (worker *member = eus_pool_of(ctx)->first; member; member = member->next) {
-        if (member->object == eus_activity_of(ctx)->thread) {
+        if (member->life == ALIVE && pthread_equal(member->thread.id, forker)) {
             member->pool->forker = member;
             continue;
         }

@@ -36,7 +36,8 @@ static bool attempt(eus_context *ctx, eus_value function, eus_value argument, eu
     }
     *result = ctx->condition;
     ctx->condition = EUS_NIL;
-    bool is_stopped = eus_deadline_has_passed(ctx) || eus_activity_of(ctx)->in_pool;
+    bool is_stopped =
+        eus_deadline_has_passed(ctx) || eus_is_terminated(ctx) || eus_activity_of(ctx)->in_pool;
     if (outcome == EUS_EXITED)
         eus_abandon(ctx, outcome, *result);
     if (is_stopped && is_interrupt(*result))
@@ -49,6 +50,7 @@ EUS_DEFUN(guarded_loop, "lisp::guarded-loop", "(read run report)",
           "else than nil, which is then the value. REPORT is called on the condition that ends "
           "either of them early.")
 {
+    eus_host_of(ctx)->reads_source = true;
     for (int read_failures = 0;;) {
         eus_value result;
         if (attempt(ctx, args.values[0], EUS_ABSENT, &result)) {

@@ -1,5 +1,6 @@
 #include "geo/algebra/linear.h"
 
+#include "base/cancel.h"
 #include "geo/algebra/vector.h"
 
 #include <float.h>
@@ -36,7 +37,7 @@ bool geo_lu_decompose(geo_matrix matrix, size_t *order)
         order[step] = chosen;
 
         double *pivot = geo_matrix_row(matrix, chosen) + step;
-        if (!(fabs(*pivot) > smallest))
+        if (!(fabs(*pivot) > smallest) || (size > GEO_SMALL_SYSTEM && base_is_cancelled()))
             return false;
         for (size_t i = step + 1; i < size; i++) {
             double *row = geo_matrix_row(matrix, order[i]) + step;
@@ -107,7 +108,7 @@ static void make_rows_perpendicular(geo_matrix rows, geo_matrix turns)
     bool turned = true;
     for (int sweep = 0; turned && sweep < MOST_SWEEPS; sweep++) {
         turned = false;
-        for (size_t first = 0; first < rows.rows; first++)
+        for (size_t first = 0; first < rows.rows && !base_is_cancelled(); first++)
             for (size_t second = first + 1; second < rows.rows; second++)
                 turned |= square_up(rows, turns, first, second);
     }
@@ -134,7 +135,7 @@ void geo_pseudo_inverse(geo_matrix matrix, geo_matrix result, double *work)
     double negligible = DBL_EPSILON * (double)longer * sqrt(geo_dot(rows.at, rows.at, count));
 
     make_rows_perpendicular(rows, turns);
-    for (size_t k = 0; k < shorter; k++) {
+    for (size_t k = 0; k < shorter && !base_is_cancelled(); k++) {
         const double *row = geo_matrix_row(rows, k), *turn = geo_matrix_row(turns, k);
         double squared = geo_dot(row, row, longer);
         if (sqrt(squared) <= negligible)

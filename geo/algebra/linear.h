@@ -7,6 +7,9 @@
 
 #include "geo/algebra/matrix.h"
 
+/* The work on a matrix with more rows can be called off (base/cancel.h), and leaves no result. */
+enum { GEO_SMALL_SYSTEM = 32 };
+
 /* Factors a square matrix in place. False if it is singular: a pivot is under 1e-10, or under that
  * share of the largest element if all are below 1. */
 bool geo_lu_decompose(geo_matrix matrix, size_t *order);

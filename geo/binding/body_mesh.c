@@ -1,5 +1,6 @@
 #include "geo/binding/body_mesh.h"
 
+#include "eus/system/cancellable.h"
 #include "geo/binding/flat_shape.h"
 
 /* The elements of the vector in a faceset's hidden slot. */
@@ -38,7 +39,7 @@ static void run_mesh_job(void *data)
 eus_value eus_make_mesh(eus_context *ctx, const geo_polyhedron *solid, const geo_mesh **mesh)
 {
     mesh_job job = {.solid = solid};
-    eus_blocking(ctx, run_mesh_job, &job);
+    eus_cancellable(ctx, run_mesh_job, &job);
     if (job.status != GEO_SOLID_OK)
         eus_error(ctx, job.status == GEO_SOLID_NO_MEMORY ? EUS_ERROR_HEAP : EUS_ERROR_VALUE,
                   "%N cannot use these faces: %s", geo_solid_status_text(job.status));

@@ -3,6 +3,7 @@
  * A kernel runs outside the heap, on copies of its operands, so it holds up no collection. */
 #define EUS_MODULE "geo"
 
+#include "eus/system/cancellable.h"
 #include "geo/binding/derived_faces.h"
 #include "geo/binding/flat_shape.h"
 #include "geo/boolean/planar.h"
@@ -60,7 +61,7 @@ static void perform(eus_context *ctx, void *data)
 {
     job *work = data;
     eus_value sources = read_operands(ctx, work);
-    eus_blocking(ctx, work->kernel, work);
+    eus_cancellable(ctx, work->kernel, work);
     eus_value subjects = work->subjects;
     for (int i = 0; i < work->culprit; i++)
         subjects = eus_rest(subjects);

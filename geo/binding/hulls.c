@@ -1,12 +1,18 @@
 /* Convex hulls of lists of points, and triangles of faces. See lib/geo/hulls.l. */
 #define EUS_MODULE "geo"
 
+#include "geo/binding/hulls.h"
+
+#include "eus/data/errand.h"
+#include "eus/system/cancellable.h"
 #include "geo/binding/derived_faces.h"
 #include "geo/binding/flat_shape.h"
 #include "geo/body/hull.h"
 #include "geo/polyhedron/triangulate.h"
 
 #include <limits.h>
+
+enum { MANY_POINTS = 1000 }; /* whose hull may take ten milliseconds */
 
 typedef struct {
     geo_polyhedron input; /* the collector's */
@@ -46,10 +52,54 @@ static void wrap_in_space(void *data)
     work->status = geo_convex_hull(work->input.vertices, work->input.vertex_count, &work->result);
 }
 
+/* An errand's job is followed by its points, and then by room for its corners. */
+static void copy_points(void *memory, void *data)
+{
+    job *copy = memory;
+    *copy = *(const job *)data;
+    int count = copy->input.vertex_count;
+    copy->input.vertices = memcpy(copy + 1, copy->input.vertices, count * sizeof(geo_point));
+    copy->corners = (int *)(copy->input.vertices + count);
+}
+
+static void take_hull(__attribute__((unused)) eus_context *ctx, void *memory, void *data)
+{
+    job *copy = memory, *work = data;
+    work->status = copy->status;
+    work->result = copy->result;
+    copy->result = (geo_polyhedron){0};
+    for (work->corner_count = 0; work->corner_count < copy->corner_count; work->corner_count++)
+        work->corners[work->corner_count] = copy->corners[work->corner_count];
+}
+
+static void free_hull(void *memory)
+{
+    geo_polyhedron_free(&((job *)memory)->result);
+}
+
+static void wrap(eus_context *ctx, const eus_errand_type *errand, job *work)
+{
+    size_t count = work->input.vertex_count;
+    if (count > MANY_POINTS)
+        eus_run_errand(ctx, errand, sizeof *work + count * (sizeof(geo_point) + sizeof(int)), work);
+    else
+        eus_blocking(ctx, errand->work, work);
+}
+
+geo_solid_status eus_convex_hull(eus_context *ctx, const geo_point *points, int count,
+                                 geo_polyhedron *result)
+{
+    static const eus_errand_type errand = {copy_points, wrap_in_space, take_hull, free_hull};
+    job work = {.input = {.vertices = (geo_point *)points, .vertex_count = count}};
+    wrap(ctx, &errand, &work);
+    *result = work.result;
+    return work.status;
+}
+
 EUS_DEFUN(hull_faces, "geo::hull-faces", "(who points)", "The faces of the convex hull of points.")
 {
     job work = read_points(ctx, args.values[0], args.values[1]);
-    eus_blocking(ctx, wrap_in_space, &work);
+    work.status = eus_convex_hull(ctx, work.input.vertices, work.input.vertex_count, &work.result);
     eus_require_solid(ctx, work.status, args.values[0], args.values[1]);
     return eus_take_polyhedron_faces(ctx, &work.result, false);
 }
@@ -70,7 +120,8 @@ EUS_DEFUN(hull_corners, "geo::hull-corners", "(who points normal)",
         eus_error(ctx, EUS_ERROR_VALUE, "%v wants a normal that has a direction, got %v",
                   args.values[0], args.values[2]);
     work.corners = eus_scratch(ctx, work.input.vertex_count * sizeof(int));
-    eus_blocking(ctx, wrap_in_plane, &work);
+    static const eus_errand_type errand = {copy_points, wrap_in_plane, take_hull, NULL};
+    wrap(ctx, &errand, &work);
     eus_require_solid(ctx, work.status, args.values[0], args.values[1]);
     eus_value corners = EUS_NIL;
     while (work.corner_count > 0)
@@ -95,6 +146,7 @@ static void list_triangles(eus_context *ctx, void *data)
             triangle =
                 eus_cons(ctx, eus_element(work->vertices, work->result.corners[--i]), triangle);
         work->triangles = eus_cons(ctx, triangle, work->triangles);
+        eus_safepoint(ctx);
     }
 }
 
@@ -117,7 +169,7 @@ EUS_DEFUN(triangulate, "geo:triangulate", "(face-or-body)",
     }
     job work = {0};
     work.input = eus_faces_polyhedron(ctx, faces, &work.vertices);
-    eus_blocking(ctx, find_triangles, &work);
+    eus_cancellable(ctx, find_triangles, &work);
     eus_require_solid(ctx, work.status, EUS_KNOWN(ctx, "geo:triangulate"), subject);
     eus_protect(ctx, list_triangles, free_triangles, &work);
     return work.triangles;

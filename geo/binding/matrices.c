@@ -1,10 +1,11 @@
 /* Products of matrices, and linear equations. */
 #define EUS_MODULE "geo"
+#include "eus/system/cancellable.h"
 #include "geo/algebra/linear.h"
 #include "geo/algebra/vector.h"
 #include "geo/binding/values.h"
 
-enum { SMALL_MATRIX = 36 };
+enum { SMALL_MATRIX = 36, PRODUCTS_BETWEEN_SAFEPOINTS = 1 << 16 };
 
 static void copy_elements(geo_matrix to, geo_matrix from)
 {
@@ -30,6 +31,15 @@ static geo_matrix as_row(geo_span vector)
     return (geo_matrix){vector.at, 1, vector.length};
 }
 
+static void multiply_by_rows(eus_context *ctx, geo_matrix a, geo_matrix b, geo_matrix result)
+{
+    for (size_t row = 0; row < a.rows; row++) {
+        geo_matrix_product((geo_matrix){geo_matrix_row(a, row), 1, a.columns}, b,
+                           (geo_matrix){geo_matrix_row(result, row), 1, result.columns});
+        eus_safepoint(ctx);
+    }
+}
+
 static void multiply(eus_context *ctx, geo_matrix a, geo_matrix b, geo_matrix result)
 {
     if (a.rows == 3 && a.columns == 3 && b.columns == 3) {
@@ -38,8 +48,13 @@ static void multiply(eus_context *ctx, geo_matrix a, geo_matrix b, geo_matrix re
         return;
     }
     double rooms[2][SMALL_MATRIX];
-    geo_matrix_product(apart_from(ctx, a, result, rooms[0]), apart_from(ctx, b, result, rooms[1]),
-                       result);
+    a = apart_from(ctx, a, result, rooms[0]);
+    b = apart_from(ctx, b, result, rooms[1]);
+    if (b.rows * b.columns > PRODUCTS_BETWEEN_SAFEPOINTS ||
+        a.rows * b.rows * b.columns > PRODUCTS_BETWEEN_SAFEPOINTS)
+        multiply_by_rows(ctx, a, b, result);
+    else
+        geo_matrix_product(a, b, result);
 }
 
 EUS_DEFUN(matrixp, "matrixp", "(object)", "Whether the object is an array of floats.")
@@ -127,6 +142,34 @@ EUS_DEFUN(transform, "transform", "(left right &optional result)",
     return result;
 }
 
+typedef struct {
+    geo_matrix matrix, inverse;
+    size_t *order;
+    double *work;
+    bool regular;
+} system_job;
+
+static void run_job(eus_context *ctx, void (*kernel)(void *data), system_job *job)
+{
+    if (job->matrix.rows > GEO_SMALL_SYSTEM || job->matrix.columns > GEO_SMALL_SYSTEM)
+        eus_cancellable(ctx, kernel, job);
+    else
+        kernel(job);
+}
+
+static void find_factors(void *data)
+{
+    system_job *job = data;
+    job->regular = geo_lu_decompose(job->matrix, job->order);
+}
+
+static bool decompose(eus_context *ctx, geo_matrix factors, size_t *order)
+{
+    system_job job = {.matrix = factors, .order = order};
+    run_job(ctx, find_factors, &job);
+    return job.regular;
+}
+
 static size_t *new_order(eus_context *ctx, size_t size)
 {
     return eus_scratch(ctx, (size + 1) * sizeof(size_t));
@@ -158,7 +201,7 @@ EUS_DEFUN(lu_decompose, "lu-decompose", "(matrix &optional result)",
         copy_elements(factors, matrix);
     }
     size_t *order = new_order(ctx, matrix.rows);
-    if (!geo_lu_decompose(factors, order))
+    if (!decompose(ctx, factors, order))
         return EUS_NIL;
     eus_value result = eus_make_vector(ctx, EUS_CLASS_VECTOR, matrix.rows);
     for (size_t i = 0; i < matrix.rows; i++)
@@ -195,7 +238,7 @@ EUS_DEFUN(inverse_matrix, "inverse-matrix", "(matrix)",
     size_t size = matrix.rows, *order = new_order(ctx, size);
     eus_new_matrix(ctx, size, size, &factors);
     copy_elements(factors, matrix);
-    if (!geo_lu_decompose(factors, order))
+    if (!decompose(ctx, factors, order))
         return EUS_KNOWN(ctx, "lisp::degenerated");
     eus_value result = eus_new_matrix(ctx, size, size, &inverse);
     double *unit = eus_floats(eus_new_floats(ctx, 2 * size)), *solution = unit + size;
@@ -210,12 +253,18 @@ EUS_DEFUN(inverse_matrix, "inverse-matrix", "(matrix)",
     return result;
 }
 
+static void find_pseudo_inverse(void *data)
+{
+    const system_job *job = data;
+    geo_pseudo_inverse(job->matrix, job->inverse, job->work);
+}
+
 EUS_DEFUN(pseudo_inverse, "pseudo-inverse", "(matrix)",
           "The Moore-Penrose inverse of any matrix, by its singular values.")
 {
     geo_matrix matrix = eus_arg_matrix(ctx, args, 0), inverse;
     eus_value result = eus_new_matrix(ctx, matrix.columns, matrix.rows, &inverse);
     double *work = eus_scratch(ctx, (2 * matrix.rows * matrix.columns + 1) * sizeof(double));
-    geo_pseudo_inverse(matrix, inverse, work);
+    run_job(ctx, find_pseudo_inverse, &(system_job){matrix, inverse, .work = work});
     return result;
 }

@@ -1,6 +1,7 @@
 /* The shapes of mesh files. lib/geo/read-mesh.l makes bodies of them. */
 #define EUS_MODULE "geo"
 
+#include "eus/system/cancellable.h"
 #include "geo/binding/derived_faces.h"
 #include "geo/binding/flat_shape.h"
 #include "geo/boolean/boolean.h"
@@ -30,7 +31,7 @@ static void read_shape(eus_context *ctx, void *data)
 {
     job *work = data;
     const char *path = work->reading.path;
-    eus_blocking(ctx, read_file, work);
+    eus_cancellable(ctx, read_file, work);
     if (work->status == GEO_SOLID_BAD_FILE && work->error.line > 0)
         eus_error(ctx, EUS_ERROR_IO, "%s:%ld: %s", path, work->error.line, work->error.text);
     if (work->status == GEO_SOLID_BAD_FILE)
@@ -64,7 +65,7 @@ static void settle_shape(eus_context *ctx, void *data)
     job *work = data;
     eus_copy_shape(ctx, work->shape, GEO_IDENTITY_POSE, &work->given);
     eus_tag_with_colors(work->shape, &work->given);
-    eus_blocking(ctx, find_outer_surface, work);
+    eus_cancellable(ctx, find_outer_surface, work);
     eus_require_solid(ctx, work->status, EUS_KNOWN(ctx, "geo:read-mesh"), work->shape);
     work->shape = eus_make_shape(ctx, &work->made, EUS_SHAPE_COLORS);
 }

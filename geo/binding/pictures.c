@@ -2,6 +2,7 @@
  * collect meanwhile. */
 #define EUS_MODULE "geo"
 #include "eus/data/list.h"
+#include "eus/system/cancellable.h"
 #include "geo/binding/scenes.h"
 #include "geo/picture/lines.h"
 #include "geo/picture/svg.h"
@@ -37,7 +38,7 @@ static void run_kernel(void *data)
 static void run_and_collect(eus_context *ctx, void *data)
 {
     picture_job *job = data;
-    eus_blocking(ctx, run_kernel, job);
+    eus_cancellable(ctx, run_kernel, job);
     if (job->status != GEO_SOLID_OK)
         eus_error(ctx, job->status == GEO_SOLID_NO_MEMORY ? EUS_ERROR_HEAP : EUS_ERROR_VALUE,
                   "cannot draw the scene: %s", geo_solid_status_text(job->status));

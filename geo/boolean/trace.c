@@ -68,6 +68,7 @@ static int winding_share(const stroke *other, const stroke *probe)
 /* Where the sheet's outline winds counter-clockwise the front shows, and elsewhere the back. */
 static facing find_facing(const tracer *work, const stroke *probe)
 {
+    geo_scratch_poll(work->scratch);
     int left = -probe->layer;
     for (int i = 0; i < work->strokes.count; i++)
         left += winding_share(&work->strokes.items[i], probe);
@@ -189,6 +190,7 @@ static void nest_holes(tracer *work)
         if (rings[i].area > 0)
             GEO_PUSH(work->scratch, work->outer_rings, i);
     for (int hole = work->rings.count - 1; hole >= 0; hole--) {
+        geo_scratch_poll(work->scratch);
         ring *best = NULL;
         for (int i = 0; rings[hole].area < 0 && i < work->outer_rings.count; i++) {
             ring *outer = &rings[work->outer_rings.items[i]];

@@ -2,20 +2,24 @@
  * large ones LAPACKE's. */
 #define EUS_MODULE "irteus"
 
+#include "eus/data/errand.h"
 #include "geo/algebra/spectral.h"
 #include "geo/algebra/vector.h"
 #include "geo/binding/values.h"
 #include "geo/binding/workspace.h"
 #include "geo/irteus/lapack.h"
 
-/* The size from which LAPACKE is asked, and other threads may collect meanwhile. */
-enum { LARGE = 64 };
+/* The size from which LAPACKE is asked, and other threads may collect meanwhile; and that from
+ * which a decomposition is an errand. */
+enum { LARGE = 64, SLOW = 128 };
 
 typedef struct {
     const geo_lapack *lapack;
     geo_matrix matrix; /* a copy, to be destroyed */
     geo_singular factors;
     double *work;
+    geo_span memory; /* that all of the above lie in */
+    void (*kernel)(void *decomposition);
     bool converged;
 } decomposition;
 
@@ -33,12 +37,57 @@ static bool is_finite(geo_matrix matrix)
     return true;
 }
 
+/* The same decomposition, on a copy of its memory. */
+static decomposition moved_to(double *memory, decomposition job)
+{
+    double **arrays[] = {&job.matrix.at, &job.factors.left.at, &job.factors.right.at,
+                         &job.factors.values, &job.work};
+    for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++)
+        if (*arrays[i])
+            *arrays[i] = memory + (*arrays[i] - job.memory.at);
+    job.memory.at = memcpy(memory, job.memory.at, job.memory.length * sizeof *memory);
+    return job;
+}
+
+/* An abandoned errand may outlive the runtime, and so has the routines' addresses to itself. */
+typedef struct {
+    decomposition job;
+    geo_lapack lapack;
+    double memory[];
+} errand_job;
+
+static void copy_there(void *memory, void *data)
+{
+    errand_job *copy = memory;
+    copy->job = moved_to(copy->memory, *(const decomposition *)data);
+    if (copy->job.lapack) {
+        copy->lapack = *copy->job.lapack;
+        copy->job.lapack = &copy->lapack;
+    }
+}
+
+static void run_kernel(void *data)
+{
+    ((decomposition *)data)->kernel(data);
+}
+
+static void copy_back(__attribute__((unused)) eus_context *ctx, void *memory, void *data)
+{
+    decomposition *job = data;
+    *job = moved_to(job->memory.at, ((const errand_job *)memory)->job);
+}
+
 static bool run(eus_context *ctx, void (*kernel)(void *), decomposition *job)
 {
-    if (job->matrix.rows * job->matrix.columns < (size_t)LARGE * LARGE)
+    static const eus_errand_type errand = {copy_there, run_kernel, copy_back, NULL};
+    size_t elements = job->matrix.rows * job->matrix.columns;
+    job->kernel = kernel;
+    if (elements < (size_t)LARGE * LARGE)
         kernel(job);
-    else
+    else if (elements < (size_t)SLOW * SLOW && eus_has_stack_for_library(ctx))
         eus_blocking(ctx, kernel, job);
+    else
+        eus_run_errand(ctx, &errand, sizeof(errand_job) + job->memory.length * sizeof(double), job);
     return job->converged;
 }
 
@@ -65,8 +114,8 @@ static bool decompose(eus_context *ctx, geo_matrix matrix, bool transposed, eus_
     size_t size = transposed ? matrix.rows : matrix.columns;
     size_t rows = transposed ? matrix.columns : matrix.rows, height = rows > size ? rows : size;
     const geo_lapack *lapack = lapack_for(ctx, size);
-    size_t work = lapack ? size * size : 3 * size;
-    double *memory = eus_work_array(ctx, room, size * (height + size + 1) + work, sizeof(double));
+    size_t count = size * (height + size + 1) + (lapack ? size * size : 3 * size);
+    double *memory = eus_work_array(ctx, room, count, sizeof(double));
     *factors = (geo_singular){{memory, size, height},
                               {memory + size * height, size, size},
                               memory + size * (height + size)};
@@ -76,8 +125,16 @@ static bool decompose(eus_context *ctx, geo_matrix matrix, bool transposed, eus_
             column[i] = transposed ? geo_matrix_row(matrix, k)[i] : geo_matrix_row(matrix, i)[k];
         memset(column + rows, 0, (height - rows) * sizeof(double));
     }
-    decomposition job = {lapack, factors->left, *factors, factors->values + size, false};
+    decomposition job = {lapack, factors->left, *factors, factors->values + size,
+                         .memory = {memory, count}};
     return run(ctx, find_singular_values, &job);
+}
+
+static eus_value as_floats(eus_context *ctx, const double *numbers, size_t count)
+{
+    eus_value vector = eus_new_floats(ctx, count);
+    memcpy(eus_floats(vector), numbers, count * sizeof *numbers);
+    return vector;
 }
 
 /* The first LENGTH elements of each row become a column. */
@@ -100,8 +157,7 @@ EUS_DEFUN(sv_decompose, "user::sv-decompose", "(matrix)",
     geo_singular factors;
     if (!decompose(ctx, matrix, false, &room, &factors))
         return EUS_NIL;
-    eus_value values = eus_new_floats(ctx, matrix.columns);
-    memcpy(eus_floats(values), factors.values, matrix.columns * sizeof(double));
+    eus_value values = as_floats(ctx, factors.values, matrix.columns);
     return EUS_LIST(ctx, as_columns(ctx, factors.left, matrix.rows), values,
                     as_columns(ctx, factors.right, matrix.columns));
 }
@@ -149,6 +205,7 @@ EUS_DEFUN(pseudo_inverse2, "user::pseudo-inverse2", "(matrix &optional result)",
             geo_blend(1, sums, weight * geo_matrix_row(down, k)[i], geo_matrix_row(across, k), sums,
                       inverse.columns);
         }
+        eus_safepoint(ctx);
     }
     return result;
 }
@@ -175,17 +232,18 @@ EUS_DEFUN(ql_decompose, "user::ql-decompose", "(matrix)",
 {
     geo_matrix matrix = eus_arg_square_matrix(ctx, args, 0);
     size_t size = matrix.rows, count = size * size;
-    eus_value values = eus_new_floats(ctx, size);
     eus_workspace room;
-    double *memory = eus_work_array(ctx, &room, 2 * count + 3 * size, sizeof(double));
+    double *memory = eus_work_array(ctx, &room, 2 * count + 4 * size, sizeof(double));
     decomposition job = {
         .lapack = lapack_for(ctx, size),
         .matrix = {memcpy(memory, matrix.at, count * sizeof(double)), size, size},
-        .factors = {.right = {memory + count, size, size}, .values = eus_floats(values)},
-        .work = memory + 2 * count};
+        .factors = {.right = {memory + count, size, size}, .values = memory + 2 * count},
+        .work = memory + 2 * count + size,
+        .memory = {memory, 2 * count + 4 * size}};
     if (!run(ctx, find_symmetric_eigenvalues, &job))
         return EUS_NIL;
-    return EUS_LIST(ctx, values, as_columns(ctx, job.factors.right, size));
+    return EUS_LIST(ctx, as_floats(ctx, job.factors.values, size),
+                    as_columns(ctx, job.factors.right, size));
 }
 
 /* Leaves the imaginary parts in `work`. */
@@ -211,16 +269,15 @@ EUS_DEFUN(qr_decompose, "user::qr-decompose", "(matrix)",
           "if they do not converge.")
 {
     geo_matrix matrix = eus_arg_square_matrix(ctx, args, 0);
-    size_t size = matrix.rows;
-    eus_value real = eus_new_floats(ctx, size), imaginary = eus_new_floats(ctx, size);
+    size_t size = matrix.rows, count = size * size;
     eus_workspace room;
-    decomposition job = {
-        .lapack = lapack_for(ctx, size),
-        .matrix = {eus_work_array(ctx, &room, size * size, sizeof(double)), size, size},
-        .factors = {.values = eus_floats(real)},
-        .work = eus_floats(imaginary)};
-    memcpy(job.matrix.at, matrix.at, size * size * sizeof(double));
+    double *memory = eus_work_array(ctx, &room, count + 2 * size, sizeof(double));
+    decomposition job = {.lapack = lapack_for(ctx, size),
+                         .matrix = {memcpy(memory, matrix.at, count * sizeof(double)), size, size},
+                         .factors = {.values = memory + count},
+                         .work = memory + count + size,
+                         .memory = {memory, count + 2 * size}};
     if (!run(ctx, find_eigenvalues, &job))
         return EUS_NIL;
-    return EUS_LIST(ctx, real, imaginary);
+    return EUS_LIST(ctx, as_floats(ctx, job.factors.values, size), as_floats(ctx, job.work, size));
 }

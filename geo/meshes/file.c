@@ -1,5 +1,6 @@
 /* From a path to a format's reader or writer. */
 #include "base/draft.h"
+#include "base/open.h"
 #include "geo/meshes/formats.h"
 
 #include <errno.h>
@@ -123,7 +124,7 @@ geo_solid_status geo_mesh_read(geo_mesh_reading *reading, geo_polyhedron *result
                                geo_mesh_error *error)
 {
     *result = (geo_polyhedron){0};
-    int descriptor = open(reading->path, O_RDONLY | O_CLOEXEC);
+    int descriptor = base_open(reading->path, O_RDONLY, 0);
     if (descriptor < 0)
         return geo_mesh_system_failure(error, "open");
     char *bytes = NULL;

@@ -97,6 +97,7 @@ void geo_extent_tree_build(geo_extent_tree *tree)
 
 geo_integer_list geo_extent_tree_search(geo_extent_tree *tree, geo_extent extent)
 {
+    geo_scratch_poll(tree->scratch);
     tree->found.count = 0;
     for (int place = 0; place < tree->nodes.count;) {
         const node *at = &tree->nodes.items[place];

@@ -1,5 +1,7 @@
 #include "geo/polyhedron/scratch.h"
 
+#include "base/cancel.h"
+
 #include <limits.h>
 #include <setjmp.h>
 #include <stdint.h>
@@ -60,8 +62,15 @@ geo_solid_status geo_build_with_scratch(geo_kernel *kernel, void *argument, geo_
     return status;
 }
 
+void geo_scratch_poll(geo_scratch *scratch)
+{
+    if (base_is_cancelled())
+        longjmp(scratch->out_of_memory, 1);
+}
+
 static void *add_block(geo_scratch *scratch, size_t bytes)
 {
+    geo_scratch_poll(scratch);
     block *fresh = malloc(sizeof(block) + bytes);
     if (!fresh)
         longjmp(scratch->out_of_memory, 1);

@@ -2,7 +2,7 @@
  *
  * All of it is released when the run ends. A request that cannot be met ends the run at once with
  * GEO_SOLID_NO_MEMORY, so kernels do not check their allocations, and must own nothing else that
- * their caller cannot release. */
+ * their caller cannot release. A run that is called off (base/cancel.h) ends in the same way. */
 #ifndef GEO_POLYHEDRON_SCRATCH_H
 #define GEO_POLYHEDRON_SCRATCH_H
 
@@ -18,6 +18,10 @@ geo_solid_status geo_with_scratch(geo_kernel *kernel, void *argument);
 /* As geo_with_scratch, for a kernel that fills RESULT. RESULT starts empty, and is left empty
  * unless the run succeeds. */
 geo_solid_status geo_build_with_scratch(geo_kernel *kernel, void *argument, geo_polyhedron *result);
+
+/* Belongs in a long loop that takes no memory and searches no tree, which both ask by themselves.
+ */
+void geo_scratch_poll(geo_scratch *scratch);
 
 /* Memory for COUNT items, not cleared. */
 void *geo_scratch_take_raw(geo_scratch *scratch, size_t count, size_t size);

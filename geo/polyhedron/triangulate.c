@@ -123,6 +123,7 @@ static void split_touched_edges(triangulation *work)
         geo_flat to = work->nodes.items[next].place;
         bool rising = geo_flat_order(from, to) < 0;
         int end = first_site_from(work, rising ? to : from);
+        geo_scratch_poll(work->scratch);
         for (int i = first_site_from(work, rising ? from : to); i < end; i++) {
             if (!geo_flat_within(from, to, work->sites.items[i].place))
                 continue;
@@ -186,6 +187,7 @@ static int find_bridge_end(triangulation *work, int hole)
     ring_node *nodes = work->nodes.items;
     geo_flat from = nodes[hole].place;
     for (;;) {
+        geo_scratch_poll(work->scratch);
         int best = -1;
         double least = INFINITY;
         for (int i = 0; i < work->nodes.count; i++) {
@@ -266,6 +268,7 @@ static void clip_ring(triangulation *work, int node)
     int lap_start = node;
     while (nodes[node].next != nodes[node].previous) {
         int next = nodes[node].next;
+        geo_scratch_poll(work->scratch);
         if (is_ear(work, node, demand)) {
             add_triangle(work, nodes[node].previous, node, next);
             link_nodes(work, nodes[node].previous, next);

@@ -136,6 +136,18 @@ state is :running, :free, :finished or what it waits for: :mutex, :condition, :s
         (setf (third row) (if (memq (second row) free) :free :finished))))
     (sort rows #'< #'car)))
 
+(defun stop-tasks (&optional (seconds 5))
+  "Stops every task, and waits at most SECONDS for their cleanup forms."
+  (flet ((busy-threads ()
+           (mapcan #'(lambda (row)
+                       (if (and (second row) (not (memq (third row) '(:free :finished))))
+                           (list (second row))))
+                   (thread-states))))
+    (mapc #'stop-thread *threads*)
+    (do ((end (+ (unix:monotonic-time) seconds)))
+        ((or (null (busy-threads)) (> (unix:monotonic-time) end)))
+      (unix:usleep 2000))))
+
 (defun describe-state (state awaited blocker)
   (case state
     (:running "running")

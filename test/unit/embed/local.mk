@@ -6,6 +6,10 @@ check_PROGRAMS += test/unit/embed/embed_control_thread
 test_unit_embed_embed_control_thread_LDADD = $(LISP_LIBS) $(CUNIT_LIBS)
 test_unit_embed_embed_control_thread_DEPENDENCIES = $(RUNTIME_OBJECTS)
 
+check_PROGRAMS += test/unit/embed/embed_fork
+test_unit_embed_embed_fork_LDADD = $(LISP_LIBS) $(CUNIT_LIBS)
+test_unit_embed_embed_fork_DEPENDENCIES = $(RUNTIME_OBJECTS)
+
 check_PROGRAMS += test/unit/embed/embed_lifetime
 test_unit_embed_embed_lifetime_LDADD = $(LISP_LIBS) $(CUNIT_LIBS)
 test_unit_embed_embed_lifetime_DEPENDENCIES = $(RUNTIME_OBJECTS)
@@ -13,6 +17,10 @@ test_unit_embed_embed_lifetime_DEPENDENCIES = $(RUNTIME_OBJECTS)
 check_PROGRAMS += test/unit/embed/embed_regexp
 test_unit_embed_embed_regexp_LDADD = $(LISP_LIBS) $(CUNIT_LIBS)
 test_unit_embed_embed_regexp_DEPENDENCIES = $(RUNTIME_OBJECTS)
+
+check_PROGRAMS += test/unit/embed/embed_shortage
+test_unit_embed_embed_shortage_LDADD = $(LISP_LIBS) $(CUNIT_LIBS)
+test_unit_embed_embed_shortage_DEPENDENCIES = $(RUNTIME_OBJECTS)
 
 check_PROGRAMS += test/unit/embed/embed_stopping
 test_unit_embed_embed_stopping_LDADD = $(LISP_LIBS) $(CUNIT_LIBS)

@@ -13,6 +13,9 @@ test_unit_mem_heap_graph_LDADD = $(UNIT_LIBS)
 check_PROGRAMS += test/unit/mem/heap_handshake
 test_unit_mem_heap_handshake_LDADD = $(UNIT_LIBS)
 
+check_PROGRAMS += test/unit/mem/heap_machine
+test_unit_mem_heap_machine_LDADD = $(UNIT_LIBS)
+
 check_PROGRAMS += test/unit/mem/heap_threads
 test_unit_mem_heap_threads_LDADD = $(UNIT_LIBS)
 

@@ -1,8 +1,6 @@
 /* Convex hulls of lists of points, and triangles of faces. See lib/geo/hulls.l. */
 #define EUS_MODULE "geo"
 
-#include "geo/binding/hulls.h"
-
 #include "eus/data/errand.h"
 #include "eus/system/cancellable.h"
 #include "geo/binding/derived_faces.h"
@@ -86,20 +84,11 @@ static void wrap(eus_context *ctx, const eus_errand_type *errand, job *work)
         eus_blocking(ctx, errand->work, work);
 }
 
-geo_solid_status eus_convex_hull(eus_context *ctx, const geo_point *points, int count,
-                                 geo_polyhedron *result)
-{
-    static const eus_errand_type errand = {copy_points, wrap_in_space, take_hull, free_hull};
-    job work = {.input = {.vertices = (geo_point *)points, .vertex_count = count}};
-    wrap(ctx, &errand, &work);
-    *result = work.result;
-    return work.status;
-}
-
 EUS_DEFUN(hull_faces, "geo::hull-faces", "(who points)", "The faces of the convex hull of points.")
 {
     job work = read_points(ctx, args.values[0], args.values[1]);
-    work.status = eus_convex_hull(ctx, work.input.vertices, work.input.vertex_count, &work.result);
+    static const eus_errand_type errand = {copy_points, wrap_in_space, take_hull, free_hull};
+    wrap(ctx, &errand, &work);
     eus_require_solid(ctx, work.status, args.values[0], args.values[1]);
     return eus_take_polyhedron_faces(ctx, &work.result, false);
 }

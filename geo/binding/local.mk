@@ -12,7 +12,6 @@ libinternal_a_SOURCES += \
 	geo/binding/flat_shape.c \
 	geo/binding/flat_shape.h \
 	geo/binding/hulls.c \
-	geo/binding/hulls.h \
 	geo/binding/image_files.c \
 	geo/binding/image_files.h \
 	geo/binding/interference.c \

@@ -74,8 +74,10 @@ static double middle_along(geo_point axis, const geo_point *corners)
 }
 
 /* Halving keeps the depth, and so every recursion over the tree, under 32. */
-static void build_tree(mesh_builder *builder, keyed_triangle *items, int count)
+static void build_tree(geo_scratch *scratch, mesh_builder *builder, keyed_triangle *items,
+                       int count)
 {
+    geo_scratch_poll(scratch);
     geo_mesh_node *node = &builder->mesh->nodes[builder->node_count++];
     for (int i = 0; i < count; i++) {
         geo_triangle triangle = geo_mesh_corners(builder->mesh, items[i].triangle);
@@ -90,9 +92,9 @@ static void build_tree(mesh_builder *builder, keyed_triangle *items, int count)
         items[i].key = middle_along(axis, &builder->corners[3 * i]);
     int half = count / 2;
     select_median(items, count, half);
-    build_tree(builder, items, half);
+    build_tree(scratch, builder, items, half);
     node->second_child = builder->node_count;
-    build_tree(builder, items + half, count - half);
+    build_tree(scratch, builder, items + half, count - half);
 }
 
 static int find_leader(int *leaders, int vertex)
@@ -156,7 +158,7 @@ static geo_solid_status fill_mesh(geo_scratch *scratch, void *argument)
         builder->order[i].triangle = i;
     }
     if (mesh->triangle_count > 0)
-        build_tree(builder, builder->order, mesh->triangle_count);
+        build_tree(scratch, builder, builder->order, mesh->triangle_count);
     status = geo_polyhedron_check_closed(solid);
     mesh->closed = status == GEO_SOLID_OK;
     mesh->reach = geo_polyhedron_reach(solid);

@@ -4,6 +4,7 @@
  * copies and images keep it; the table of a hull's vertices is made again when it is missing. */
 #define EUS_MODULE "irteus"
 
+#include "eus/data/errand.h"
 #include "geo/binding/boundary.h"
 #include "geo/collision/convex.h"
 
@@ -17,6 +18,8 @@ enum {
 
 /* Fewer points than this are searched as they come, without finding their hull first. */
 enum { FEW_POINTS = 32 };
+/* The hull of more than this is an errand. */
+enum { MANY_POINTS = 1000 };
 
 static const double millimetres_per_metre = 1000;
 
@@ -86,6 +89,28 @@ static void find_hull(void *data)
     job->map = geo_hull_map_of_points(job->points, job->count);
 }
 
+/* An errand's job is followed by its points. */
+static void copy_job(void *memory, void *data)
+{
+    const hull_job *job = data;
+    hull_job *copy = memory;
+    *copy = (hull_job){memcpy(copy + 1, job->points, job->count * sizeof *job->points), job->count,
+                       NULL};
+}
+
+static void take_map(__attribute__((unused)) eus_context *ctx, void *memory, void *data)
+{
+    ((hull_job *)data)->map = ((hull_job *)memory)->map;
+    ((hull_job *)memory)->map = NULL;
+}
+
+static void free_map(void *memory)
+{
+    hull_job *job = memory;
+    if (job->map)
+        map_type.release(job->map);
+}
+
 static eus_value copy_points(eus_context *ctx, const geo_point *points, size_t count)
 {
     eus_value numbers = eus_new_floats(ctx, 3 * count);
@@ -97,7 +122,11 @@ static eus_value copy_points(eus_context *ctx, const geo_point *points, size_t c
 static eus_value make_map(eus_context *ctx, eus_value model, const geo_convex *shape)
 {
     hull_job job = {shape->points, shape->point_count, NULL};
-    eus_blocking(ctx, find_hull, &job);
+    static const eus_errand_type errand = {copy_job, find_hull, take_map, free_map};
+    if (job.count > MANY_POINTS)
+        eus_run_errand(ctx, &errand, sizeof job + job.count * sizeof *job.points, &job);
+    else
+        eus_blocking(ctx, find_hull, &job);
     eus_value handle = job.map ? eus_make_handle(ctx, &map_type, job.map) : EUS_T;
     if (job.map) {
         const geo_point *corners = geo_hull_map_corners(job.map, &job.count);

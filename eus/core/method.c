@@ -2,28 +2,96 @@
  *
  * The lists that (send class :methods) gives are the truth, since programs edit them. An entry
  * carries its function as an annotation. Each thread caches what it finds, until the next epoch. */
+#include "base/map.h"
 #include "eus/core/boot.h"
 #include "eus/core/hooks.h"
 #include "eus/core/layout.h"
 #include "eus/core/versions.h"
 
-void eus_forget_cached_methods(eus_context *ctx)
+/* The selectors of the long method list that the thread has searched last. With them a new
+ * selector takes no search, so a class gets many methods in linear time. Like the caches, they hold
+ * until a program says that it may edit a list. */
+typedef struct list_index {
+    eus_value head, last; /* the conses that it covers */
+    uint64_t edits;
+    base_map selectors; /* each plus 1, as no key may be 0 */
+} list_index;
+
+static void free_index(void *state)
+{
+    base_map_free(&((list_index *)state)->selectors);
+}
+
+/* The runtime's part counts the edits. */
+EUS_STATE(method_lists, .size = sizeof(uint64_t), .context_size = sizeof(list_index),
+          .context_roots = 2, .close_context = free_index);
+
+enum { SHORT_LIST = 256, LONGEST_LIST = 1 << 24 };
+
+static void advance_epoch(eus_context *ctx)
 {
     __atomic_add_fetch(&ctx->runtime->method_epoch, EUS_EPOCH_STEP, __ATOMIC_RELEASE);
 }
 
-/* The cons of the method list that holds the selector's entry, or nil. */
-static eus_value find_link(eus_context *ctx, eus_value class_object, eus_value selector)
+void eus_forget_cached_methods(eus_context *ctx)
 {
-    eus_value rest = eus_slot(class_object, EUS_CLASS_METHODS);
-    for (size_t seen = 0; eus_is_cons(rest); rest = eus_cdr(rest)) {
+    uint64_t *edits = EUS_RUNTIME_STATE(ctx->runtime, method_lists);
+    __atomic_add_fetch(edits, 1, __ATOMIC_RELEASE);
+    advance_epoch(ctx);
+}
+
+static void count_step(eus_context *ctx, size_t *steps, eus_value class_object)
+{
+    if (unlikely(++*steps > LONGEST_LIST))
+        eus_error(ctx, EUS_ERROR_VALUE, "the method list of %v is circular", class_object);
+}
+
+/* Takes in what has been added to the list's end. */
+static const list_index *index_of(eus_context *ctx, eus_value class_object, eus_value head)
+{
+    list_index *index = EUS_CONTEXT_STATE(ctx, method_lists);
+    uint64_t edits = __atomic_load_n((uint64_t *)EUS_RUNTIME_STATE(ctx->runtime, method_lists),
+                                     __ATOMIC_ACQUIRE);
+    if (index->head != head || index->edits != edits) {
+        base_map_free(&index->selectors);
+        *index = (list_index){.head = head, .last = EUS_NIL, .edits = edits};
+    }
+    size_t steps = 0;
+    for (eus_value rest = index->last == EUS_NIL ? head : eus_cdr(index->last); eus_is_cons(rest);
+         index->last = rest, rest = eus_cdr(rest)) {
+        count_step(ctx, &steps, class_object);
+        if (!base_map_put(&index->selectors, eus_first(eus_car(rest)) + 1, true))
+            eus_heap_exhausted(ctx, index->selectors.count);
+    }
+    return index;
+}
+
+/* The cons of the method list that holds the selector's entry; or nil, and then `last` is the
+ * list's last cons, or nil. */
+static eus_value search_list(eus_context *ctx, eus_value class_object, eus_value selector,
+                             eus_value *last)
+{
+    eus_value head = eus_slot(class_object, EUS_CLASS_METHODS);
+    size_t steps = 0;
+    *last = EUS_NIL;
+    for (eus_value rest = head; eus_is_cons(rest); *last = rest, rest = eus_cdr(rest)) {
         eus_value entry = eus_car(rest);
         if (eus_is_cons(entry) && eus_car(entry) == selector)
             return rest;
-        if (unlikely(++seen > (1 << 24)))
-            eus_error(ctx, EUS_ERROR_VALUE, "the method list of %v is circular", class_object);
+        count_step(ctx, &steps, class_object);
+        const list_index *index = steps == SHORT_LIST ? index_of(ctx, class_object, head) : NULL;
+        if (index && !base_map_get(&index->selectors, selector + 1)) {
+            *last = index->last;
+            break;
+        }
     }
     return EUS_NIL;
+}
+
+static eus_value find_link(eus_context *ctx, eus_value class_object, eus_value selector)
+{
+    eus_value last;
+    return search_list(ctx, class_object, selector, &last);
 }
 
 eus_value eus_own_method(eus_context *ctx, eus_value class_object, eus_value selector)
@@ -84,23 +152,15 @@ void eus_add_method(eus_context *ctx, eus_value class_object, eus_value source, 
     function = function_of_entry(ctx, class_object, source, function);
     eus_value entry = eus_annotated_cons(ctx, eus_car(source), eus_cdr(source), function);
     eus_lock(ctx, &ctx->runtime->method_lock);
-    eus_value link = find_link(ctx, class_object, eus_car(source));
-    if (link != EUS_NIL) {
+    eus_value last, link = search_list(ctx, class_object, eus_car(source), &last);
+    if (link != EUS_NIL)
         eus_set_car(ctx, link, entry);
-    } else {
-        eus_value rest = eus_slot(class_object, EUS_CLASS_METHODS);
-        link = eus_cons(ctx, entry, EUS_NIL);
-        if (eus_is_cons(rest)) {
-            while (eus_is_cons(eus_rest(rest)))
-                rest = eus_rest(rest);
-            if (eus_is_cons(rest))
-                eus_set_cdr(ctx, rest, link);
-        } else {
-            eus_set_slot(ctx, class_object, EUS_CLASS_METHODS, link);
-        }
-    }
+    else if (last != EUS_NIL)
+        eus_set_cdr(ctx, last, eus_cons(ctx, entry, EUS_NIL));
+    else
+        eus_set_slot(ctx, class_object, EUS_CLASS_METHODS, eus_cons(ctx, entry, EUS_NIL));
     eus_unlock(ctx, &ctx->runtime->method_lock);
-    eus_forget_cached_methods(ctx);
+    advance_epoch(ctx);
     eus_note_definition(ctx, function);
 }
 

@@ -9,10 +9,11 @@
 
 typedef struct package_state {
     eus_value all, lisp, keyword, current_variable;
+    eus_value by_name; /* see is_claimed */
     eus_value lock;
 } package_state;
 
-EUS_STATE(packages, .size = sizeof(package_state), .roots = 4);
+EUS_STATE(packages, .size = sizeof(package_state), .roots = 5);
 
 static package_state *state_of(const eus_context *ctx)
 {
@@ -115,10 +116,9 @@ static void put(eus_context *ctx, eus_value table, uint64_t tag, eus_value symbo
     eus_set_element(ctx, table, end, eus_element(table, end) + eus_fixnum(1));
 }
 
-/* The package's table, rebuilt without its removed symbols if it is half full. */
-static eus_value table_with_room(eus_context *ctx, eus_value package)
+/* The table, or one without its removed symbols if it is half full. */
+static eus_value with_room(eus_context *ctx, eus_value table)
 {
-    eus_value table = eus_slot(package, EUS_PACKAGE_TABLE);
     size_t end = table == EUS_NIL ? 0 : pairs_end(table);
     if (end && (size_t)eus_fixnum_value(eus_element(table, end)) < end / 4)
         return table;
@@ -132,7 +132,6 @@ static eus_value table_with_room(eus_context *ctx, eus_value package)
         if (tag_at(table, index) & PRESENT)
             put(ctx, rebuilt, tag_at(table, index), eus_element(table, index + 1));
     }
-    eus_set_slot(ctx, package, EUS_PACKAGE_TABLE, rebuilt);
     return rebuilt;
 }
 
@@ -167,7 +166,8 @@ static eus_value enter(eus_context *ctx, eus_value package, const name_key *key,
     eus_lock(ctx, lock);
     eus_value present = look_up(ctx, package, key).symbol;
     if (present == EUS_ABSENT) {
-        eus_value table = table_with_room(ctx, package);
+        eus_value table = with_room(ctx, eus_slot(package, EUS_PACKAGE_TABLE));
+        eus_set_slot(ctx, package, EUS_PACKAGE_TABLE, table);
         if (home_of(ctx, symbol) == EUS_NIL)
             set_home(ctx, symbol, package);
         put(ctx, table, key->hash | status, symbol);
@@ -355,6 +355,31 @@ eus_value eus_find_package(eus_context *ctx, const char *name, size_t length)
     return EUS_NIL;
 }
 
+/* Whether another package has the name. `by_name` is a table of the hashes of all names that were
+ * ever given, so a new name takes no search through the packages. */
+static bool is_claimed(eus_context *ctx, eus_value name, eus_value package)
+{
+    eus_value table = state_of(ctx)->by_name;
+    name_key key = key_of(eus_bytes(name), eus_vector_length(name));
+    size_t mask = table == EUS_NIL ? 0 : pairs_end(table) - 2;
+    for (size_t index = key.hash >> 1 & mask; mask && eus_element(table, index) != EUS_NIL;
+         index = (index + 2) & mask) {
+        if (tag_at(table, index) != (key.hash | PRESENT))
+            continue;
+        eus_value owner = eus_find_package(ctx, key.bytes, key.length);
+        return owner != EUS_NIL && owner != package;
+    }
+    return false;
+}
+
+static void note_name(eus_context *ctx, eus_value name)
+{
+    package_state *state = state_of(ctx);
+    mem_store_root(&ctx->mutator, &state->by_name, with_room(ctx, state->by_name));
+    put(ctx, state->by_name, key_of(eus_bytes(name), eus_vector_length(name)).hash | PRESENT,
+        EUS_T);
+}
+
 /* Gives a name that some other package has, and then changes nothing; or else nil. */
 static eus_value claim_names(eus_context *ctx, eus_value package, eus_value names, bool is_new)
 {
@@ -363,11 +388,12 @@ static eus_value claim_names(eus_context *ctx, eus_value package, eus_value name
     eus_lock(ctx, &state->lock);
     FOR_EACH_IN (rest, names) {
         eus_value name = eus_car(rest);
-        eus_value owner = eus_find_package(ctx, eus_bytes(name), eus_vector_length(name));
-        if (owner != EUS_NIL && owner != package)
+        if (is_claimed(ctx, name, package))
             taken = name;
     }
     if (taken == EUS_NIL) {
+        FOR_EACH_IN (rest, names)
+            note_name(ctx, eus_car(rest));
         eus_set_slot(ctx, package, EUS_PACKAGE_NAMES, names);
         if (is_new)
             mem_store_root(&ctx->mutator, &state->all, eus_cons(ctx, package, state->all));
@@ -430,8 +456,13 @@ static void set_membership(eus_context *ctx, eus_value package, size_t slot, eus
 static void set_use(eus_context *ctx, eus_value user, eus_value used, bool uses)
 {
     eus_lock(ctx, &state_of(ctx)->lock);
+    /* The second list may be long, and has the user only if the first has what it uses. */
+    if (uses && !eus_uses_package(user, used))
+        eus_set_slot(ctx, used, EUS_PACKAGE_USED_BY,
+                     eus_cons(ctx, user, eus_slot(used, EUS_PACKAGE_USED_BY)));
+    else
+        set_membership(ctx, used, EUS_PACKAGE_USED_BY, user, uses);
     set_membership(ctx, user, EUS_PACKAGE_USE, used, uses);
-    set_membership(ctx, used, EUS_PACKAGE_USED_BY, user, uses);
     eus_unlock(ctx, &state_of(ctx)->lock);
 }
 

@@ -116,3 +116,9 @@ EUS_DEFUN_FAMILY(substitute, "substitute", "new ", PARAMETERS,
                  "A copy of a sequence with a new element for each that matches the item.")
 EUS_DEFUN_FAMILY(nsubstitute, "nsubstitute", "new ", PARAMETERS,
                  "Like substitute, but changes the sequence itself.")
+
+EUS_DEFUN(sequence_like, "lisp::sequence-like", "(sequence list)",
+          "A sequence of the first one's class, with the elements of the list.")
+{
+    return eus_coerce(ctx, eus_arg_list(ctx, args, 1), eus_sequence_class(ctx, args.values[0]));
+}

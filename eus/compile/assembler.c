@@ -2,7 +2,7 @@
 
 #include <stdarg.h>
 
-enum { LONGEST_INSTRUCTION = 8 };
+enum { LONGEST_INSTRUCTION = 9 };
 
 static const char *const operands_of[] = {
 #define OPERANDS(name, operands) operands,
@@ -12,9 +12,9 @@ static const char *const operands_of[] = {
 
 static eus_opcode paired(eus_opcode first, eus_opcode second)
 {
-    switch (first << 8 | second) {
+    switch (first << 16 | second) {
 #define PAIR(first, second)                                                                        \
-    case EUS_DO_##first << 8 | EUS_DO_##second:                                                    \
+    case EUS_DO_##first << 16 | EUS_DO_##second:                                                   \
         return EUS_DO_##first##_THEN_##second;
         EUS_PAIRS(PAIR)
 #undef PAIR
@@ -25,8 +25,11 @@ static eus_opcode paired(eus_opcode first, eus_opcode second)
 
 eus_assembler eus_start_assembling(eus_unit *unit)
 {
-    return (eus_assembler){
-        .unit = unit, .constants = EUS_NIL, .forms = EUS_NIL, .variables = EUS_NIL};
+    return (eus_assembler){.unit = unit,
+                           .within = EUS_NIL,
+                           .constants = EUS_NIL,
+                           .forms = EUS_NIL,
+                           .variables = EUS_NIL};
 }
 
 static void make_room(eus_assembler *out)
@@ -42,15 +45,23 @@ static void make_room(eus_assembler *out)
     out->words = words;
 }
 
-static void note_form(eus_assembler *out, const eus_node *node)
+void eus_note_row(eus_assembler *out, const eus_node *node, size_t offset)
 {
-    if (!node || out->unit->library || (node->form == out->form && node->located == out->located))
-        return;
-    eus_value entry[] = {node->located, node->form, eus_fixnum((int64_t)out->length)};
-    out->forms = eus_list_from(out->unit->ctx, entry, 3, out->forms);
-    out->form_count += 3;
+    eus_value reversed[] = {node->within, node->located, node->form, eus_fixnum((int64_t)offset)};
+    out->forms = eus_list_from(out->unit->ctx, reversed, EUS_ROW_WORDS, out->forms);
+    out->form_count += EUS_ROW_WORDS;
     out->form = node->form;
     out->located = node->located;
+    out->within = node->within;
+}
+
+/* The library's forms are shown to nobody. */
+static void note_node(eus_assembler *out, const eus_node *node)
+{
+    ((eus_node *)node)->offset = (int)out->length;
+    if (node->within != out->within ||
+        (!out->unit->library && (node->form != out->form || node->located != out->located)))
+        eus_note_row(out, node, out->length);
 }
 
 static int32_t jump_to(const eus_assembler *out, eus_label *label)
@@ -66,7 +77,8 @@ static int32_t jump_to(const eus_assembler *out, eus_label *label)
 void eus_emit(eus_assembler *out, const eus_node *node, eus_opcode opcode, ...)
 {
     make_room(out);
-    note_form(out, node);
+    if (node)
+        note_node(out, node);
     /* The second of a pair is entered as itself, so it is not made the first of the next. */
     eus_opcode before = out->length ? (eus_opcode)out->words[out->previous] : EUS_DO_HALT;
     if (paired(before, opcode) != before)
@@ -74,13 +86,14 @@ void eus_emit(eus_assembler *out, const eus_node *node, eus_opcode opcode, ...)
     else
         out->previous = out->length;
     out->words[out->length++] = (int32_t)opcode;
-    eus_value constant = EUS_NIL;
+    eus_value constants[2];
+    size_t count = 0;
     va_list operands;
     va_start(operands, opcode);
     for (const char *letter = operands_of[opcode]; *letter; letter++, out->length++) {
         if (*letter == 'k') {
-            constant = va_arg(operands, eus_value);
-            memcpy(&out->words[out->length++], &constant, sizeof constant);
+            constants[count] = va_arg(operands, eus_value);
+            memcpy(&out->words[out->length++], &constants[count++], sizeof *constants);
         } else if (*letter == 'j') {
             out->words[out->length] = jump_to(out, va_arg(operands, eus_label *));
         } else {
@@ -88,8 +101,9 @@ void eus_emit(eus_assembler *out, const eus_node *node, eus_opcode opcode, ...)
         }
     }
     va_end(operands);
-    if (mem_is_reference(constant))
-        out->constants = eus_cons(out->unit->ctx, constant, out->constants);
+    while (count--)
+        if (mem_is_reference(constants[count]))
+            out->constants = eus_cons(out->unit->ctx, constants[count], out->constants);
 }
 
 void eus_place_label(eus_assembler *out, eus_label *label)
@@ -108,9 +122,12 @@ void eus_note_variable(eus_assembler *out, const eus_local *local, size_t first)
     if (out->unit->library || local->name == EUS_NIL || local->special ||
         eus_slot(local->name, EUS_SYMBOL_PACKAGE) == EUS_NIL)
         return;
+    eus_storage storage = eus_is_boxed(local) ? EUS_STORED_IN_BOX
+                          : local->forwarded  ? EUS_STORED_FORWARDED
+                                              : EUS_STORED_PLAINLY;
     eus_value entry =
         EUS_LIST(ctx, local->name, eus_fixnum(local->home), eus_fixnum((int64_t)first),
-                 eus_fixnum((int64_t)out->length), eus_boolean(eus_is_boxed(local)));
+                 eus_fixnum((int64_t)out->length), eus_fixnum(storage), local->within);
     out->variables = eus_cons(ctx, entry, out->variables);
 }
 
@@ -126,16 +143,14 @@ eus_code *eus_finish_assembling(eus_assembler *out, const eus_lambda *lambda, si
         eus_make_code(ctx, (out->length > out->padding ? out->length : out->padding) + 1);
     memcpy(code->instructions, out->words, out->length * sizeof *out->words);
     code->constants = out->constants;
-    code->assumed = out->unit->assumed;
     code->keywords = lambda->keywords;
     code->forms = forms;
     code->variables = out->variables;
     code->frame_size = frame_size;
     code->arity = lambda->arity;
-    /* Taken last, since a macro may define things each time that it is expanded. */
-    code->compiled_at = mem_load(&ctx->runtime->definition_epoch);
+    code->parameter_count = (uint32_t)lambda->parameter_count;
     bool exact = !lambda->arity.rest && !lambda->arity.keyed;
-    code->signature = code->compiled_at + (exact ? lambda->arity.positional : EUS_NO_EXACT_COUNT);
+    code->signature = exact ? lambda->arity.positional : EUS_NO_EXACT_COUNT;
     eus_keep_alive(out->unit->kept);
     return code;
 }

@@ -19,7 +19,7 @@ typedef struct eus_assembler {
     size_t padding;  /* the least number of words that the code is to have room for */
     eus_value constants, forms, variables;
     size_t form_count;
-    eus_value form, located; /* of the last entry in `forms` */
+    eus_value form, located, within; /* of the last entry in `forms` */
 } eus_assembler;
 
 eus_assembler eus_start_assembling(eus_unit *unit);
@@ -31,6 +31,10 @@ void eus_place_label(eus_assembler *out, eus_label *label);
 /* Records for debuggers that a variable was in a register from `first` to here. */
 void eus_note_variable(eus_assembler *out, const eus_local *local, size_t first);
 
+/* Adds a row of the code's forms. */
+void eus_note_row(eus_assembler *out, const eus_node *node, size_t offset);
+
+/* Code that no call admits until it is given a signature. */
 eus_code *eus_finish_assembling(eus_assembler *out, const eus_lambda *lambda, size_t frame_size);
 
 #endif

@@ -1,5 +1,6 @@
 /* Resolving the forms that bind variables: let, let* and lambda lists. */
 #include "eus/compile/resolve.h"
+#include "eus/core/arguments.h"
 #include "eus/core/package.h"
 #include "eus/core/sealed.h"
 
@@ -109,7 +110,7 @@ void eus_reveal_variable(eus_unit *unit, const eus_bindings *bindings, eus_local
         eus_extend_scope(unit, EUS_SCOPE_SPECIAL, local->name, NULL);
 }
 
-static eus_node *wrap(eus_unit *unit, eus_bindings *bindings, eus_node *body)
+eus_node *eus_wrap_bindings(eus_unit *unit, eus_bindings *bindings, eus_node *body)
 {
     unit->scope = bindings->outer;
     if (!bindings->count)
@@ -129,17 +130,18 @@ eus_node *eus_close_bindings(eus_unit *unit, eus_bindings *bindings, eus_value b
         for (eus_value names = eus_cdr(eus_car(rest)); eus_is_cons(names); names = eus_cdr(names))
             eus_extend_scope(unit, EUS_SCOPE_SPECIAL, eus_car(names), NULL);
     }
-    return wrap(unit, bindings,
-                block_name == EUS_ABSENT
-                    ? eus_resolve_forms(unit, bindings->body)
-                    : eus_resolve_block(unit, block_name, eus_resolve_forms, bindings->body));
+    return eus_wrap_bindings(
+        unit, bindings,
+        block_name == EUS_ABSENT
+            ? eus_resolve_body(unit, bindings->body)
+            : eus_resolve_block(unit, block_name, eus_resolve_body, bindings->body));
 }
 
 static eus_node *refuse_variable(eus_unit *unit, eus_bindings *bindings, eus_value name)
 {
     const char *problem = eus_is_symbol(name) ? "a constant cannot be used for a variable"
                                               : "a variable's name must be a symbol";
-    return wrap(unit, bindings, eus_error_node(unit, EUS_ERROR_SYNTAX, problem, name));
+    return eus_wrap_bindings(unit, bindings, eus_error_node(unit, EUS_ERROR_SYNTAX, problem, name));
 }
 
 eus_node *eus_resolve_let(eus_unit *unit, eus_value arguments, bool in_sequence)
@@ -323,11 +325,8 @@ static eus_value bind_parameters(eus_unit *unit, eus_bindings *bindings, eus_val
         lambda->arity.other_keys |= current == OTHER_KEYS;
     }
     if (lambda->arity.keyed || keywords.head != EUS_NIL) {
-        size_t length = (size_t)eus_form_length(keywords.head);
         lambda->arity.keyed = true;
-        lambda->keywords = eus_keep(unit, eus_make_vector(ctx, EUS_CLASS_VECTOR, length));
-        for (size_t i = 0; i < length; i++, keywords.head = eus_cdr(keywords.head))
-            eus_set_element(ctx, lambda->keywords, i, eus_car(keywords.head));
+        lambda->keywords = eus_keep(unit, eus_make_keywords(ctx, keywords.head));
     }
     return EUS_ABSENT;
 }
@@ -421,6 +420,10 @@ void eus_resolve_definition(eus_unit *unit)
     else
         lambda->body = eus_close_bindings(
             unit, &bindings, lambda->flags & EUS_TEMPLATE_BLOCK ? lambda->name : EUS_ABSENT);
+    if (unit->opening && lambda->arity.rest) {
+        eus_local *rest = lambda->parameters[lambda->arity.positional];
+        lambda->arity.forwards = rest->forwarded = !rest->reads && !rest->captured;
+    }
 }
 
 eus_node *eus_resolve_lambda(eus_unit *unit, eus_value name, eus_value source, unsigned flags)

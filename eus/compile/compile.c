@@ -16,13 +16,33 @@ bool eus_still_holds(eus_context *ctx, eus_value assumed, uint64_t epoch)
     return true;
 }
 
+static bool holds(eus_context *ctx, eus_code *code)
+{
+    if (!code->compiled_at || __atomic_load_n(&code->outdated, __ATOMIC_RELAXED))
+        return false;
+    if (eus_still_holds(ctx, code->assumed, code->compiled_at))
+        return true;
+    __atomic_store_n(&code->outdated, true, __ATOMIC_RELAXED);
+    return false;
+}
+
+/* A profile is to see every call, so watched code makes those that it has inlined. */
+bool eus_recheck_code(eus_context *ctx, eus_code *code)
+{
+    uint64_t epoch = __atomic_load_n(&ctx->runtime->definition_epoch, __ATOMIC_ACQUIRE);
+    if (code->watched || eus_is_profiling(ctx) || !holds(ctx, code))
+        return false;
+    __atomic_store_n(&code->checked_at, epoch, __ATOMIC_RELAXED);
+    return true;
+}
+
 static bool revalidate(eus_context *ctx, eus_code *code)
 {
     uint64_t epoch = __atomic_load_n(&ctx->runtime->definition_epoch, __ATOMIC_ACQUIRE);
     uint64_t signature = mem_load(&code->signature);
     if ((signature ^ epoch) < EUS_EPOCH_STEP)
         return true;
-    if (!code->compiled_at || !eus_still_holds(ctx, code->assumed, code->compiled_at))
+    if (!holds(ctx, code))
         return false;
     __atomic_store_n(&code->signature, epoch + (uint32_t)signature, __ATOMIC_RELAXED);
     return true;
@@ -36,6 +56,9 @@ eus_code *eus_refresh_code(eus_context *ctx, eus_value closure)
     eus_sample_caller(ctx, ctx->frame);
     eus_code *code =
         eus_code_to_run(ctx, revalidate(ctx, old) ? old : eus_compile_template(ctx, template));
+    if (!code->watched)
+        __atomic_store_n(&code->checked_at, mem_load(&code->signature) & -EUS_EPOCH_STEP,
+                         __ATOMIC_RELAXED);
     if (code != old)
         eus_set_slot(ctx, template, EUS_TEMPLATE_CODE, eus_object(code));
     eus_sample_here(ctx);

@@ -14,9 +14,14 @@ bool eus_is_situation(eus_context *ctx, eus_value situations);
 /* Whether no symbol of the list has changed its meaning since that epoch. */
 bool eus_still_holds(eus_context *ctx, eus_value assumed, uint64_t epoch);
 
-eus_code *eus_generate_bytecode(eus_unit *unit, const eus_lambda *lambda);
+/* With regions, if the lambda has a keeper. */
+eus_code *eus_generate_bytecode(eus_unit *unit, eus_lambda *lambda);
 
-/* An inner lambda's template with its code, or its one closure if it captures nothing. */
+/* For eus_code's `answer`. */
+eus_value eus_plain_answer(const eus_lambda *lambda);
+
+/* An inner lambda's template with its code, or its one closure if it captures nothing. The
+ * lambda keeps that as `prepared`. */
 eus_value eus_prepare_closure(eus_unit *unit, eus_lambda *lambda);
 
 eus_value eus_call_expander(eus_context *ctx, eus_value expander, eus_value form);

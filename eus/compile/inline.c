@@ -2,7 +2,7 @@
  *
  * A symbol's flags hold its row here. Nothing is inlined once a program has redefined the name,
  * and a call with an unusual count of arguments stays a call, so that it reports its own error. */
-#include "eus/compile/resolve.h"
+#include "eus/compile/open.h"
 #include "eus/core/package.h"
 
 typedef struct inline_rule inline_rule;
@@ -90,7 +90,10 @@ static eus_node *same(eus_unit *unit, const inline_rule *rule, eus_value name, e
 static eus_node *type_test(eus_unit *unit, const inline_rule *rule, eus_value name,
                            eus_value arguments)
 {
-    return eus_numbered(eus_resolve_library_call(unit, name, arguments), rule->constant);
+    (void)name;
+    return unit->opening ? eus_numbered(eus_resolve_operands(unit, EUS_NODE_HAS_TYPE, 0, arguments),
+                                        rule->constant)
+                         : NULL;
 }
 
 static eus_node *funcall(eus_unit *unit, const inline_rule *rule, eus_value name,
@@ -194,6 +197,8 @@ static const inline_rule rules[] = {
     {"floatp", type_test, 1, 1, .constant = EUS_FLOAT_TYPES},
     {"listp", type_test, 1, 1, .constant = EUS_LIST_TYPES},
     {"stringp", type_test, 1, 1, .constant = EUS_STRING_TYPES},
+    {"vectorp", type_test, 1, 1, .constant = EUS_VECTOR_TYPES},
+    {"float-vector-p", type_test, 1, 1, .constant = 1 << EUS_KIND_FLOAT_VECTOR},
     {"float", plain, 1, 1, .operation = EUS_OP_FLOAT},
     {"+", folded, 2, MANY, .operation = EUS_OP_ADD},
     {"-", folded, 1, MANY, .operation = EUS_OP_SUBTRACT},
@@ -235,6 +240,16 @@ eus_node *eus_resolve_inline(eus_unit *unit, eus_value name, eus_value arguments
     ptrdiff_t count = eus_form_length(arguments);
     return count >= rule->least && count <= rule->most ? rule->resolve(unit, rule, name, arguments)
                                                        : NULL;
+}
+
+eus_node *eus_inline_pair(eus_unit *unit, eus_value name, eus_node *first, eus_node *second)
+{
+    size_t row = eus_inline_number(unit->ctx, name);
+    const inline_rule *rule = &rules[row ? row - 1 : 0];
+    bool fits = rule->resolve == folded ||
+                (rule->resolve == plain && rule->least == 2 && rule->operation != EUS_OP_SET_CAR &&
+                 rule->operation != EUS_OP_SET_CDR);
+    return row && fits ? EUS_OPERATION(unit, rule->operation, first, second) : NULL;
 }
 
 static void number_the_rules(eus_context *ctx, void *state)

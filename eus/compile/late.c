@@ -1,5 +1,6 @@
-/* What an interpreter looks up at the last moment: the variables that a macro's expander reads, and
- * the scope in which a function that is passed by name is found. */
+/* What an interpreter looks up at the last moment: an operator that is not defined yet, the
+ * variables that a macro's expander reads, and the scope in which a function that is passed by name
+ * is found. */
 #include "eus/compile/resolve.h"
 
 #include "eus/core/boot.h"
@@ -13,6 +14,65 @@ eus_node *eus_eval_here(eus_unit *unit, eus_node *form)
     return EUS_NODE(unit, EUS_NODE_CALL,
                     eus_library_node(unit, EUS_KNOWN(unit->ctx, "eval-within")), form,
                     eus_lambda_node(unit, scope));
+}
+
+/* Deferred forms. Each captures the whole scope, so where there are many of them in a deep one,
+ * they share one closure that has captured it. */
+
+enum { UNSHARED_FORMS = 8 };
+
+typedef struct eus_shared_scope {
+    const eus_scope_entry *scope;
+    eus_local *closure;
+    int forms;
+} shared_scope;
+
+eus_node *eus_resolve_body(eus_unit *unit, eus_value forms)
+{
+    if (!unit->opening || eus_scope_depth(unit->scope) <= EUS_SHALLOW_SCOPE)
+        return eus_resolve_forms(unit, forms);
+    shared_scope shared = {unit->scope, eus_make_local(unit, EUS_NIL), 0}, *outer = unit->shared;
+    unit->shared = &shared;
+    eus_node *body = eus_resolve_forms(unit, forms);
+    unit->shared = outer;
+    eus_bindings bindings = {.outer = unit->scope};
+    if (shared.closure->used)
+        eus_add_binding(unit, &bindings, shared.closure,
+                        eus_lambda_node(unit, eus_defer(unit, EUS_NIL, EUS_NIL, EUS_TEMPLATE_FORM,
+                                                        EUS_DEFER_ALL)));
+    return eus_wrap_bindings(unit, &bindings, body);
+}
+
+eus_node *eus_resolve_later(eus_unit *unit, eus_value form, eus_deferral deferral)
+{
+    eus_context *ctx = unit->ctx;
+    shared_scope *shared = unit->shared;
+    if (shared && shared->scope == unit->scope && ++shared->forms > UNSHARED_FORMS)
+        return EUS_NODE(unit, EUS_NODE_CALL, eus_library_node(unit, EUS_KNOWN(ctx, "run-deferred")),
+                        eus_constant_node(unit, eus_make_box(ctx, EUS_NIL)),
+                        eus_constant_node(unit, form), eus_local_node(unit, shared->closure));
+    const eus_lambda *outermost = unit->lambda;
+    while (outermost->parent)
+        outermost = outermost->parent;
+    /* A top-level form will not be compiled again, so it has to be ready for anything. */
+    if (outermost->flags & EUS_TEMPLATE_FORM)
+        deferral = EUS_DEFER_ALL;
+    eus_lambda *lambda = eus_defer(unit, EUS_NIL, form, EUS_TEMPLATE_FORM, deferral);
+    return EUS_NODE(unit, EUS_NODE_CALL, eus_lambda_node(unit, lambda));
+}
+
+EUS_DEFUN(run_deferred, "lisp::run-deferred", "(box form closure)",
+          "Evaluates a form in a closure's scope. The box keeps its code for the next time.")
+{
+    eus_value box = eus_arg_of_kind(ctx, args, 0, EUS_KIND_INTERNAL, "the compiler's box");
+    eus_value closure = eus_arg_of_kind(ctx, args, 2, EUS_KIND_CLOSURE, "a closure");
+    eus_value model = eus_slot(closure, EUS_CLOSURE_TEMPLATE);
+    if (eus_slot(box, 0) == EUS_NIL)
+        eus_set_slot(ctx, box, 0,
+                     eus_make_template(ctx, EUS_NIL, args.values[1],
+                                       eus_slot(model, EUS_TEMPLATE_SCOPE), EUS_NIL,
+                                       eus_template_flags(model)));
+    return eus_tail_call(ctx, eus_close_over_same(ctx, eus_slot(box, 0), closure), 0);
 }
 
 /* Macros that read variables */

@@ -2,6 +2,7 @@
 #include "eus/compile/resolve.h"
 
 #include "eus/compile/compile.h"
+#include "eus/compile/open.h"
 #include "eus/core/boot.h"
 #include "eus/core/layout.h"
 #include "eus/core/sealed.h"
@@ -15,6 +16,7 @@ eus_node *eus_make_node(eus_unit *unit, eus_node_kind kind, size_t count)
     node->kind = kind;
     node->form = unit->form;
     node->located = unit->located;
+    node->within = unit->within;
     node->value = EUS_NIL;
     node->count = count;
     return node;
@@ -113,10 +115,7 @@ eus_value eus_placed_form(const eus_unit *unit)
 
 const eus_scope_entry *eus_enclosing_method(const eus_unit *unit)
 {
-    const eus_scope_entry *entry = unit->scope;
-    while (entry && entry->kind != EUS_SCOPE_SLOTS)
-        entry = entry->outer;
-    return entry;
+    return unit->scope ? unit->scope->method : NULL;
 }
 
 /* The position of the slot that a method's code knows by this name, or -1. */
@@ -132,16 +131,16 @@ static ptrdiff_t slot_position(const eus_unit *unit, const eus_scope_entry *meth
     return position;
 }
 
-static const eus_scope_entry *find_variable(const eus_unit *unit, eus_value name)
+static const eus_scope_entry *find_variable(eus_unit *unit, eus_value name)
 {
-    for (const eus_scope_entry *entry = unit->scope; entry; entry = entry->outer) {
-        if (entry->kind <= EUS_SCOPE_SPECIAL && entry->name == name)
-            return entry;
-        if (entry->kind == EUS_SCOPE_SLOTS &&
-            (slot_position(unit, entry, name) >= 0 || name == EUS_KNOWN(unit->ctx, "class")))
-            return entry;
-    }
-    return NULL;
+    const eus_scope_entry *entry =
+        eus_find_entry(unit, name, EUS_SCOPE_VARIABLE, EUS_SCOPE_SPECIAL);
+    for (const eus_scope_entry *method = eus_enclosing_method(unit);
+         eus_scope_depth(method) > eus_scope_depth(entry);
+         method = method->outer ? method->outer->method : NULL)
+        if (slot_position(unit, method, name) >= 0 || name == EUS_KNOWN(unit->ctx, "class"))
+            return method;
+    return entry;
 }
 
 /* A slot goes by name where the receiver may be nil or t, a store needs checks, or it is
@@ -273,19 +272,6 @@ static bool is_member(eus_value item, eus_value list)
     return list != EUS_NIL;
 }
 
-/* Leaves a form to be compiled when it is reached, in the scope that it has here. */
-static eus_node *resolve_later(eus_unit *unit, eus_value form, eus_deferral deferral)
-{
-    const eus_lambda *outermost = unit->lambda;
-    while (outermost->parent)
-        outermost = outermost->parent;
-    /* A top-level form will not be compiled again, so it has to be ready for anything. */
-    if (outermost->flags & EUS_TEMPLATE_FORM)
-        deferral = EUS_DEFER_ALL;
-    eus_lambda *lambda = eus_defer(unit, EUS_NIL, form, EUS_TEMPLATE_FORM, deferral);
-    return EUS_NODE(unit, EUS_NODE_CALL, eus_lambda_node(unit, lambda));
-}
-
 typedef struct expansion {
     eus_value expander, form, local_macros;
 } expansion;
@@ -305,9 +291,11 @@ static void expand(eus_context *ctx, void *data)
 static eus_value local_macros(eus_unit *unit)
 {
     eus_list_builder list = EUS_EMPTY_BUILDER;
-    for (const eus_scope_entry *entry = unit->scope; entry; entry = entry->outer)
-        if (entry->kind == EUS_SCOPE_FUNCTION || entry->kind == EUS_SCOPE_MACRO)
-            eus_append(unit->ctx, &list, eus_cons(unit->ctx, entry->name, entry->detail));
+    for (const eus_scope_entry *entry = unit->scope; entry && entry->operator_entry;
+         entry = entry->outer) {
+        entry = entry->operator_entry;
+        eus_append(unit->ctx, &list, eus_cons(unit->ctx, entry->name, entry->detail));
+    }
     return list.head;
 }
 
@@ -316,13 +304,13 @@ static eus_node *resolve_macro_call(eus_unit *unit, eus_value expander, eus_valu
     eus_context *ctx = unit->ctx;
     /* A macro may recurse without end in a branch that is never taken. */
     if (form != unit->overdue && unit->expansions > EUS_EXPANSION_LIMIT)
-        return resolve_later(unit, form, EUS_DEFER_ALL);
+        return eus_resolve_later(unit, form, EUS_DEFER_ALL);
     expansion call = {expander, form, local_macros(unit)};
     eus_value inputs = eus_macro_inputs(unit, expander, form);
     if (form == unit->overdue) {
         expand(ctx, &call);
     } else if (eus_try_aside(ctx, expand, &call) != EUS_RETURNED) {
-        return resolve_later(unit, form, EUS_DEFER_ALL);
+        return eus_resolve_later(unit, form, EUS_DEFER_ALL);
     }
     unit->overdue = EUS_ABSENT;
     /* A variable that the expander itself advances, such as a counter for labels, is no input. */
@@ -392,6 +380,23 @@ eus_node *eus_resolve_function_name(eus_unit *unit, eus_value name)
     return value_node(unit, EUS_NODE_FUNCTION, name);
 }
 
+/* A call of a name that has the library's definition. */
+static eus_node *resolve_library_function(eus_unit *unit, eus_value name, eus_value definition,
+                                          eus_value arguments)
+{
+    arguments = eus_scope_function_arguments(unit, name, arguments);
+    eus_node *node = eus_resolve_inline(unit, name, arguments);
+    bool opens = unit->opening && eus_has_kind(definition, EUS_KIND_PRIMITIVE) &&
+                 (unit->library || definition == eus_slot(name, EUS_SYMBOL_FUNCTION));
+    if (!node && opens)
+        node = eus_open_sequence_call(unit, name, definition, arguments);
+    if (node)
+        return node;
+    node = eus_resolve_library_call(unit, name, arguments);
+    return opens ? eus_open_primitive(unit, name, definition, node)
+                 : eus_open_function(unit, name, node);
+}
+
 static eus_node *resolve_named_call(eus_unit *unit, eus_value name, eus_value form)
 {
     eus_context *ctx = unit->ctx;
@@ -400,7 +405,7 @@ static eus_node *resolve_named_call(eus_unit *unit, eus_value name, eus_value fo
     if (entry && entry->kind == EUS_SCOPE_MACRO)
         return resolve_macro_call(unit, entry->detail, form);
     if (!entry && is_member(name, unit->own_macros))
-        return resolve_later(unit, form, EUS_DEFER_ALL);
+        return eus_resolve_later(unit, form, EUS_DEFER_ALL);
 
     bool own = is_member(name, unit->own_functions), due = form == unit->overdue;
     eus_value definition = entry || own ? EUS_NIL : definition_for(unit, name, due);
@@ -412,7 +417,7 @@ static eus_node *resolve_named_call(eus_unit *unit, eus_value name, eus_value fo
         return value_node(unit, EUS_NODE_FUNCTION, name);
     if (definition == EUS_UNBOUND && !unit->trusting) {
         unit->undecided = true;
-        return resolve_later(unit, form, EUS_DEFER_MENTIONED);
+        return eus_resolve_later(unit, form, EUS_DEFER_MENTIONED);
     }
     if (eus_form_length(arguments) < 0)
         return eus_error_node(unit, EUS_ERROR_SYNTAX, "a form must be a proper list", form);
@@ -422,11 +427,10 @@ static eus_node *resolve_named_call(eus_unit *unit, eus_value name, eus_value fo
     if (eus_is_fixnum(definition))
         return eus_resolve_special_form(unit, definition, form);
 
-    if (!is_library_definition(unit, name, definition))
-        return named_call(unit, name, arguments);
-    arguments = eus_scope_function_arguments(unit, name, arguments);
-    eus_node *node = eus_resolve_inline(unit, name, arguments);
-    return node ? node : eus_resolve_library_call(unit, name, arguments);
+    if (is_library_definition(unit, name, definition))
+        return resolve_library_function(unit, name, definition, arguments);
+    eus_node *call = named_call(unit, name, arguments);
+    return own ? call : eus_open_function(unit, name, call);
 }
 
 static eus_node *resolve_list(eus_unit *unit, eus_value form)
@@ -466,21 +470,13 @@ eus_node *eus_resolve_form(eus_unit *unit, eus_value form)
     return node;
 }
 
-eus_lambda *eus_resolve(eus_context *ctx, eus_unit *unit, eus_value template, bool trusting)
+static eus_lambda *resolve_template(eus_unit *unit, eus_value template, bool trusting)
 {
-    eus_await_library(ctx);
     unsigned flags = eus_template_flags(template);
-    memset(unit, 0, offsetof(eus_unit, first_chunk));
-    unit->ctx = ctx;
-    unit->kept = EUS_NIL;
     unit->library = flags & EUS_TEMPLATE_LIBRARY;
-    unit->free = (char *)unit->first_chunk;
-    unit->end = unit->free + sizeof unit->first_chunk;
     unit->trusting = trusting;
-    unit->missing = unit->assumed = unit->form = unit->located = EUS_NIL;
-    unit->own_functions = unit->own_macros = unit->own_specials = EUS_NIL;
-    eus_keep(unit, template);
     eus_lambda *lambda = unit->lambda = eus_unit_allocate(unit, sizeof *lambda);
+    lambda->template = eus_keep(unit, template);
     lambda->name = eus_slot(template, EUS_TEMPLATE_NAME);
     lambda->source = eus_slot(template, EUS_TEMPLATE_SOURCE);
     lambda->class_object = eus_slot(template, EUS_TEMPLATE_CLASS);
@@ -490,4 +486,20 @@ eus_lambda *eus_resolve(eus_context *ctx, eus_unit *unit, eus_value template, bo
     lambda->scope = unit->scope;
     eus_resolve_definition(unit);
     return lambda;
+}
+
+eus_lambda *eus_resolve(eus_context *ctx, eus_unit *unit, eus_value template, bool trusting)
+{
+    eus_await_library(ctx);
+    eus_open_unit(ctx, unit, EUS_NIL);
+    return resolve_template(unit, template, trusting);
+}
+
+eus_lambda *eus_resolve_opening(eus_context *ctx, eus_unit *unit, eus_value template, bool trusting,
+                                eus_value memory)
+{
+    eus_await_library(ctx);
+    eus_open_unit(ctx, unit, memory);
+    unit->opening = true;
+    return resolve_template(unit, template, trusting);
 }

@@ -73,6 +73,9 @@ eus_node *eus_resolve_let(eus_unit *unit, eus_value arguments, bool in_sequence)
 typedef eus_node *eus_resolver(eus_unit *unit, eus_value arguments);
 eus_node *eus_resolve_block(eus_unit *unit, eus_value name, eus_resolver *resolve, eus_value forms);
 
+/* Ends the scope, around a body that is resolved already. */
+eus_node *eus_wrap_bindings(eus_unit *unit, eus_bindings *bindings, eus_node *body);
+
 /* Fills in the parameters and the body of unit->lambda from its source. */
 void eus_resolve_definition(eus_unit *unit);
 eus_node *eus_resolve_lambda(eus_unit *unit, eus_value name, eus_value source, unsigned flags);
@@ -83,6 +86,10 @@ eus_node *eus_resolve_inline(eus_unit *unit, eus_value name, eus_value arguments
 
 /* Evaluates the value of `form` in the present scope. */
 eus_node *eus_eval_here(eus_unit *unit, eus_node *form);
+/* As eus_resolve_forms, for all that stands in the present scope. */
+eus_node *eus_resolve_body(eus_unit *unit, eus_value forms);
+/* Leaves a form to be compiled when it is reached, in the scope that it has here. */
+eus_node *eus_resolve_later(eus_unit *unit, eus_value form, eus_deferral deferral);
 /* The global variables that a program's macro reads to expand `form`, as (name . value). */
 eus_value eus_macro_inputs(eus_unit *unit, eus_value expander, eus_value form);
 eus_value eus_unchanged_inputs(eus_context *ctx, eus_value inputs);

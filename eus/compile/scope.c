@@ -1,13 +1,31 @@
 #include "eus/compile/scope.h"
 
 /* A chunk just fills one of the heap's sizes. */
-enum { CHUNK_BYTES = 5560, MENTION_BUDGET = 1 << 16 };
+enum { CHUNK_BYTES = 5560, MENTION_BUDGET = 1 << 16, FEW_CAPTURES = 16 };
 
 eus_value eus_keep(eus_unit *unit, eus_value value)
 {
     if (mem_is_reference(value))
         unit->kept = eus_cons(unit->ctx, value, unit->kept);
     return value;
+}
+
+eus_value eus_tree_memory(eus_context *ctx)
+{
+    return eus_object((mem_word *)eus_scratch(ctx, CHUNK_BYTES) - 1);
+}
+
+void eus_open_unit(eus_context *ctx, eus_unit *unit, eus_value memory)
+{
+    memset(unit, 0, offsetof(eus_unit, first_chunk));
+    unit->ctx = ctx;
+    unit->kept = unit->missing = unit->assumed = unit->inlined = EUS_NIL;
+    unit->form = unit->located = unit->within = EUS_NIL;
+    unit->own_functions = unit->own_macros = unit->own_specials = EUS_NIL;
+    unit->lasting = memory != EUS_NIL;
+    unit->free = (char *)(unit->lasting ? mem_referent(memory)->words : unit->first_chunk);
+    unit->end = unit->free + (unit->lasting ? CHUNK_BYTES : sizeof unit->first_chunk);
+    eus_keep(unit, memory);
 }
 
 void *eus_unit_allocate(eus_unit *unit, size_t bytes)
@@ -23,6 +41,14 @@ void *eus_unit_allocate(eus_unit *unit, size_t bytes)
     void *memory = memset(unit->free, 0, bytes);
     unit->free += bytes;
     return memory;
+}
+
+void eus_unit_reserve(eus_unit *unit, base_map *map)
+{
+    if (base_map_has_room(map, 1))
+        return;
+    size_t capacity = base_map_capacity_for(2 * map->count + 1);
+    base_map_move(map, eus_unit_allocate(unit, capacity * sizeof(base_map_entry)), capacity);
 }
 
 void eus_assume(eus_unit *unit, eus_value symbol)
@@ -41,6 +67,7 @@ eus_local *eus_make_local(eus_unit *unit, eus_value name)
     eus_local *local = eus_unit_allocate(unit, sizeof *local);
     local->name = eus_keep(unit, name);
     local->type = EUS_NIL;
+    local->within = unit->within;
     local->owner = unit->lambda;
     return local;
 }
@@ -51,22 +78,72 @@ eus_scope_entry *eus_extend_scope(eus_unit *unit, eus_scope_kind kind, eus_value
     eus_scope_entry *entry = eus_unit_allocate(unit, sizeof *entry);
     if (!local || local->name != name)
         eus_keep(unit, name);
-    *entry = (eus_scope_entry){kind, name, EUS_NIL, local, NULL, unit->scope};
+    if (unit->scope)
+        *entry = (eus_scope_entry){.method = unit->scope->method,
+                                   .operator_entry = unit->scope->operator_entry};
+    entry->kind = kind;
+    entry->name = name;
+    entry->detail = EUS_NIL;
+    entry->local = local;
+    entry->outer = unit->scope;
+    entry->depth = eus_scope_depth(unit->scope) + 1;
+    if (kind == EUS_SCOPE_SLOTS)
+        entry->method = entry;
+    if (kind == EUS_SCOPE_FUNCTION || kind == EUS_SCOPE_MACRO)
+        entry->operator_entry = entry;
     unit->scope = entry;
     return entry;
 }
 
-const eus_scope_entry *eus_find_entry(const eus_unit *unit, eus_value name, eus_scope_kind kind,
+/* A tag's name may be the fixnum 0, which no key may be. */
+static const void **innermost_named(eus_unit *unit, eus_value name)
+{
+    eus_unit_reserve(unit, &unit->names);
+    return &base_map_enter(&unit->names, name + 1)->pointer;
+}
+
+/* Takes out the entries whose scope has ended, and puts in the new ones, outermost first. */
+static void update_index(eus_unit *unit)
+{
+    const eus_scope_entry *old = unit->indexed, *new = unit->scope, *waiting = NULL;
+    while (old != new) {
+        if (eus_scope_depth(old) >= eus_scope_depth(new)) {
+            *innermost_named(unit, old->name) = old->namesake;
+            old = old->outer;
+        } else {
+            ((eus_scope_entry *)new)->namesake = waiting;
+            waiting = new;
+            new = new->outer;
+        }
+    }
+    while (waiting) {
+        eus_scope_entry *entry = (eus_scope_entry *)waiting;
+        const void **innermost = innermost_named(unit, entry->name);
+        waiting = entry->namesake;
+        entry->namesake = *innermost;
+        *innermost = entry;
+    }
+    unit->indexed = unit->scope;
+}
+
+const eus_scope_entry *eus_find_entry(eus_unit *unit, eus_value name, eus_scope_kind kind,
                                       eus_scope_kind other_kind)
 {
     const eus_scope_entry *entry = unit->scope;
+    bool deep = eus_scope_depth(entry) > EUS_SHALLOW_SCOPE;
+    if (deep) {
+        update_index(unit);
+        entry = base_map_probe(&unit->names, name + 1)->pointer;
+    }
     while (entry && (entry->name != name || (entry->kind != kind && entry->kind != other_kind)))
-        entry = entry->outer;
+        entry = deep ? entry->namesake : entry->outer;
     return entry;
 }
 
 int eus_capture_index(const eus_lambda *lambda, const eus_local *local)
 {
+    if (lambda->capture_positions.count)
+        return (int)base_map_get(&lambda->capture_positions, (uint64_t)local) - 1;
     for (size_t i = 0; i < lambda->capture_count; i++)
         if (lambda->captures[i] == local)
             return (int)i;
@@ -83,11 +160,19 @@ static void add_capture(eus_unit *unit, eus_lambda *lambda, eus_local *local)
         lambda->captures = larger;
     }
     lambda->captures[lambda->capture_count++] = local;
+    base_map *positions = &lambda->capture_positions;
+    while (count >= FEW_CAPTURES && positions->count <= count) {
+        eus_unit_reserve(unit, positions);
+        base_map_entry *entry =
+            base_map_enter(positions, (uint64_t)lambda->captures[positions->count]);
+        entry->value = positions->count;
+    }
 }
 
 void eus_capture(eus_unit *unit, eus_lambda *lambda, eus_local *local)
 {
     local->used = true;
+    local->reads++;
     for (; lambda != local->owner && eus_capture_index(lambda, local) < 0;
          lambda = lambda->parent) {
         local->captured = true;
@@ -209,7 +294,7 @@ static bool is_mentioned(eus_value source, eus_value name)
     return mentions(source, name, 0, &budget);
 }
 
-static bool is_visible(const eus_unit *unit, const eus_scope_entry *entry)
+static bool is_visible(eus_unit *unit, const eus_scope_entry *entry)
 {
     eus_scope_kind other = entry->kind == EUS_SCOPE_VARIABLE   ? EUS_SCOPE_SPECIAL
                            : entry->kind == EUS_SCOPE_FUNCTION ? EUS_SCOPE_MACRO

@@ -25,7 +25,19 @@ typedef struct eus_scope_entry {
     eus_local *local;
     eus_target *target;
     const struct eus_scope_entry *outer;
+    /* The nearest, itself included, that is a method's; and that is a function's or a macro's. */
+    const struct eus_scope_entry *method, *operator_entry;
+    const struct eus_scope_entry *namesake; /* the next of the same name, while it is indexed */
+    size_t depth;
 } eus_scope_entry;
+
+/* A deeper scope is searched through an index. */
+enum { EUS_SHALLOW_SCOPE = 32 };
+
+static inline size_t eus_scope_depth(const eus_scope_entry *scope)
+{
+    return scope ? scope->depth : 0;
+}
 
 eus_value eus_keep(eus_unit *unit, eus_value value);
 /* Records that the code is good only while the symbol means what it means now. */
@@ -35,7 +47,7 @@ eus_local *eus_make_local(eus_unit *unit, eus_value name);
 eus_scope_entry *eus_extend_scope(eus_unit *unit, eus_scope_kind kind, eus_value name,
                                   eus_local *local);
 /* The innermost entry of one of two kinds with that name, or NULL. */
-const eus_scope_entry *eus_find_entry(const eus_unit *unit, eus_value name, eus_scope_kind kind,
+const eus_scope_entry *eus_find_entry(eus_unit *unit, eus_value name, eus_scope_kind kind,
                                       eus_scope_kind other_kind);
 
 /* Lets `lambda`, and each lambda between it and the variable's owner, reach the variable. */

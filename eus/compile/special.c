@@ -173,8 +173,11 @@ static eus_node *resolve_return_from(eus_unit *unit, eus_value arguments)
 
 static eus_node *resolve_loop(eus_unit *unit, eus_value arguments)
 {
+    unit->loops++;
     eus_node *test = eus_resolve_form(unit, eus_first(arguments));
-    return EUS_NODE(unit, EUS_NODE_WHILE, test, eus_resolve_forms(unit, eus_rest(arguments)));
+    eus_node *body = eus_resolve_forms(unit, eus_rest(arguments));
+    unit->loops--;
+    return EUS_NODE(unit, EUS_NODE_WHILE, test, body);
 }
 
 static eus_node *resolve_while(eus_unit *unit, eus_value arguments)

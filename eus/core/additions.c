@@ -41,6 +41,8 @@ eus_value eus_inherit(eus_context *ctx, eus_value package, eus_value symbol)
     eus_value name = eus_symbol_name(ctx, symbol);
     const char *bytes = eus_bytes(name);
     size_t length = eus_vector_length(name);
+    if (strcmp(bytes, "EVAL-DYNAMIC") == 0)
+        __atomic_store_n(&ctx->runtime->reads_frames, true, __ATOMIC_RELAXED);
     eus_value lisp = eus_slot(EUS_KNOWN(ctx, "*lisp-package*"), EUS_SYMBOL_VALUE);
     if (package == eus_slot(EUS_KNOWN(ctx, "*user-package*"), EUS_SYMBOL_VALUE) ||
         eus_slot(symbol, EUS_SYMBOL_PACKAGE) != lisp || is_exported_by_euslisp(bytes) ||

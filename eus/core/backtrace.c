@@ -1,52 +1,93 @@
-/* Reading the frames on the value stack. */
-#include "eus/core/frame.h"
+/* Reading the running calls: the frames, and the calls that their code has inlined. */
+#include "base/map.h"
+#include "eus/core/arguments.h"
 #include "eus/core/source.h"
 
-/* Of a deep stack, so many frames are given from each end. */
-enum { INNERMOST_FRAMES = 24, OUTERMOST_FRAMES = 8 };
+/* Of a deep stack, so many calls are given from each end. */
+enum { INNERMOST_CALLS = 24, OUTERMOST_CALLS = 8 };
 
-static const eus_code *code_at(eus_position at)
-{
-    return (const eus_code *)at.frame[EUS_FRAME_CODE];
-}
+typedef struct call {
+    eus_position at; /* its frame is NULL past the outermost call */
+    eus_value form, located, within;
+} call;
 
 static eus_value offset_at(eus_position at)
 {
-    return eus_fixnum(at.pc - 1 - code_at(at)->instructions);
+    return eus_fixnum(at.pc - 1 - eus_frame_code(at.frame)->instructions);
 }
 
-enum { FORM = 1, LOCATED_FORM = 2 };
-
-static eus_value form_at(eus_position at, size_t which)
+/* The innermost call in a frame. */
+static call call_at(eus_position at)
 {
-    eus_value forms = at.pc ? code_at(at)->forms : EUS_NIL, form = EUS_NIL;
-    for (size_t i = 0; forms != EUS_NIL && i < eus_vector_length(forms); i += 3) {
-        if (i && eus_element(forms, i) > offset_at(at))
-            break;
-        form = eus_element(forms, i + which);
-    }
-    return form;
+    call found = {at, EUS_NIL, EUS_NIL, EUS_NIL};
+    eus_value rows = at.frame && at.pc ? eus_frame_code(at.frame)->forms : EUS_NIL;
+    if (rows == EUS_NIL)
+        return found;
+    const eus_value *row = eus_vector_data(rows);
+    for (size_t count = eus_vector_length(rows) / EUS_ROW_WORDS; count > 1; count -= count / 2)
+        if (row[count / 2 * EUS_ROW_WORDS + EUS_ROW_OFFSET] <= offset_at(at))
+            row += count / 2 * EUS_ROW_WORDS;
+    if (row[EUS_ROW_OFFSET] > offset_at(at) && row[EUS_ROW_WITHIN] != EUS_NIL)
+        return found;
+    return (call){at, row[EUS_ROW_FORM], row[EUS_ROW_LOCATED], row[EUS_ROW_WITHIN]};
+}
+
+static call caller_of(call inner)
+{
+    if (inner.within == EUS_NIL)
+        return call_at(eus_caller_of(inner.at));
+    eus_value forms = eus_cdr(eus_car(inner.within));
+    return (call){inner.at, eus_car(forms), eus_cdr(forms), eus_cdr(inner.within)};
+}
+
+static call innermost_call(const eus_context *of)
+{
+    return call_at((eus_position){of->frame, of->pc});
+}
+
+/* A template or a primitive. */
+static eus_value callee_of(call running)
+{
+    if (running.within != EUS_NIL)
+        return eus_car(eus_car(running.within));
+    eus_value function = running.at.frame[EUS_FRAME_FUNCTION];
+    return eus_has_kind(function, EUS_KIND_CLOSURE) ? eus_slot(function, EUS_CLOSURE_TEMPLATE)
+                                                    : function;
+}
+
+static bool is_of_program(call running)
+{
+    eus_value callee = callee_of(running);
+    return !eus_has_kind(callee, EUS_KIND_PRIMITIVE) &&
+           !(eus_template_flags(callee) & EUS_TEMPLATE_LIBRARY);
 }
 
 eus_value eus_current_form(eus_context *ctx)
 {
-    for (eus_position at = {ctx->frame, ctx->pc}; at.frame; at = eus_caller_of(at))
-        if (form_at(at, FORM) != EUS_NIL)
-            return form_at(at, FORM);
+    for (call each = innermost_call(ctx); each.at.frame; each = caller_of(each)) {
+        if (each.form != EUS_NIL && is_of_program(each))
+            return each.form;
+    }
     return ctx->loading;
 }
 
-static void append_variables(eus_context *ctx, eus_position at, eus_list_builder *list)
+static void append_variables(eus_context *ctx, call running, eus_list_builder *list)
 {
+    eus_position at = running.at;
+    if (!at.pc || !is_of_program(running))
+        return;
     eus_value found = EUS_NIL;
-    for (eus_value rest = at.pc ? code_at(at)->variables : EUS_NIL; rest != EUS_NIL;
+    for (eus_value rest = eus_frame_code(at.frame)->variables; rest != EUS_NIL;
          rest = eus_cdr(rest)) {
         eus_value entry = eus_car(rest), extent = eus_cdr(eus_cdr(entry));
-        if (offset_at(at) < eus_car(extent) || offset_at(at) >= eus_second(extent))
+        if (offset_at(at) < eus_car(extent) || offset_at(at) >= eus_second(extent) ||
+            eus_third(eus_cdr(extent)) != running.within)
             continue;
         eus_value value = at.frame[eus_fixnum_value(eus_second(entry))];
-        if (eus_third(extent) != EUS_NIL)
+        if (eus_third(extent) == eus_fixnum(EUS_STORED_IN_BOX))
             value = eus_slot(value, 0);
+        else if (eus_third(extent) == eus_fixnum(EUS_STORED_FORWARDED))
+            value = eus_list_forwarded(ctx, value);
         found = eus_cons(ctx, eus_cons(ctx, eus_car(entry), value), found);
     }
     for (; found != EUS_NIL; found = eus_cdr(found))
@@ -56,27 +97,25 @@ static void append_variables(eus_context *ctx, eus_position at, eus_list_builder
 eus_value eus_frame_bindings(eus_context *ctx)
 {
     eus_list_builder bindings = EUS_EMPTY_BUILDER;
-    for (eus_position at = {ctx->frame, ctx->pc}; at.frame; at = eus_caller_of(at))
-        append_variables(ctx, at, &bindings);
+    for (call each = innermost_call(ctx); each.at.frame; each = caller_of(each)) {
+        append_variables(ctx, each, &bindings);
+    }
     return bindings.head;
 }
 
 /* Left out are the library's unnamed and internal steps, and the primitive that is running: an
  * error's message names it. */
-static bool is_shown(eus_context *ctx, eus_position at, bool innermost)
+static bool is_shown(eus_context *ctx, call running, bool innermost)
 {
-    eus_value function = at.frame[EUS_FRAME_FUNCTION];
-    eus_value name;
-    if (eus_has_kind(function, EUS_KIND_PRIMITIVE)) {
-        name = innermost ? EUS_NIL : eus_primitive_of(function)->name;
+    if (is_of_program(running))
+        return true;
+    eus_value callee = callee_of(running), name;
+    if (eus_has_kind(callee, EUS_KIND_PRIMITIVE)) {
+        name = innermost ? EUS_NIL : eus_primitive_of(callee)->name;
     } else {
-        eus_value template = eus_slot(function, EUS_CLOSURE_TEMPLATE);
-        name = eus_slot(template, EUS_TEMPLATE_NAME);
-        if (!(eus_template_flags(template) & EUS_TEMPLATE_LIBRARY))
-            return true;
-        eus_value owner = eus_slot(template, EUS_TEMPLATE_CLASS);
-        if (owner != EUS_NIL)
-            name = eus_slot(owner, EUS_CLASS_NAME);
+        eus_value owner = eus_slot(callee, EUS_TEMPLATE_CLASS);
+        name = owner == EUS_NIL ? eus_slot(callee, EUS_TEMPLATE_NAME)
+                                : eus_slot(owner, EUS_CLASS_NAME);
         if (name == EUS_KNOWN(ctx, "lambda") || name == EUS_KNOWN(ctx, "error"))
             return false;
     }
@@ -85,51 +124,103 @@ static bool is_shown(eus_context *ctx, eus_position at, bool innermost)
 }
 
 /* A deferred form has a frame of its own, but to the reader it is a part of its caller. */
-static bool is_deferred(eus_position at)
+static bool is_deferred(call running)
 {
-    eus_value function = at.frame[EUS_FRAME_FUNCTION];
-    return at.frame[EUS_FRAME_RETURN] != (eus_value)EUS_HALT_PC &&
-           eus_has_kind(function, EUS_KIND_CLOSURE) &&
-           (eus_template_flags(eus_slot(function, EUS_CLOSURE_TEMPLATE)) & EUS_TEMPLATE_FORM);
+    eus_value callee = callee_of(running);
+    return running.at.frame[EUS_FRAME_RETURN] != (eus_value)EUS_HALT_PC &&
+           !eus_has_kind(callee, EUS_KIND_PRIMITIVE) &&
+           (eus_template_flags(callee) & EUS_TEMPLATE_FORM);
 }
 
-static eus_value describe_frame(eus_context *ctx, eus_position at, eus_value located,
-                                bool variables)
+static eus_value describe_call(eus_context *ctx, call running, eus_value located, bool variables)
 {
-    eus_value name = eus_function_name(ctx, at.frame[EUS_FRAME_FUNCTION]);
+    eus_value callee = callee_of(running);
+    eus_value name = eus_has_kind(callee, EUS_KIND_PRIMITIVE) ? eus_primitive_of(callee)->name
+                                                              : eus_template_name(ctx, callee);
     eus_value place = eus_form_place(ctx, located), more = EUS_NIL;
     if (variables) {
         eus_list_builder bindings = EUS_EMPTY_BUILDER;
-        append_variables(ctx, at, &bindings);
+        append_variables(ctx, running, &bindings);
         more = EUS_LIST(ctx, bindings.head);
     }
     return eus_list_from(ctx, (eus_value[]){name, eus_first(place), eus_second(place)}, 3, more);
 }
 
+/* Measuring the stack. What lies beyond a frame cannot change while it lives, and a new frame
+ * overwrites the mark. So a thread marks some of its own frames, and later counts only up to one.
+ * An error at each level of a recursion thus costs no time in proportion to the depth. */
+
+enum { MARK_SPACING = 32 };
+
+typedef struct marks {
+    base_map depths; /* from a marked frame to the number of calls beyond it */
+    call outer_end;  /* the first of the outermost calls */
+} marks;
+
+static void free_marks(void *state)
+{
+    base_map_free(&((marks *)state)->depths);
+}
+
+EUS_STATE(frame_marks, .context_size = sizeof(marks), .close_context = free_marks);
+
+static bool takes_mark(call running)
+{
+    return running.at.pc && running.within == EUS_NIL;
+}
+
+/* Gives the number of calls. If that is large, `outer_end` is where the outermost ones start. */
+static size_t measure(eus_context *ctx, const eus_context *of, call *outer_end)
+{
+    marks *own = of == ctx ? EUS_CONTEXT_STATE(ctx, frame_marks) : NULL;
+    size_t walked = 0, beyond = 0;
+    for (call each = innermost_call(of); each.at.frame; each = caller_of(each)) {
+        walked++;
+        if (own && takes_mark(each) && (each.at.frame[EUS_FRAME_CODE] & 1) &&
+            (beyond = base_map_get(&own->depths, (uint64_t)each.at.frame)))
+            break;
+    }
+    size_t depth = walked + beyond, left = depth, unmarked = 0;
+    if (beyond)
+        *outer_end = own->outer_end;
+    for (call each = innermost_call(of); each.at.frame; each = caller_of(each)) {
+        if (left == OUTERMOST_CALLS)
+            *outer_end = each;
+        if (--left == beyond)
+            break;
+        if (own && ++unmarked >= MARK_SPACING && left >= MARK_SPACING && takes_mark(each) &&
+            base_map_put(&own->depths, (uint64_t)each.at.frame, left)) {
+            ((eus_value *)each.at.frame)[EUS_FRAME_CODE] |= 1;
+            unmarked = 0;
+        }
+    }
+    if (own)
+        own->outer_end = *outer_end;
+    return depth;
+}
+
 static eus_value backtrace(eus_context *ctx, const eus_context *of, bool variables)
 {
-    const eus_position innermost = {of->frame, of->pc};
-    size_t depth = 0, level = 0;
-    for (eus_position at = innermost; at.frame; at = eus_caller_of(at))
-        depth++;
-    eus_list_builder frames = EUS_EMPTY_BUILDER;
+    call outer_end = {0};
+    size_t depth = measure(ctx, of, &outer_end), level = 0;
+    eus_list_builder calls = EUS_EMPTY_BUILDER;
     eus_value located = EUS_NIL;
-    for (eus_position at = innermost; at.frame; at = eus_caller_of(at), level++) {
-        if (level >= INNERMOST_FRAMES && level + OUTERMOST_FRAMES < depth) {
-            if (level == INNERMOST_FRAMES)
-                eus_append(ctx, &frames,
-                           eus_fixnum((int64_t)(depth - INNERMOST_FRAMES - OUTERMOST_FRAMES)));
-            continue;
+    for (call each = innermost_call(of); each.at.frame; each = caller_of(each)) {
+        if (level == INNERMOST_CALLS && depth > INNERMOST_CALLS + OUTERMOST_CALLS) {
+            eus_append(ctx, &calls,
+                       eus_fixnum((int64_t)(depth - INNERMOST_CALLS - OUTERMOST_CALLS)));
+            each = outer_end;
         }
-        if (located == EUS_NIL)
-            located = form_at(at, LOCATED_FORM);
-        if (is_deferred(at))
+        bool innermost = level++ == 0 && of == ctx;
+        if (located == EUS_NIL && is_of_program(each))
+            located = each.located;
+        if (is_deferred(each))
             continue;
-        if (is_shown(ctx, at, level == 0 && of == ctx))
-            eus_append(ctx, &frames, describe_frame(ctx, at, located, variables));
+        if (is_shown(ctx, each, innermost))
+            eus_append(ctx, &calls, describe_call(ctx, each, located, variables));
         located = EUS_NIL;
     }
-    return frames.head;
+    return calls.head;
 }
 
 eus_value eus_backtrace(eus_context *ctx, const eus_context *of)

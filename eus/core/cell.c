@@ -111,7 +111,7 @@ eus_value eus_make_foreign_string(eus_context *ctx, void *address, size_t length
 
 eus_value eus_list_from(eus_context *ctx, const eus_value *values, size_t count, eus_value tail)
 {
-    while (count)
+    while (count && !eus_quick_list(ctx, values, count, &tail))
         tail = eus_cons(ctx, values[--count], tail);
     return tail;
 }

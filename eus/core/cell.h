@@ -125,6 +125,27 @@ eus_value eus_make_string(eus_context *ctx, const char *bytes, size_t length);
 eus_value eus_c_string(eus_context *ctx, const char *text);
 eus_value eus_make_foreign_string(eus_context *ctx, void *address, size_t length);
 
+/* Takes all the conses from the thread's stock at once, or gives false if that has too few. */
+static inline __attribute__((always_inline)) bool
+eus_quick_list(eus_context *ctx, const eus_value *values, size_t count, eus_value *tail)
+{
+    mem_run *run = &ctx->mutator.runs[mem_inline_size(3)];
+    mem_word *cell = run->next;
+    if (unlikely((size_t)(run->end - cell) < 3 * count))
+        return false;
+    run->next = cell + 3 * count;
+    eus_value list = *tail;
+#pragma GCC unroll 4
+    for (size_t i = count; i; i--) {
+        cell[3 * i - 3] = eus_header(EUS_KIND_CONS, EUS_CLASS_CONS, 2);
+        cell[3 * i - 2] = values[i - 1];
+        cell[3 * i - 1] = list;
+        list = (eus_value)&cell[3 * i - 3] + EUS_TAG_CONS;
+    }
+    *tail = list;
+    return true;
+}
+
 eus_value eus_list_from(eus_context *ctx, const eus_value *values, size_t count, eus_value tail);
 #define EUS_COUNT_VALUES(...) (sizeof((eus_value[]){__VA_ARGS__}) / sizeof(eus_value))
 #define EUS_LIST(ctx, ...)                                                                         \

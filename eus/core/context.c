@@ -107,6 +107,7 @@ static void find_c_stack(eus_context *ctx)
         room = C_STACK_LIMIT;
     ctx->c_stack_end = here - room;
     ctx->c_stack_reserve = room / 2 < C_STACK_RESERVE ? room / 2 : C_STACK_RESERVE;
+    ctx->native_limit = here - (room - ctx->c_stack_reserve) / 2;
 }
 
 void eus_set_stack_limits(eus_context *ctx, bool overflowed)

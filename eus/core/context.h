@@ -35,6 +35,7 @@ struct eus_runtime {
     eus_value method_lock, definition_lock, epoch_lock;
     pthread_mutex_t contexts_lock; /* never held across a safepoint */
     eus_context *contexts;
+    bool reads_frames;   /* a program mentions eval-dynamic, which cannot see into native code */
     bool has_stragglers; /* a thread could not be stopped, so the memory has to stay */
 };
 
@@ -57,6 +58,8 @@ struct eus_context {
     eus_value *stack, *stack_limit;
     const char *c_stack_limit, *c_stack_end;
     size_t c_stack_reserve;
+    const char *native_limit; /* below it calls run as bytecode, which needs no C stack */
+    int32_t fuel;             /* calls and turns of loops until eus_sample_region is due */
 
     /* The innermost dynamic value of each symbol, by binding index, and the values they hide. */
     eus_value *bindings;

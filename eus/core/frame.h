@@ -22,18 +22,28 @@ enum {
 
 /* Where a call from C, or from native code, returns to. The word before a return address names the
  * register for the result, so this holds two pairs of that word and a HALT instruction, and the
- * addresses are those of the instructions. They do the same, but tell who made the call. */
+ * addresses are those of the instructions. They do the same, but tell who made the call. A third
+ * pair is for frames that have moved up; see eus/core/arguments.h. */
 extern const int32_t eus_halt[] EUS_HIDDEN;
 #define EUS_HALT_PC (eus_halt + 1)
 #define EUS_NATIVE_HALT_PC (eus_halt + 3)
+#define EUS_MOVED_PC (eus_halt + 5)
 
 typedef struct eus_position {
     const eus_value *frame;
     const int32_t *pc; /* NULL if no bytecode runs in the frame */
 } eus_position;
 
+/* The low bit of a frame's code word is a mark that eus/core/backtrace.c leaves. */
+static inline eus_code *eus_frame_code(const eus_value *frame)
+{
+    return (eus_code *)(frame[EUS_FRAME_CODE] & ~(eus_value)1);
+}
+
 static inline eus_position eus_caller_of(eus_position at)
 {
+    if (at.frame[EUS_FRAME_RETURN] == (eus_value)EUS_MOVED_PC)
+        at.frame = (const eus_value *)at.frame[EUS_FRAME_CALLER];
     const int32_t *pc = (const int32_t *)at.frame[EUS_FRAME_RETURN];
     if (pc == EUS_HALT_PC || pc == EUS_NATIVE_HALT_PC)
         pc = (const int32_t *)at.frame[EUS_FRAME_OUTER_PC];
@@ -48,10 +58,17 @@ static inline void eus_resize_frame(eus_context *ctx, size_t words)
     ctx->top = ctx->frame + words;
 }
 
+/* Calls the function of a frame on the value stack, whose header and arguments are in place and
+ * that returns to a HALT. The caller restores ctx->frame, top and pc. */
+eus_value eus_run_frame(eus_context *ctx, eus_value *frame, size_t count);
+
 /* Turns the `count` arguments of ctx->frame into parameters, or raises the error. */
 void eus_sort_arguments(eus_context *ctx, const eus_arity *arity, eus_value keywords, size_t count);
 /* The same for a primitive. Gives the count that its body is to see. */
 size_t eus_sort_primitive_arguments(eus_context *ctx, eus_primitive *primitive, size_t count);
+
+/* The vector of a primitive's keywords, or nil. */
+eus_value eus_primitive_keywords(eus_context *ctx, eus_primitive *primitive);
 
 /* Finds the method, and fills the cache. */
 eus_value eus_method_slowly(eus_context *ctx, eus_value receiver, uint32_t class_index,
@@ -68,7 +85,8 @@ static inline eus_cached_method *eus_cache_entry(eus_context *ctx, uint32_t clas
 /* The epoch grows in steps larger than any class index, so one comparison checks both. */
 static inline uint64_t eus_cache_stamp(const eus_context *ctx, uint32_t class_index)
 {
-    return mem_load(&ctx->runtime->method_epoch) + class_index;
+    /* Whoever sees a new epoch must see the new method too, or it would cache the old one. */
+    return __atomic_load_n(&ctx->runtime->method_epoch, __ATOMIC_ACQUIRE) + class_index;
 }
 
 static inline bool eus_cached_method_for(eus_context *ctx, uint32_t class_index, eus_value selector,

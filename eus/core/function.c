@@ -10,10 +10,14 @@ eus_code *eus_make_code(eus_context *ctx, size_t length)
     eus_code *code = (eus_code *)eus_allocate(ctx, EUS_KIND_INTERNAL, EUS_CLASS_OBJECT,
                                               EUS_CODE_TRACED_WORDS, words - EUS_CODE_TRACED_WORDS);
     code->constants = code->assumed = code->keywords = code->forms = code->variables = EUS_NIL;
-    code->signature = code->compiled_at = code->frame_size = 0;
+    code->bytecode = EUS_NIL;
+    code->signature = code->compiled_at = code->checked_at = code->frame_size = 0;
+    code->answer = EUS_ABSENT;
+    code->seen = NULL;
+    code->parameter_count = 0;
     code->native = NULL;
     code->length = (uint32_t)length;
-    code->watched = false;
+    code->watched = code->outdated = code->unasked = false;
     code->arity = (eus_arity){0};
     return code;
 }
@@ -21,12 +25,13 @@ eus_code *eus_make_code(eus_context *ctx, size_t length)
 eus_code *eus_copy_code(eus_context *ctx, const eus_code *code)
 {
     eus_code *copy = eus_make_code(ctx, code->length);
-    /* Of all its fields, only the signature may be changing. */
+    /* The fields that tell whether it is still valid may be changing, so they are not copied. */
     memcpy(&copy->constants, &code->constants, EUS_CODE_TRACED_WORDS * sizeof(eus_value));
     copy->signature = mem_load(&code->signature);
-    memcpy(&copy->compiled_at, &code->compiled_at,
-           (size_t)((const char *)(code->instructions + code->length) -
-                    (const char *)&code->compiled_at));
+    copy->compiled_at = code->compiled_at;
+    copy->unasked = code->unasked;
+    memcpy(&copy->answer, &code->answer, offsetof(eus_code, watched) - offsetof(eus_code, answer));
+    memcpy(copy->instructions, code->instructions, code->length * sizeof *code->instructions);
     return copy;
 }
 
@@ -246,6 +251,10 @@ void eus_set_function(eus_context *ctx, eus_value symbol, eus_value definition)
     bool unnoticed = replaceable && !eus_inline_number(ctx, cell) && old != EUS_UNBOUND &&
                      !eus_is_fixnum(old) && !eus_is_macro(ctx, old) &&
                      !eus_has_sealed_definition(ctx, symbol);
+    if (eus_symbol_is(ctx, cell, EUS_INLINED)) {
+        eus_clear_symbol_flags(ctx, cell, EUS_INLINED);
+        unnoticed = false;
+    }
     if (!unnoticed && eus_symbol_is(ctx, cell, EUS_ASSUMED))
         eus_note_change(ctx, symbol);
 }

@@ -33,6 +33,7 @@ enum { EUS_CLOSURE_CODE, EUS_CLOSURE_TEMPLATE, EUS_CLOSURE_CAPTURES };
 typedef struct eus_arity {
     uint32_t required, positional;
     bool rest, keyed, other_keys;
+    bool forwards; /* the rest only goes on to apply, so it is no list; see arguments.h */
 } eus_arity;
 
 /* The lower half of a signature when no count of arguments can be used as it comes. */
@@ -48,21 +49,40 @@ typedef struct eus_code {
     eus_value constants; /* keeps alive what the instructions hold */
     eus_value assumed;   /* the symbols whose meaning it depends on */
     eus_value keywords;  /* a vector */
-    eus_value forms;     /* a vector of: offset, form, nearest form that has a place */
-    eus_value variables; /* a list of (name register first-offset end-offset boxed) */
+    eus_value forms;     /* a vector of rows; see EUS_ROW_OFFSET */
+    eus_value variables; /* a list of (name register first-offset end-offset storage within) */
+    eus_value bytecode;  /* of native code: the same function for the machine */
     /* The definition epoch at which it was last found valid, plus its exact count of arguments:
      * one comparison admits a call. */
     uint64_t signature;
     uint64_t compiled_at;
+    /* The epoch at which what it has inlined is known to hold. 0 while it is watched. */
+    uint64_t checked_at;
+    /* All that a method does when it is sent no argument: it gives the slot at this position, if
+     * that is a fixnum, or else this constant. EUS_ABSENT if it does more. */
+    eus_value answer;
+    uint8_t *seen; /* for each instruction, the eus_seen bits of its operands; or NULL */
     size_t frame_size;
     eus_native_body *native; /* or NULL */
     eus_arity arity;
     uint32_t length; /* of the instructions */
-    bool watched;    /* see eus/profile/profile.h */
+    uint32_t parameter_count;
+    bool watched;  /* see eus/profile/profile.h */
+    bool outdated; /* something that it assumed has changed */
+    bool unasked;  /* it became native because it was hot */
     _Alignas(eus_value) int32_t instructions[];
 } eus_code;
 
-enum { EUS_CODE_TRACED_WORDS = 5 };
+enum { EUS_CODE_TRACED_WORDS = 6 };
+
+/* A row says what the instructions from its offset on came from: a form, the nearest form that has
+ * a place, and the inlined calls that it lies within. Those are a list, innermost first, of
+ * (callee form . placed-form), where the callee is a template or a primitive and the forms are
+ * those of the call. Backtraces show them like any other call. */
+enum { EUS_ROW_OFFSET, EUS_ROW_FORM, EUS_ROW_LOCATED, EUS_ROW_WITHIN, EUS_ROW_WORDS };
+
+/* How a register holds its variable. */
+typedef enum { EUS_STORED_PLAINLY, EUS_STORED_IN_BOX, EUS_STORED_FORWARDED } eus_storage;
 
 typedef struct eus_primitive {
     mem_word header;

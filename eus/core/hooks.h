@@ -43,13 +43,22 @@ eus_value eus_eval(eus_context *ctx, eus_value form);
 /* Gives a closure code that is valid now: what it has, its template's, or newly compiled. */
 eus_code *eus_refresh_code(eus_context *ctx, eus_value closure);
 
+/* Whether what running code has inlined still holds. If so, it brings checked_at up to date. */
+bool eus_recheck_code(eus_context *ctx, eus_code *code);
+
 /* From eus/native/ */
+
+/* Notes that a function or a loop is running, and refills ctx->fuel. Gives true if the machine is
+ * to record the types that it sees next. */
+struct eus_region;
+bool eus_sample_region(eus_context *ctx, struct eus_region *region);
 
 /* Tells compile-file, or --native, of a function that a program has defined. */
 void eus_note_definition(eus_context *ctx, eus_value function);
 
 /* From eus/profile/ */
 
+bool eus_is_profiling(const eus_context *ctx);
 /* Belongs where a context is opened. */
 void eus_identify_thread(eus_context *ctx);
 /* Charges the thread's debt to a stack. Neither allocates in the heap, nor fails, nor is a

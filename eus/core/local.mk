@@ -1,6 +1,8 @@
 libinternal_a_SOURCES += \
 	eus/core/additions.c \
 	eus/core/additions.h \
+	eus/core/arguments.c \
+	eus/core/arguments.h \
 	eus/core/backtrace.c \
 	eus/core/boot.h \
 	eus/core/call.c \

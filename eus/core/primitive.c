@@ -1,3 +1,4 @@
+#include "eus/core/arguments.h"
 #include "eus/core/boot.h"
 #include "eus/core/hooks.h"
 #include "eus/core/package.h"
@@ -71,30 +72,27 @@ static eus_value intern_word(eus_context *ctx, const char *prefix, span word, bo
 
 static eus_value parse_keywords(eus_context *ctx, const char *signature)
 {
-    const char *first = strstr(signature, "&key") + strlen("&key");
-    size_t count = 0;
-    const char *cursor = first;
+    const char *cursor = strstr(signature, "&key") + strlen("&key");
+    eus_list_builder keywords = EUS_EMPTY_BUILDER;
     for (span word = next_parameter(&cursor); word.length && word.text[0] != '&';
          word = next_parameter(&cursor))
-        count++;
-    eus_value keywords = eus_make_vector(ctx, EUS_CLASS_VECTOR, count);
-    cursor = first;
-    for (size_t i = 0; i < count; i++) {
-        span word = next_parameter(&cursor);
-        eus_set_element(ctx, keywords, i,
-                        intern_word(ctx, word.text[0] == ':' ? "" : ":", word, false));
-    }
-    return keywords;
+        eus_append(ctx, &keywords, intern_word(ctx, word.text[0] == ':' ? "" : ":", word, false));
+    return eus_make_keywords(ctx, keywords.head);
 }
 
-size_t eus_sort_primitive_arguments(eus_context *ctx, eus_primitive *primitive, size_t count)
+eus_value eus_primitive_keywords(eus_context *ctx, eus_primitive *primitive)
 {
     eus_value keywords = mem_load(&primitive->keywords);
     if (primitive->arity.keyed && keywords == EUS_NIL) {
         keywords = parse_keywords(ctx, primitive->type->signature);
         eus_store(ctx, (mem_cell *)primitive, &primitive->keywords, keywords);
     }
-    eus_sort_arguments(ctx, &primitive->arity, keywords, count);
+    return keywords;
+}
+
+size_t eus_sort_primitive_arguments(eus_context *ctx, eus_primitive *primitive, size_t count)
+{
+    eus_sort_arguments(ctx, &primitive->arity, eus_primitive_keywords(ctx, primitive), count);
     return (size_t)(ctx->top - ctx->frame);
 }
 

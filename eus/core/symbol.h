@@ -35,7 +35,8 @@ typedef enum {
     EUS_CLASS_VARIABLE = 32,
     EUS_ASSUMED = 64,   /* some code depends on what it means now */
     EUS_PRISTINE = 128, /* the library made it and no program has changed it: images leave it out */
-    EUS_INLINE_SHIFT = 8 /* the higher bits say how the compiler inlines its primitive */
+    EUS_INLINED = 256,  /* some code has its present function built in */
+    EUS_INLINE_SHIFT = 9 /* the higher bits say how the compiler inlines its primitive */
 } eus_symbol_flag;
 
 static inline bool eus_is_symbol(eus_value value)

@@ -1,10 +1,9 @@
 /* Running the C compiler. It gets its arguments as a list that no shell parses, and the C that it
  * reads holds nothing that a user wrote. */
-#include "base/draft.h"
+#include "eus/native/build.h"
+
 #include "eus/data/list.h"
-#include "eus/native/library.h"
 #include "eus/syntax/file.h"
-#include "eus/syntax/text.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -20,28 +19,28 @@
 enum { REPORTER_WORDS = 4, COMPILER_WORDS = 16, LOG_BYTES = 2000 };
 
 /* Floats round as in the runtime, and cells are read under several types as they are there. */
-static const char *const flags[] = {"-std=gnu11",
-                                    "-O2",
-                                    "-w",
-                                    "-shared",
-                                    "-fPIC",
-                                    "-pipe",
-                                    "-s",
-                                    "-fvisibility=hidden",
-                                    "-fno-strict-aliasing",
-                                    "-ffp-contract=off",
-                                    "-fno-math-errno",
-                                    "-fno-stack-protector",
-                                    "-U_FORTIFY_SOURCE",
-                                    "-fno-tree-vectorize",
-                                    "-nostartfiles",
-                                    "-x",
-                                    "c",
-                                    "-",
-                                    "-o"};
+const char *const eus_compiler_flags[EUS_COMPILER_FLAG_COUNT] = {"-std=gnu11",
+                                                                 "-O2",
+                                                                 "-w",
+                                                                 "-shared",
+                                                                 "-fPIC",
+                                                                 "-pipe",
+                                                                 "-s",
+                                                                 "-fvisibility=hidden",
+                                                                 "-fno-strict-aliasing",
+                                                                 "-ffp-contract=off",
+                                                                 "-fno-math-errno",
+                                                                 "-fno-stack-protector",
+                                                                 "-U_FORTIFY_SOURCE",
+                                                                 "-fno-tree-vectorize",
+                                                                 "-nostartfiles",
+                                                                 "-x",
+                                                                 "c",
+                                                                 "-",
+                                                                 "-o"};
 
 typedef struct build {
-    const char *arguments[REPORTER_WORDS + COMPILER_WORDS + sizeof flags / sizeof *flags + 2];
+    const char *arguments[REPORTER_WORDS + COMPILER_WORDS + EUS_COMPILER_FLAG_COUNT + 2];
     size_t argument_count;
     const char *path;
     const char *source, *payload;
@@ -97,36 +96,38 @@ static bool run_compiler(build *job, int input, int log, int report)
     return job->status == 0 || pread(log, job->log, sizeof job->log - 1, 0) < 0;
 }
 
-/* Appends the payload and the seal, and only then gives the file its name. */
-static bool seal_object(build *job, base_draft *draft)
+int eus_draft_object(base_draft *draft, const char *path)
+{
+    /* An object that a power cut damages fails its checksum, and can be made again. */
+    return base_draft_open(draft, path,
+                           BASE_DRAFT_NO_SYNC | BASE_DRAFT_REGULAR_ONLY | BASE_DRAFT_FORCE);
+}
+
+int eus_seal_object(base_draft *draft, eus_seal seal, const char *payload)
 {
     int error = base_draft_reopen(draft);
     if (error)
-        return fail(job, "write the file", error);
+        return error;
     int object = draft->descriptor;
     struct stat status;
-    if (!write_all(object, job->payload, job->seal.payload_length) ||
-        !write_all(object, &job->seal, sizeof job->seal - sizeof job->seal.checksum) ||
+    if (!write_all(object, payload, seal.payload_length) ||
+        !write_all(object, &seal, sizeof seal - sizeof seal.checksum) ||
         fstat(object, &status) != 0)
-        return fail(job, "write the file", errno);
+        return errno;
     void *bytes = mmap(NULL, (size_t)status.st_size, PROT_READ, MAP_PRIVATE, object, 0);
     if (bytes == MAP_FAILED)
-        return fail(job, "read the file back", errno);
-    job->seal.checksum = eus_hash_bytes(bytes, (size_t)status.st_size).words[0];
+        return errno;
+    seal.checksum = eus_hash_bytes(bytes, (size_t)status.st_size).words[0];
     munmap(bytes, (size_t)status.st_size);
-    if (!write_all(object, &job->seal.checksum, sizeof job->seal.checksum))
-        return fail(job, "write the file", errno);
-    error = base_draft_publish(draft);
-    return !error || fail(job, "write the file", error);
+    return write_all(object, &seal.checksum, sizeof seal.checksum) ? base_draft_publish(draft)
+                                                                   : errno;
 }
 
 static void run_build(void *data)
 {
     build *job = data;
     base_draft draft;
-    /* An object that a power cut damages fails its checksum, and can be made again. */
-    int error = base_draft_open(&draft, job->path,
-                                BASE_DRAFT_NO_SYNC | BASE_DRAFT_REGULAR_ONLY | BASE_DRAFT_FORCE);
+    int error = eus_draft_object(&draft, job->path);
     if (error) {
         fail(job, "write the file", error);
         return;
@@ -134,8 +135,9 @@ static void run_build(void *data)
     job->arguments[job->argument_count] = draft.name;
     int files[] = {memfd_create("source", MFD_CLOEXEC), memfd_create("log", MFD_CLOEXEC),
                    memfd_create("status", MFD_CLOEXEC)};
-    if (run_compiler(job, files[0], files[1], files[2]) && job->status == 0)
-        seal_object(job, &draft);
+    if (run_compiler(job, files[0], files[1], files[2]) && job->status == 0 &&
+        (error = eus_seal_object(&draft, job->seal, job->payload)))
+        fail(job, "write the file", error);
     base_draft_discard(&draft);
     for (size_t i = 0; i < sizeof files / sizeof *files; i++)
         if (files[i] >= 0)
@@ -149,32 +151,62 @@ static void add_formatted(eus_context *ctx, eus_text *text, const char *format, 
                                      hash.words[1]);
 }
 
-/* Gives the object's identity. */
-static uint64_t add_functions(eus_context *ctx, eus_text *source, eus_value texts)
+static void open_source_with(eus_context *ctx, eus_source *source, eus_value preamble)
 {
-    eus_text table;
-    eus_text_open(&table);
-    eus_text_add_c(ctx, &table, "static const eus_native_function functions[] = {\n");
-    size_t count = 0;
+    eus_text_open(&source->text);
+    eus_text_open(&source->table);
+    source->count = 0;
+    eus_text_add_string(ctx, &source->text, preamble);
+    eus_text_add_c(ctx, &source->table, "static const eus_native_function functions[] = {\n");
+}
+
+void eus_open_source(eus_context *ctx, eus_source *source)
+{
+    open_source_with(ctx, source, eus_native_preamble(ctx));
+}
+
+void eus_add_function(eus_context *ctx, eus_source *source, eus_hash key, const char *text,
+                      size_t length)
+{
+    add_formatted(ctx, &source->text,
+                  "#define BODY body_%1$lx_%2$lx\n#define ENTRY entry_%1$lx_%2$lx\n", key);
+    eus_text_add(ctx, &source->text, text, length);
+    eus_text_add_c(ctx, &source->text, "#undef BODY\n#undef ENTRY\n");
+    add_formatted(ctx, &source->table, "{{0x%1$lxUL, 0x%2$lxUL}, entry_%1$lx_%2$lx},\n", key);
+    source->count++;
+}
+
+eus_seal eus_close_source(eus_context *ctx, eus_source *source)
+{
+    uint64_t identity = eus_hash_bytes(source->table.bytes, source->table.length).words[0];
+    eus_text_add(ctx, &source->text, source->table.bytes, source->table.length);
+    add_formatted(ctx, &source->text,
+                  "};\n__attribute__((visibility(\"default\"))) const eus_native_exports "
+                  "eus_native_module = {0x%lxUL, link_services, %lu, functions};\n",
+                  (eus_hash){{identity, source->count}});
+    return (eus_seal){EUS_SEAL_MAGIC, eus_native_interface(ctx), identity, 0, 0};
+}
+
+static void add_texts(eus_context *ctx, eus_source *source, eus_value texts)
+{
     EUS_FOR_CONSES (ctx, rest, texts) {
         eus_value text = eus_car(rest);
         if (!eus_is_string(text))
-            eus_type_error(ctx, "build-native", "a string of C", text);
-        eus_hash hash = eus_hash_bytes(eus_bytes(text), eus_vector_length(text));
-        add_formatted(ctx, source,
-                      "#define BODY body_%1$lx_%2$lx\n#define ENTRY entry_%1$lx_%2$lx\n", hash);
-        eus_text_add_string(ctx, source, text);
-        eus_text_add_c(ctx, source, "#undef BODY\n#undef ENTRY\n");
-        add_formatted(ctx, &table, "{{0x%1$lxUL, 0x%2$lxUL}, entry_%1$lx_%2$lx},\n", hash);
-        count++;
+            eus_error(ctx, EUS_ERROR_TYPE, "%N wants a string of C, got %v", text);
+        eus_add_function(ctx, source, eus_hash_bytes(eus_bytes(text), eus_vector_length(text)),
+                         eus_bytes(text), eus_vector_length(text));
     }
-    uint64_t identity = eus_hash_bytes(table.bytes, table.length).words[0];
-    eus_text_add(ctx, source, table.bytes, table.length);
-    add_formatted(ctx, source,
-                  "};\n__attribute__((visibility(\"default\"))) const eus_native_exports "
-                  "eus_native_module = {0x%lxUL, link_services, %lu, functions};\n",
-                  (eus_hash){{identity, count}});
-    return identity;
+}
+
+EUS_DEFUN(native_source, "lisp::native-source", "(preamble texts)",
+          "The C of those texts after a preamble, and their table, which is called functions.")
+{
+    eus_source source;
+    open_source_with(ctx, &source, eus_arg_string(ctx, args, 0));
+    add_texts(ctx, &source, eus_arg_list(ctx, args, 1));
+    eus_text_add(ctx, &source.text, source.table.bytes, source.table.length);
+    eus_text_add_c(ctx, &source.text, "};\n");
+    return eus_text_string(ctx, &source.text);
 }
 
 static size_t add_compiler(eus_context *ctx, build *job, eus_value words)
@@ -197,20 +229,20 @@ EUS_DEFUN(build_native, "lisp::build-native", "(path texts payload compiler)",
 {
     const char *path = eus_arg_path(ctx, args, 0);
     eus_value payload = eus_arg_string(ctx, args, 2);
-    eus_text source;
-    eus_text_open(&source);
-    eus_text_add_string(ctx, &source, eus_native_preamble(ctx));
-    uint64_t identity = add_functions(ctx, &source, eus_arg_list(ctx, args, 1));
+    eus_source source;
+    eus_open_source(ctx, &source);
+    add_texts(ctx, &source, eus_arg_list(ctx, args, 1));
+    eus_seal seal = eus_close_source(ctx, &source);
+    seal.payload_length = eus_vector_length(payload);
 
     build job = {.path = path,
-                 .source = source.bytes,
-                 .source_length = source.length,
+                 .source = source.text.bytes,
+                 .source_length = source.text.length,
                  .payload = eus_bytes(payload),
-                 .seal = {EUS_SEAL_MAGIC, eus_native_interface(ctx), identity,
-                          eus_vector_length(payload), 0}};
+                 .seal = seal};
     size_t count = add_compiler(ctx, &job, args.values[3]);
-    memcpy(job.arguments + count, flags, sizeof flags);
-    job.argument_count = count + sizeof flags / sizeof *flags;
+    memcpy(job.arguments + count, eus_compiler_flags, sizeof eus_compiler_flags);
+    job.argument_count = count + EUS_COMPILER_FLAG_COUNT;
     eus_blocking(ctx, run_build, &job);
 
     if (job.status == STATUS_NOT_FOUND)

@@ -22,6 +22,7 @@ typedef struct native_library {
     eus_value lock;
     uint64_t interface;
     linked_object *objects;
+    bool asked;         /* a program has loaded a compiled file */
     base_map functions; /* from a key_of to an eus_native_function in a linked object */
 } native_library;
 
@@ -140,7 +141,7 @@ static void enter_functions(eus_context *ctx, void *handle, const eus_native_exp
         eus_heap_exhausted(ctx, exports->count);
     }
     *object = (linked_object){handle, library->objects};
-    __atomic_store_n(&library->objects, object, __ATOMIC_RELAXED);
+    library->objects = object;
     exports->link(services);
     for (size_t i = 0; i < exports->count; i++) {
         const eus_native_function *function = &exports->functions[i];
@@ -251,11 +252,13 @@ EUS_DEFUN(
     const char *problem = seal.interface == eus_native_interface(ctx)
                               ? link_object(ctx, eus_arg_path(ctx, args, 0), seal.identity)
                               : "it was compiled by another release, or for another architecture";
+    native_library *library = EUS_RUNTIME_STATE(ctx->runtime, native);
+    if (!problem)
+        __atomic_store_n(&library->asked, true, __ATOMIC_RELAXED);
     return problem ? eus_c_string(ctx, problem) : EUS_NIL;
 }
 
-/* The cache is a folder in which each function's hash is a link to the object that has it. A file
- * that is missing or damaged only means that the function is compiled again. */
+/* A file that is missing or damaged only means that its functions are compiled again. */
 
 typedef struct cached_file {
     char path[PATH_MAX];
@@ -263,40 +266,29 @@ typedef struct cached_file {
     size_t length;
 } cached_file;
 
+/* Its date becomes that of its last use, by which the cache is pruned. */
 static void read_cached(void *data)
 {
     cached_file *file = data;
     FILE *stream = fopen(file->path, "rbe");
     struct stat status;
-    if (stream && fstat(fileno(stream), &status) == 0 &&
-        (file->bytes = malloc((size_t)status.st_size + 1)))
+    if (!stream)
+        return;
+    if (fstat(fileno(stream), &status) == 0 && (file->bytes = malloc((size_t)status.st_size + 1)))
         file->length = fread(file->bytes, 1, (size_t)status.st_size, stream);
-    if (stream)
-        fclose(stream);
+    futimens(fileno(stream), NULL);
+    fclose(stream);
 }
 
-static eus_value cache_folder(eus_context *ctx)
-{
-    eus_value folder = eus_symbol_value(ctx, EUS_KNOWN(ctx, "*native-cache*"));
-    return eus_has_kind(folder, EUS_KIND_STRING) ? folder : EUS_NIL;
-}
-
-bool eus_has_native_code(eus_context *ctx)
-{
-    const native_library *library = EUS_RUNTIME_STATE(ctx->runtime, native);
-    return __atomic_load_n(&library->objects, __ATOMIC_RELAXED) || cache_folder(ctx) != EUS_NIL;
-}
-
-eus_native_body *eus_find_native(eus_context *ctx, eus_hash hash)
+eus_native_body *eus_find_cached(eus_context *ctx, const char *folder, eus_hash hash)
 {
     eus_native_body *body = find_linked(ctx, hash);
-    eus_value folder = cache_folder(ctx);
-    if (body || folder == EUS_NIL)
+    if (body || !folder)
         return body;
     char digits[EUS_HASH_DIGITS + 1];
     eus_spell_hash(hash, digits);
     cached_file file = {.length = 0};
-    snprintf(file.path, sizeof file.path, "%s/%s", eus_bytes(folder), digits);
+    snprintf(file.path, sizeof file.path, "%s/%s", folder, digits);
     eus_blocking(ctx, read_cached, &file);
     eus_seal seal;
     bool whole = !check_seal(file.bytes, file.length, &seal);
@@ -304,6 +296,47 @@ eus_native_body *eus_find_native(eus_context *ctx, eus_hash hash)
     if (!whole || seal.interface != eus_native_interface(ctx))
         return NULL;
     return link_object(ctx, file.path, seal.identity) ? NULL : find_linked(ctx, hash);
+}
+
+/* That of --native, or NULL. */
+static const char *cache_folder(eus_context *ctx)
+{
+    eus_value folder = eus_symbol_value(ctx, EUS_KNOWN(ctx, "*native-cache*"));
+    return eus_has_kind(folder, EUS_KIND_STRING) ? eus_bytes(folder) : NULL;
+}
+
+bool eus_has_native_code(eus_context *ctx)
+{
+    const native_library *library = EUS_RUNTIME_STATE(ctx->runtime, native);
+    return __atomic_load_n(&library->asked, __ATOMIC_RELAXED) || cache_folder(ctx);
+}
+
+eus_native_body *eus_find_native(eus_context *ctx, eus_hash hash)
+{
+    return eus_find_cached(ctx, cache_folder(ctx), hash);
+}
+
+/* The library's own machine code. The program that writes it is linked without it. */
+
+extern const eus_precompiled_library eus_precompiled EUS_HIDDEN __attribute__((weak));
+
+bool eus_is_precompiled(eus_context *ctx, eus_value name)
+{
+    if (!&eus_precompiled || !eus_has_kind(name, EUS_KIND_SYMBOL))
+        return false;
+    const char *text = eus_bytes(eus_symbol_name(ctx, name));
+    for (const char *const *known = eus_precompiled.names; *known; known++)
+        if (**known == *text && strcmp(*known, text) == 0)
+            return true;
+    return false;
+}
+
+eus_native_body *eus_find_precompiled(eus_hash hash)
+{
+    for (size_t i = 0; i < eus_precompiled.count; i++)
+        if (memcmp(eus_precompiled.functions[i].hash, hash.words, sizeof hash.words) == 0)
+            return eus_precompiled.functions[i].body;
+    return NULL;
 }
 
 EUS_DEFUN(native_interface, "lisp::native-interface", "()",

@@ -26,9 +26,16 @@ typedef struct eus_seal {
 
 #define EUS_SEAL_MAGIC "NEREUSso"
 
-/* Whether any shared object is linked, or the runtime has a cache of them. */
+/* Whether a program has loaded a compiled file, or runs under --native. */
 bool eus_has_native_code(eus_context *ctx);
-/* Looks among the linked objects, and then in the cache. NULL if there is none. */
+/* Looks among the linked objects, and then in the cache of --native. NULL if there is none. */
 eus_native_body *eus_find_native(eus_context *ctx, eus_hash hash);
+/* The same with a cache folder, or NULL for none. */
+eus_native_body *eus_find_cached(eus_context *ctx, const char *folder, eus_hash hash);
+
+/* Whether the build has compiled a library function or method of that name. */
+bool eus_is_precompiled(eus_context *ctx, eus_value name);
+/* Only if it has. */
+eus_native_body *eus_find_precompiled(eus_hash hash);
 
 #endif

@@ -7,8 +7,10 @@
 #include "eus/compile/assembler.h"
 #include "eus/compile/compile.h"
 #include "eus/compile/hooks.h"
+#include "eus/compile/scope.h"
+#include "eus/core/arguments.h"
 #include "eus/core/source.h"
-#include "eus/data/list.h"
+#include "eus/native/heat.h"
 #include "eus/native/library.h"
 #include "eus/native/translate.h"
 
@@ -38,63 +40,104 @@ void eus_note_definition(eus_context *ctx, eus_value function)
     eus_set_cdr(ctx, notes, eus_cons(ctx, note, eus_cdr(notes)));
 }
 
-static bool is_worth_translating(const eus_lambda *lambda, eus_survey survey)
+static bool is_worth_translating(eus_context *ctx, const eus_lambda *lambda)
 {
-    if (lambda->flags & (EUS_TEMPLATE_LIBRARY | EUS_TEMPLATE_MACRO))
+    if ((lambda->flags & EUS_TEMPLATE_MACRO) ||
+        lambda->parameter_count > EUS_MOST_NATIVE_PARAMETERS)
         return false;
+    eus_survey survey = eus_survey_tree(ctx, lambda->body);
     if (lambda->flags & EUS_TEMPLATE_FORM)
         return survey.loops && survey.size <= LONGEST_FUNCTION;
     return survey.size <= (survey.loops ? LONGEST_FUNCTION : LONGEST_WITHOUT_LOOP);
 }
 
-static eus_code *link_code(eus_translation *translation, eus_native_body *body)
+eus_code *eus_link_code(const eus_translation *translation, eus_native_body *body)
 {
     eus_unit *unit = translation->unit;
-    eus_context *ctx = unit->ctx;
+    const eus_lambda *lambda = translation->lambda;
     eus_assembler out = eus_start_assembling(unit);
     out.length = EUS_NATIVE_TABLE + 2 * translation->table_size;
     out.words = eus_unit_allocate(unit, out.length * sizeof *out.words);
     out.words[0] = EUS_DO_NATIVE;
     eus_value *slot = (eus_value *)(out.words + out.length);
     for (const eus_table_entry *entry = translation->table; entry; entry = entry->next) {
-        *--slot = entry->lambda ? eus_prepare_closure(unit, entry->lambda) : entry->value;
-        out.constants = eus_cons(ctx, *slot, out.constants);
+        *--slot = entry->lambda ? entry->lambda->prepared : entry->value;
+        out.constants = eus_cons(unit->ctx, *slot, out.constants);
     }
-    out.forms = eus_reverse_list(ctx, translation->sites.head, EUS_NIL);
-    out.form_count = 3 * (size_t)translation->site_count;
     /* A site is an address inside the code, which keeps that alive. */
-    out.padding = (size_t)translation->site_count;
-    eus_code *code =
-        eus_finish_assembling(&out, translation->lambda, translation->lambda->parameter_count);
+    size_t count = out.padding = (size_t)translation->site_count;
+    const eus_node **nodes = eus_unit_allocate(unit, count * sizeof(eus_node *));
+    for (const eus_site *site = translation->sites; site; site = site->next)
+        nodes[--count] = site->node;
+    for (; count < out.padding; count++)
+        if (!count || nodes[count]->form != out.form || nodes[count]->located != out.located ||
+            nodes[count]->within != out.within)
+            eus_note_row(&out, nodes[count], count);
+    eus_code *code = eus_finish_assembling(&out, lambda, lambda->parameter_count);
     code->native = body;
+    code->bytecode = eus_object(lambda->bytecode);
+    code->assumed = lambda->bytecode->assumed;
+    code->answer = lambda->bytecode->answer;
+    code->outdated = __atomic_load_n(&lambda->bytecode->outdated, __ATOMIC_RELAXED);
+    code->compiled_at = lambda->bytecode->compiled_at;
+    if (!code->outdated)
+        code->signature += code->checked_at = code->compiled_at;
     return code;
+}
+
+/* Whether machine code for the lambda may exist before it has run. */
+static bool may_be_native(const eus_unit *unit, const eus_lambda *lambda)
+{
+    while (lambda->parent)
+        lambda = lambda->parent;
+    return unit->collecting || (unit->library ? eus_is_precompiled(unit->ctx, lambda->name)
+                                              : eus_has_native_code(unit->ctx));
 }
 
 eus_code *eus_generate_code(eus_unit *unit, eus_lambda *lambda)
 {
     eus_context *ctx = unit->ctx;
-    if (unit->library || (!unit->collecting && !eus_has_native_code(ctx)))
+    bool looks = may_be_native(unit, lambda);
+    if ((!looks && !unit->lasting) || !is_worth_translating(ctx, lambda))
         return eus_generate_bytecode(unit, lambda);
-    eus_survey survey = eus_survey_lambda(ctx, lambda);
-    if (!is_worth_translating(lambda, survey))
-        return eus_generate_bytecode(unit, lambda);
-    eus_translation translation;
-    eus_translate(&translation, unit, lambda, survey);
-    eus_native_body *body =
-        unit->collecting
-            ? NULL
-            : eus_find_native(ctx, eus_hash_bytes(translation.text.bytes, translation.text.length));
-    if (body)
-        return link_code(&translation, body);
-    unit->missing = eus_cons(ctx, eus_text_string(ctx, &translation.text), unit->missing);
+    if (looks) {
+        eus_translation translation;
+        eus_translate(&translation, unit, lambda, NULL, NULL);
+        eus_hash hash = eus_hash_of(&translation);
+        eus_native_body *body = unit->collecting ? NULL
+                                : unit->library  ? eus_find_precompiled(hash)
+                                                 : eus_find_native(ctx, hash);
+        if (body) {
+            eus_generate_bytecode(unit, lambda);
+            return eus_link_code(&translation, body);
+        }
+        if (unit->collecting || !unit->library)
+            unit->missing = eus_cons(ctx, eus_text_string(ctx, &translation.text), unit->missing);
+    }
+    if (unit->lasting && !unit->keeper)
+        unit->keeper = eus_keep(unit, eus_make_box(ctx, EUS_NIL));
+    lambda->keeper = unit->keeper;
     return eus_generate_bytecode(unit, lambda);
 }
 
+/* Most top-level forms have no region, and hand their tree's memory on to the next. */
+EUS_STATE(spare_memory, .context_size = sizeof(eus_value), .context_roots = 1);
+
 static eus_code *compile_as(eus_context *ctx, eus_unit *unit, eus_value template, unsigned manner)
 {
-    eus_lambda *lambda = eus_resolve(ctx, unit, template, manner & TRUSTING);
+    eus_value *spare = EUS_CONTEXT_STATE(ctx, spare_memory), memory = EUS_NIL;
+    if (eus_watches_heat(ctx) && !(eus_template_flags(template) & EUS_TEMPLATE_MACRO)) {
+        memory = *spare != EUS_NIL ? *spare : eus_tree_memory(ctx);
+        *spare = EUS_NIL;
+    }
+    eus_lambda *lambda = eus_resolve_opening(ctx, unit, template, manner & TRUSTING, memory);
     unit->collecting = manner & COLLECTING;
-    return eus_generate_code(unit, lambda);
+    eus_code *code = eus_generate_code(unit, lambda);
+    if (unit->keeper)
+        eus_set_slot(ctx, unit->keeper, 0, unit->kept);
+    else if (memory != EUS_NIL)
+        *spare = memory;
+    return code;
 }
 
 /* What a program hands to eval is as likely to be new each time as not, so it stays bytecode. */
@@ -127,9 +170,11 @@ eus_code *eus_compile_template(eus_context *ctx, eus_value template)
 
 static eus_value arg_template(eus_context *ctx, eus_args args)
 {
-    return eus_slot(
-        eus_arg_of_kind(ctx, args, 0, EUS_KIND_CLOSURE, "a function that is written in Lisp"),
-        EUS_CLOSURE_TEMPLATE);
+    eus_value function =
+        eus_is_cons(args.values[0]) ? eus_annotation(args.values[0]) : args.values[0];
+    if (!eus_has_kind(function, EUS_KIND_CLOSURE))
+        eus_wrong_arg(ctx, args, 0, "a function or a method that is written in Lisp");
+    return eus_slot(function, EUS_CLOSURE_TEMPLATE);
 }
 
 EUS_DEFUN(
@@ -138,7 +183,9 @@ EUS_DEFUN(
 {
     eus_unit unit;
     bool for_cache = eus_arg_is_true(args, 1);
-    compile_as(ctx, &unit, arg_template(ctx, args), for_cache ? 0 : TRUSTING | COLLECTING);
+    eus_value template = arg_template(ctx, args);
+    unsigned trust = eus_template_flags(template) & EUS_TEMPLATE_LIBRARY ? 0 : TRUSTING;
+    compile_as(ctx, &unit, template, for_cache ? 0 : trust | COLLECTING);
     return for_cache && unit.undecided ? EUS_NIL : unit.missing;
 }
 
@@ -146,15 +193,17 @@ EUS_DEFUN(forget_code, "lisp::forget-code", "(function)",
           "Has a function compiled again at its next call.")
 {
     eus_set_slot(ctx, arg_template(ctx, args), EUS_TEMPLATE_CODE, ctx->runtime->uncompiled);
-    eus_set_slot(ctx, args.values[0], EUS_CLOSURE_CODE, ctx->runtime->uncompiled);
+    eus_set_slot(ctx, eus_arg_of_kind(ctx, args, 0, EUS_KIND_CLOSURE, "a closure"),
+                 EUS_CLOSURE_CODE, ctx->runtime->uncompiled);
     return args.values[0];
 }
 
 EUS_DEFUN(compiled_function_p, "compiled-function-p", "(object)",
-          "True for a function that is built in or runs as native code.")
+          "True for a function that is built in, or that was compiled on request.")
 {
     eus_value object = args.values[0];
     if (!eus_is_callable(object) || eus_cell_class_index(object) != EUS_CLASS_CLOSURE)
         return eus_boolean(eus_is_callable(object));
-    return eus_boolean(eus_has_native_code(ctx) && eus_refresh_code(ctx, object)->native);
+    const eus_code *code = eus_has_native_code(ctx) ? eus_refresh_code(ctx, object) : NULL;
+    return eus_boolean(code && code->native && !code->unasked);
 }

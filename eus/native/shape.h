@@ -1,7 +1,8 @@
 /* Choosing how each variable and each intermediate result is held in C.
  *
- * Only what can be proved decides what a shape may hold. A declaration is a hint about what is
- * worth keeping unboxed, so a wrong one costs time and nothing else. */
+ * Only what can be proved decides what a shape may hold. A declaration, or a type that the
+ * machine has seen, is a hint about what is worth keeping unboxed. A wrong one costs time and
+ * nothing else. */
 #ifndef EUS_NATIVE_SHAPE_H
 #define EUS_NATIVE_SHAPE_H
 
@@ -22,11 +23,20 @@ typedef struct eus_survey {
     bool loops, catches;
 } eus_survey;
 
-/* Of one lambda, without those inside it. */
-eus_survey eus_survey_lambda(eus_context *ctx, const eus_lambda *lambda);
+/* Of a tree, without the lambdas inside it. */
+eus_survey eus_survey_tree(eus_context *ctx, const eus_node *node);
 
-/* Sets the shape of the lambda's nodes and variables. */
-void eus_infer_shapes(eus_context *ctx, const eus_lambda *lambda);
+/* Sets the shape of the lambda's nodes and variables. `seen` is that of its bytecode, or NULL. */
+void eus_infer_shapes(eus_context *ctx, const eus_lambda *lambda, const uint8_t *seen);
+
+/* The eus_seen bits of an operation or a quick function; 0 if nothing is known. */
+static inline unsigned eus_seen_at(const uint8_t *seen, const eus_node *node)
+{
+    return seen ? __atomic_load_n(&seen[node->offset], __ATOMIC_RELAXED) : 0;
+}
+
+/* How C spells a quick function of doubles, or NULL if it has no such form. */
+const char *eus_real_form(const eus_node *quick);
 
 static inline bool eus_is_arithmetic(const eus_node *node)
 {

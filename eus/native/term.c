@@ -3,7 +3,7 @@
 
 #include <stdarg.h>
 
-enum { SMALL_FUNCTION_NODES = 160 };
+enum { SMALL_FUNCTION_NODES = 400 };
 
 static void write_number(eus_translation *out, uint64_t number)
 {
@@ -34,12 +34,11 @@ static void write_term(eus_translation *out, eus_term term)
 int eus_site_of(eus_translation *out, const eus_node *node)
 {
     /* Numbering must not depend on which forms have places, or the text would. */
-    if (node != out->last_site) {
-        eus_context *ctx = out->unit->ctx;
-        eus_append(ctx, &out->sites, eus_fixnum(out->site_count++));
-        eus_append(ctx, &out->sites, node->form);
-        eus_append(ctx, &out->sites, node->located);
-        out->last_site = node;
+    if (!out->sites || node != out->sites->node) {
+        eus_site *site = eus_unit_allocate(out->unit, sizeof *site);
+        *site = (eus_site){node, out->sites};
+        out->sites = site;
+        out->site_count++;
     }
     return out->site_count - 1;
 }
@@ -58,7 +57,12 @@ static void write_formatted(eus_translation *out, const char *format, va_list *a
             int site = eus_site_of(out, va_arg(*arguments, const eus_node *));
             write_number(out, (uint64_t)(site << 8 | va_arg(*arguments, int)));
         } else {
-            eus_text_add_byte(ctx, &out->text, *format);
+            size_t length = 1;
+            while (format[length] > '%' ? format[length] != '@'
+                                        : format[length] == ' ' || format[length] == '\n')
+                length++;
+            eus_text_add(ctx, &out->text, format, length);
+            format += length - 1;
         }
     }
 }
@@ -130,5 +134,5 @@ eus_term eus_widen(eus_translation *out, eus_term term, eus_shape shape)
 
 bool eus_is_hot(const eus_translation *out)
 {
-    return out->loop_depth || out->survey.size < SMALL_FUNCTION_NODES;
+    return !out->cold_depth && (out->loop_depth || out->survey.size < SMALL_FUNCTION_NODES);
 }

@@ -1,17 +1,8 @@
 /* Translating variables and control. */
 #include "eus/native/translate.h"
 
-/* What a jump out of a form has to undo: dynamic bindings, or else one exit point. */
-typedef struct eus_native_nest {
-    int bindings;
-    const struct eus_native_nest *outer;
-} nest;
-
-typedef struct landing {
-    int label;
-    eus_term result;
-    const nest *nest;
-} landing;
+typedef eus_native_nest nest;
+typedef eus_native_landing landing;
 
 static const eus_term nil = {EUS_SHAPE_VALUE, 'n', EUS_NIL}, unreached = {EUS_SHAPE_NONE, 'n', 0};
 
@@ -29,34 +20,39 @@ static void translate_into(eus_translation *out, const eus_node *node, eus_term 
 
 /* Variables */
 
-static eus_term variable_of(const eus_local *local)
+eus_term eus_variable_term(const eus_local *local)
 {
-    return (eus_term){local->shape, 'v', (uint64_t)local->home};
+    return (eus_term){local->shape, 'v', (uint64_t)local->variable};
 }
 
 /* The variable, or its box. */
 static eus_term holder_of(eus_translation *out, const eus_local *local)
 {
     if (local->owner == out->lambda)
-        return variable_of(local);
+        return eus_variable_term(local);
     return eus_define_term(out, EUS_SHAPE_VALUE, "CAPTURE(#)",
                            eus_capture_index(out->lambda, local));
 }
 
-static void bind_local(eus_translation *out, const eus_node *node, eus_local *local, eus_term value)
+void eus_declare_local(eus_translation *out, eus_local *local, eus_term value)
 {
-    value = eus_widen(out, value, local->shape);
-    local->home = out->names++;
-    if (eus_is_boxed(local))
-        value = eus_define_term(out, EUS_SHAPE_VALUE, "STEP(@, $, 0)", node, EUS_STEP_BOX, value);
+    local->variable = out->names++;
     /* A landing has to find what was last assigned, not what a register held at the setjmp. */
     bool changes = local->assigned && !eus_is_boxed(local);
-    eus_term variable = variable_of(local);
+    eus_term variable = eus_variable_term(local);
     eus_write_c(out, "%% $ = $;\n", changes && out->survey.catches ? "volatile " : "",
                 eus_c_type(local->shape), variable, value);
     if (!local->assigned && local->shape != EUS_SHAPE_REAL && local->shape != EUS_SHAPE_NUMBER &&
         local->indexed)
         eus_write_c(out, "size_t $_limit = eus_float_limit($);\n", variable, variable);
+}
+
+static void bind_local(eus_translation *out, const eus_node *node, eus_local *local, eus_term value)
+{
+    value = eus_widen(out, value, local->shape);
+    if (eus_is_boxed(local))
+        value = eus_define_term(out, EUS_SHAPE_VALUE, "STEP(@, $, 0)", node, EUS_STEP_BOX, value);
+    eus_declare_local(out, local, value);
 }
 
 static eus_term translate_local(eus_translation *out, const eus_local *local)
@@ -73,6 +69,9 @@ static eus_term translate_set_local(eus_translation *out, const eus_node *node)
              holder = holder_of(out, node->local);
     eus_write_c(out, eus_is_boxed(node->local) ? "eus_set_slot(ctx, $, 0, $);\n" : "$ = $;\n",
                 holder, eus_widen(out, value, holder.shape));
+    if (out->mirrors && !eus_is_boxed(node->local) && node->local->variable < out->outer_names)
+        eus_write_c(out, "registers[#] = $;\n", node->local->home,
+                    eus_widen(out, value, EUS_SHAPE_VALUE));
     return value;
 }
 
@@ -115,7 +114,7 @@ static eus_term translate_let(eus_translation *out, const eus_node *node)
 
 static eus_term translate_default(eus_translation *out, const eus_node *node)
 {
-    eus_term result = eus_define_term(out, EUS_SHAPE_VALUE, "$", variable_of(node->local));
+    eus_term result = eus_define_term(out, EUS_SHAPE_VALUE, "$", eus_variable_term(node->local));
     eus_write_c(out, "if ($ == EUS_ABSENT) {\n", result);
     translate_into(out, node->operands[0], result);
     eus_write_c(out, "}\n");
@@ -127,6 +126,11 @@ static eus_term translate_default(eus_translation *out, const eus_node *node)
 static eus_term translate_if(eus_translation *out, const eus_node *node)
 {
     eus_term result = eus_define_term(out, node->shape, "");
+    /* The bytecode has left out the other branch, with its closures and its ways out. */
+    if (node->operands[0]->kind == EUS_NODE_CONSTANT && node->operands[0]->value != EUS_NIL) {
+        translate_into(out, node->operands[1], result);
+        return result;
+    }
     eus_write_c(out, "if ($) {\n", eus_translate_test(out, node->operands[0]));
     translate_into(out, node->operands[1], result);
     eus_write_c(out, "} else {\n");
@@ -146,18 +150,28 @@ static eus_term translate_or(eus_translation *out, const eus_node *node)
     return result;
 }
 
-static eus_term translate_while(eus_translation *out, const eus_node *node)
+static eus_term translate_inlined(eus_translation *out, const eus_node *node)
 {
-    out->loop_depth++;
-    eus_write_c(out, "for (;;) {\n");
-    eus_write_c(out, "if (!$) break;\n", eus_translate_test(out, node->operands[0]));
-    eus_translate_node(out, node->operands[1]);
-    eus_write_c(out, "POLL(@);\n}\n", node, EUS_STEP_POLL);
-    out->loop_depth--;
+    eus_term result = eus_define_term(out, node->shape, "");
+    eus_write_c(out, "if (CHECKED(@)) {\n", node, EUS_STEP_RECHECK);
+    translate_into(out, node->operands[0], result);
+    eus_write_c(out, "} else {\n");
+    out->cold_depth++;
+    translate_into(out, node->operands[1], result);
+    out->cold_depth--;
+    eus_write_c(out, "}\n");
+    return result;
+}
+
+static eus_term translate_collect(eus_translation *out, const eus_node *node)
+{
+    eus_term element = eus_translate_value(out, node->operands[0]);
+    eus_write_c(out, "COLLECT(@, $, $, $);\n", node, EUS_OP_CONS,
+                eus_variable_term(node->locals[0]), eus_variable_term(node->locals[1]), element);
     return nil;
 }
 
-static landing *make_landing(eus_translation *out, eus_target *target, eus_term result)
+landing *eus_make_landing(eus_translation *out, eus_target *target, eus_term result)
 {
     landing *made = target->label = eus_unit_allocate(out->unit, sizeof *made);
     *made = (landing){out->names++, result, out->nest};
@@ -186,16 +200,16 @@ static void translate_caught(eus_translation *out, const eus_node *node, eus_ter
 
 static eus_term make_token(eus_translation *out, const eus_node *node)
 {
-    node->local->shape = EUS_SHAPE_VALUE;
     bind_local(out, node, node->local,
                eus_define_term(out, EUS_SHAPE_VALUE, "STEP(@, $, 0)", node, EUS_STEP_TOKEN,
                                eus_constant_term(out, node->value)));
-    return variable_of(node->local);
+    return eus_variable_term(node->local);
 }
 
 static eus_term translate_block(eus_translation *out, const eus_node *node)
 {
-    const landing *end = make_landing(out, node->target, eus_define_term(out, EUS_SHAPE_VALUE, ""));
+    const landing *end =
+        eus_make_landing(out, node->target, eus_define_term(out, EUS_SHAPE_VALUE, ""));
     if (node->local)
         translate_caught(out, node, make_token(out, node), node->operands[0], end->result);
     else
@@ -219,6 +233,10 @@ static eus_term translate_tagbody(eus_translation *out, const eus_node *node)
     nest catching = {0, out->nest};
     int again = out->names++;
     eus_term position = nil;
+    bool taken_up = out->loop && out->loop->loop == node;
+    if (taken_up)
+        position = eus_define_term(out, EUS_SHAPE_VALUE, "registers[#]",
+                                   out->loop->registers + EUS_REGION_VALUE);
     if (node->local) {
         eus_term token = make_token(out, node);
         position = eus_define_term(out, EUS_SHAPE_VALUE, "EUS_NIL");
@@ -230,8 +248,8 @@ static eus_term translate_tagbody(eus_translation *out, const eus_node *node)
     for (size_t i = 0; i < node->count; i++) {
         if (node->operands[i]->kind != EUS_NODE_TAG)
             continue;
-        int label = make_landing(out, node->operands[i]->target, nil)->label;
-        if (node->local)
+        int label = eus_make_landing(out, node->operands[i]->target, nil)->label;
+        if (node->local || taken_up)
             eus_write_c(out, "if ($ == eus_fixnum(#)) goto l#;\n", position, (int)i, label);
         tags = 1;
     }
@@ -302,8 +320,9 @@ static eus_term translate_access(eus_translation *out, const eus_node *node)
         return eus_define_term(out, value, eus_is_hot(out) ? "GLOBAL(@, $)" : "STEP(@, $, 0)", node,
                                EUS_STEP_GLOBAL, eus_constant_term(out, node->value));
     case EUS_NODE_SET_GLOBAL:
-        return eus_define_term(out, value, "STEP(@, $, $)", node, EUS_STEP_SET_GLOBAL,
-                               eus_constant_term(out, node->value), a);
+        return eus_define_term(out, value,
+                               eus_is_hot(out) ? "SET_GLOBAL(@, $, $)" : "STEP(@, $, $)", node,
+                               EUS_STEP_SET_GLOBAL, eus_constant_term(out, node->value), a);
     case EUS_NODE_FUNCTION:
         return eus_define_term(out, value, "STEP(@, $, 0)", node, EUS_STEP_FUNCTION,
                                eus_constant_term(out, node->value));
@@ -343,7 +362,20 @@ eus_term eus_translate_node(eus_translation *out, const eus_node *node)
     case EUS_NODE_DEFAULT:
         return translate_default(out, node);
     case EUS_NODE_WHILE:
-        return translate_while(out, node);
+    case EUS_NODE_FOR_EACH:
+        eus_translate_loop(out, node);
+        return nil;
+    case EUS_NODE_COLLECT:
+        return translate_collect(out, node);
+    case EUS_NODE_INLINED:
+        return translate_inlined(out, node);
+    case EUS_NODE_HAS_TYPE:
+        return eus_define_term(out, EUS_SHAPE_VALUE, "eus_boolean($)",
+                               eus_translate_test(out, node));
+    case EUS_NODE_QUICK:
+        return eus_translate_quick(out, node);
+    case EUS_NODE_LIST:
+        return eus_translate_list(out, node);
     case EUS_NODE_BLOCK:
         return translate_block(out, node);
     case EUS_NODE_RETURN:
@@ -371,30 +403,42 @@ eus_term eus_translate_node(eus_translation *out, const eus_node *node)
     }
 }
 
-void eus_translate(eus_translation *out, eus_unit *unit, const eus_lambda *lambda,
-                   eus_survey survey)
+static void translate_lambda(eus_translation *out)
 {
-    *out = (eus_translation){
-        .unit = unit, .lambda = lambda, .survey = survey, .sites = EUS_EMPTY_BUILDER};
-    eus_text_open(&out->text);
-    eus_infer_shapes(unit->ctx, lambda);
-    eus_site_of(out, lambda->body);
+    const eus_lambda *lambda = out->lambda;
     int count = out->names = (int)lambda->parameter_count;
-
-    eus_write_c(out, "static eus_value BODY(eus_context *ctx, eus_value *frame");
-    for (int i = 0; i < count; i++)
-        eus_write_c(out, ", eus_value t#", i);
-    eus_write_c(out, survey.arguments ? ")\n{\nBEGIN CALLS(#)\n" : ")\n{\nBEGIN\n",
-                (int)survey.arguments);
     for (int i = 0; i < count; i++)
         bind_local(out, lambda->body, lambda->parameters[i],
                    (eus_term){EUS_SHAPE_VALUE, 't', (uint64_t)i});
     eus_write_c(out, "return $;\n}\n", eus_translate_value(out, lambda->body));
-
     eus_write_c(
         out,
         "static eus_value ENTRY(eus_context *ctx, eus_value *frame)\n{\nreturn BODY(ctx, frame");
     for (int i = 0; i < count; i++)
         eus_write_c(out, ", frame[#]", i);
     eus_write_c(out, ");\n}\n");
+}
+
+void eus_translate(eus_translation *out, eus_unit *unit, const eus_lambda *lambda,
+                   const eus_region *loop, const uint8_t *seen)
+{
+    const eus_node *root = loop ? loop->loop : lambda->body;
+    *out = (eus_translation){.unit = unit,
+                             .lambda = lambda,
+                             .loop = loop,
+                             .seen = seen,
+                             .survey = eus_survey_tree(unit->ctx, root)};
+    eus_text_open(&out->text);
+    eus_infer_shapes(unit->ctx, lambda, seen);
+    eus_site_of(out, root);
+    eus_write_c(out, "static eus_value %(eus_context *ctx, eus_value *frame",
+                loop ? "ENTRY" : "BODY");
+    for (int i = 0; !loop && i < (int)lambda->parameter_count; i++)
+        eus_write_c(out, ", eus_value t#", i);
+    eus_write_c(out, out->survey.arguments ? ")\n{\nBEGIN CALLS(#)\n" : ")\n{\nBEGIN\n",
+                (int)out->survey.arguments);
+    if (loop)
+        eus_translate_region(out);
+    else
+        translate_lambda(out);
 }

@@ -1,4 +1,4 @@
-/* Translating operations and calls. */
+/* Translating operations and quick functions. */
 #include "eus/native/translate.h"
 
 static const char *quick_name(int operation)
@@ -32,6 +32,23 @@ static bool has_shape(eus_term a, eus_term b, eus_shape shape)
     return a.shape == shape || b.shape == shape;
 }
 
+/* What the machine has run is hot, wherever it stands. */
+static bool is_hot(const eus_translation *out, const eus_node *node)
+{
+    return eus_is_hot(out) || eus_seen_at(out->seen, node);
+}
+
+static bool has_seen_only_fixnums(const eus_translation *out, const eus_node *node)
+{
+    return eus_seen_at(out->seen, node) == EUS_SEEN_FIXNUMS;
+}
+
+/* The operand's value, or 0 if that is sure to be a fixnum. */
+static eus_term doubtful(eus_term term, eus_term value)
+{
+    return term.shape == EUS_SHAPE_COUNTER ? (eus_term){EUS_SHAPE_VALUE, 'n', 0} : value;
+}
+
 static eus_term translate_arithmetic(eus_translation *out, const eus_node *node)
 {
     eus_term a = eus_translate_node(out, node->operands[0]),
@@ -44,19 +61,23 @@ static eus_term translate_arithmetic(eus_translation *out, const eus_node *node)
         a = as_real(out, node, a);
         return eus_define_term(out, EUS_SHAPE_REAL, "$ % $", a, operator, as_real(out, node, b));
     }
-    bool counts = has_shape(a, b, EUS_SHAPE_COUNTER) && operation != EUS_OP_MULTIPLY &&
-                  operation != EUS_OP_DIVIDE;
-    eus_shape shape =
-        node->shape == EUS_SHAPE_NUMBER && eus_is_hot(out) ? EUS_SHAPE_NUMBER : EUS_SHAPE_VALUE;
-    a = eus_widen(out, a, shape);
-    b = eus_widen(out, b, shape);
-    if (shape == EUS_SHAPE_NUMBER)
-        return eus_define_term(out, shape, "NUMBERS(@, %, %, $, $)", node, operation,
+    if (node->shape == EUS_SHAPE_NUMBER && is_hot(out, node)) {
+        a = eus_widen(out, a, EUS_SHAPE_NUMBER);
+        b = eus_widen(out, b, EUS_SHAPE_NUMBER);
+        return eus_define_term(out, EUS_SHAPE_NUMBER, "NUMBERS(@, %, %, $, $)", node, operation,
                                name, operator, a, b);
-    if (!eus_is_hot(out))
-        return eus_define_term(out, shape, "STEP(@, $, $)", node, operation, a, b);
-    return eus_define_term(out, shape, counts ? "FIXNUMS(@, %, $, $)" : "ARITHMETIC(@, %, $, $)",
-                           node, operation, name, a, b);
+    }
+    bool counts = has_seen_only_fixnums(out, node) ||
+                  (has_shape(a, b, EUS_SHAPE_COUNTER) && operation != EUS_OP_MULTIPLY &&
+                   operation != EUS_OP_DIVIDE);
+    eus_term x = eus_widen(out, a, EUS_SHAPE_VALUE), y = eus_widen(out, b, EUS_SHAPE_VALUE);
+    if (counts && is_hot(out, node))
+        return eus_define_term(out, EUS_SHAPE_VALUE, "FIXNUMS(@, %, $ | $, $, $)", node, operation,
+                               name, doubtful(a, x), doubtful(b, y), x, y);
+    if (is_hot(out, node))
+        return eus_define_term(out, EUS_SHAPE_VALUE, "ARITHMETIC(@, %, $, $)", node, operation,
+                               name, x, y);
+    return eus_define_term(out, EUS_SHAPE_VALUE, "STEP(@, $, $)", node, operation, x, y);
 }
 
 static eus_term translate_comparison(eus_translation *out, const eus_node *node)
@@ -67,25 +88,28 @@ static eus_term translate_comparison(eus_translation *out, const eus_node *node)
     if (a.shape == EUS_SHAPE_REAL && b.shape == EUS_SHAPE_REAL)
         return eus_define_term(out, EUS_SHAPE_VALUE, "EUS_COMPARE_DOUBLES($, %, $)", a, operator,
                                b);
-    bool floats = has_shape(a, b, EUS_SHAPE_REAL) || has_shape(a, b, EUS_SHAPE_NUMBER);
-    bool counts = has_shape(a, b, EUS_SHAPE_COUNTER), hot = eus_is_hot(out);
-    eus_shape shape = floats && hot ? EUS_SHAPE_NUMBER : EUS_SHAPE_VALUE;
-    a = eus_widen(out, a, shape);
-    b = eus_widen(out, b, shape);
-    const char *form = shape == EUS_SHAPE_NUMBER ? "COMPARE_NUMBERS"
-                       : hot && !counts          ? "COMPARE"
-                                                 : "COMPARE_FIXNUMS";
-    return eus_define_term(out, EUS_SHAPE_VALUE, "%(@, %, $, $)", form, node,
-                           node->number, operator, a, b);
+    if (is_hot(out, node) &&
+        (has_shape(a, b, EUS_SHAPE_REAL) || has_shape(a, b, EUS_SHAPE_NUMBER))) {
+        a = eus_widen(out, a, EUS_SHAPE_NUMBER);
+        b = eus_widen(out, b, EUS_SHAPE_NUMBER);
+        return eus_define_term(out, EUS_SHAPE_VALUE, "COMPARE_NUMBERS(@, %, $, $)", node,
+                               node->number, operator, a, b);
+    }
+    unsigned seen = eus_seen_at(out->seen, node);
+    eus_term x = eus_widen(out, a, EUS_SHAPE_VALUE), y = eus_widen(out, b, EUS_SHAPE_VALUE);
+    if (seen ? seen & EUS_SEEN_FLOATS : eus_is_hot(out) && !has_shape(a, b, EUS_SHAPE_COUNTER))
+        return eus_define_term(out, EUS_SHAPE_VALUE, "COMPARE(@, %, $, $)", node,
+                               node->number, operator, x, y);
+    return eus_define_term(out, EUS_SHAPE_VALUE, "COMPARE_FIXNUMS(@, %, $ | $, $, $)", node,
+                           node->number, operator, doubtful(a, x), doubtful(b, y), x, y);
 }
 
 eus_term eus_translate_test(eus_translation *out, const eus_node *node)
 {
     eus_check_stack(out->unit->ctx);
-    if (eus_tested_types(node))
+    if (node->kind == EUS_NODE_HAS_TYPE)
         return eus_define_term(out, EUS_SHAPE_VALUE, "eus_has_type($, #)",
-                               eus_translate_value(out, node->operands[node->count - 1]),
-                               (int)eus_tested_types(node));
+                               eus_translate_value(out, node->operands[0]), node->number);
     if (node->kind != EUS_NODE_OPERATION || node->number < EUS_OP_NOT)
         return eus_define_term(out, EUS_SHAPE_VALUE, "$ != EUS_NIL",
                                eus_translate_value(out, node));
@@ -123,16 +147,22 @@ static void locate_double(eus_translation *out, const eus_node *node, const eus_
         eus_write_c(out, "if (WITHIN(eus_float_limit($), $)", *entity, *index);
 }
 
-static eus_term access_slowly(eus_translation *out, const eus_node *node, const eus_term *operands)
+/* Reads or writes as a value. The set of kinds in `covered` needs no path in line. */
+static eus_term access_value(eus_translation *out, const eus_node *node, const eus_term *operands,
+                             unsigned covered)
 {
+    static const char *const forms[] = {"ELEMENT", "SET_ELEMENT", "MATRIX_ELEMENT",
+                                        "SET_MATRIX_ELEMENT"};
     eus_term fallback = eus_constant_term(out, node->value);
     eus_term last = eus_widen(out, operands[node->count - 1], EUS_SHAPE_VALUE);
     eus_term result = eus_define_term(out, EUS_SHAPE_VALUE, "");
-    bool in_line = eus_is_hot(out) && node->number < EUS_OP_MATRIX_ELEMENT;
-    const char *form = !in_line                         ? "ACCESS"
-                       : node->number == EUS_OP_ELEMENT ? "ELEMENT"
-                                                        : "SET_ELEMENT";
-    eus_write_c(out, "$ = %(@, $", result, form, node, node->number, fallback);
+    unsigned seen = eus_seen_at(out->seen, node);
+    unsigned kinds = (seen ? seen : eus_is_hot(out) ? EUS_SEEN_ALL : 0) & ~covered;
+    if (kinds)
+        eus_write_c(out, "$ = %(#, ", result, forms[node->number - EUS_OP_ELEMENT], (int)kinds);
+    else
+        eus_write_c(out, "$ = ACCESS(", result);
+    eus_write_c(out, "@, $", node, node->number, fallback);
     for (size_t i = 0; i + 1 < node->count; i++)
         eus_write_c(out, ", $", operands[i]);
     eus_write_c(out, ", $);\n", last);
@@ -148,8 +178,9 @@ static eus_term translate_element(eus_translation *out, const eus_node *node)
                                                      : eus_translate_value(out, node->operands[i]);
     eus_term result = operands[node->count - 1];
     bool unboxed = node->shape == EUS_SHAPE_NUMBER || node->shape == EUS_SHAPE_REAL;
-    if (!unboxed || !eus_is_hot(out)) {
-        eus_term value = access_slowly(out, node, operands);
+    unsigned seen = eus_seen_at(out->seen, node);
+    if (!unboxed || !(seen ? seen & EUS_SEEN_FLOATS : eus_is_hot(out))) {
+        eus_term value = access_value(out, node, operands, 0);
         return stores ? result : value;
     }
     eus_term number = stores ? eus_widen(out, result, EUS_SHAPE_NUMBER)
@@ -160,7 +191,7 @@ static eus_term translate_element(eus_translation *out, const eus_node *node)
                     number, entity, index, number);
     else
         eus_write_c(out, ") $ = REAL_TO_NUMBER(DOUBLE_AT($, $)); else {\n", result, entity, index);
-    eus_term value = access_slowly(out, node, operands);
+    eus_term value = access_value(out, node, operands, stores ? 0 : EUS_SEEN_FLOATS);
     if (!stores)
         eus_write_c(out, "$ = eus_number_of($);\n", result, value);
     eus_write_c(out, "}\n");
@@ -191,8 +222,9 @@ eus_term eus_translate_operation(eus_translation *out, const eus_node *node)
         return eus_define_term(out, value, eus_is_hot(out) ? "CONS(@, $, $)" : "STEP(@, $, $)",
                                node, operation, a, b);
     case EUS_OP_NAMED_SLOT:
-        return eus_define_term(out, value, "STEP(@, $, $)", node, operation, a,
-                               eus_constant_term(out, node->value));
+        return eus_define_term(out, value,
+                               eus_is_hot(out) ? "NAMED_SLOT(@, $, $)" : "STEP(@, $, $)", node,
+                               operation, a, eus_constant_term(out, node->value));
     case EUS_OP_SET_NAMED_SLOT:
         return eus_define_term(out, value, "ACCESS(@, $, $, $)", node, operation,
                                eus_constant_term(out, node->value), a, b);
@@ -202,88 +234,70 @@ eus_term eus_translate_operation(eus_translation *out, const eus_node *node)
     }
 }
 
-/* Calls */
+/* Quick functions */
 
-static void write_arguments(eus_translation *out, const eus_term *terms, size_t count, bool sending)
+static void write_terms(eus_translation *out, const eus_term *terms, size_t count)
 {
     for (size_t i = 0; i < count; i++)
-        eus_write_c(out, "out[#] = $, ", (int)i + (sending && i), terms[i]);
+        eus_write_c(out, ", $", terms[i]);
 }
 
-static bool is_own_name(const eus_translation *out, const eus_node *node)
+static eus_term quick_value(eus_translation *out, const eus_node *node, const eus_term *operands)
 {
-    const eus_lambda *lambda = out->lambda;
-    return !lambda->parent && lambda->class_object == EUS_NIL && node->value == lambda->name &&
-           lambda->arity.required == lambda->parameter_count &&
-           lambda->arity.required == node->count;
-}
-
-/* Only what a program has written in Lisp is likely to be native, and worth a path in line. */
-static bool is_the_librarys(eus_context *ctx, eus_value name)
-{
-    eus_value cell = eus_symbol_cell(ctx, name), definition = eus_slot(cell, EUS_SYMBOL_FUNCTION);
-    return definition != EUS_UNBOUND && definition == eus_slot(cell, EUS_SYMBOL_LIBRARY_FUNCTION);
-}
-
-static void write_named_call(eus_translation *out, const eus_node *node, eus_term function,
-                             const eus_term *terms)
-{
-    int count = (int)node->count;
-    bool own = is_own_name(out, node);
-    if (own) {
-        eus_write_c(out, "IS_SELF($) ? RECURSE($", function, function);
-        for (size_t i = 0; i < node->count; i++)
-            eus_write_c(out, ", $", terms[i]);
-        eus_write_c(out, ") : ");
-    }
-    eus_write_c(out, "(");
-    write_arguments(out, terms, node->count, false);
-    if (!own && eus_is_hot(out) && !is_the_librarys(out->unit->ctx, node->value))
-        eus_write_c(out, "ENTER($, #, eus_native_call(ctx, out, $, #)))", function, count, function,
-                    count);
-    else
-        eus_write_c(out, "eus_native_call(ctx, out, $, #))", function, count);
-}
-
-static void write_send(eus_translation *out, const eus_node *node, const eus_term *terms)
-{
-    bool super = node->kind == EUS_NODE_SEND_SUPER;
-    eus_term selector = eus_constant_term(out, node->value), class_index = terms[0];
-    int count = (int)node->count + 1;
-    if (super)
-        class_index = eus_table_term(out, eus_fixnum(node->number), NULL);
-    write_arguments(out, terms, node->count, true);
-    if (eus_is_hot(out))
-        eus_write_c(out, super ? "SEND($ >> 2, $, #, " : "SEND(eus_class_index_of($), $, #, ",
-                    class_index, selector, count);
-    eus_write_c(
-        out, super ? "eus_native_send_super(ctx, out, $, #, $)" : "eus_native_send(ctx, out, $, #)",
-        selector, count, class_index);
-    eus_write_c(out, eus_is_hot(out) ? ")" : "");
-}
-
-eus_term eus_translate_call(eus_translation *out, const eus_node *node)
-{
-    eus_context *ctx = out->unit->ctx;
-    eus_term *terms = eus_unit_allocate(out->unit, (node->count + 1) * sizeof *terms),
-             function = {0};
-    for (size_t i = 0; i < node->count; i++)
-        terms[i] = eus_translate_value(out, node->operands[i]);
-    if (node->kind == EUS_NODE_CALL_NAMED) {
-        eus_prepare_call(ctx, node->value);
-        function = eus_define_term(out, EUS_SHAPE_VALUE, "CALLABLE($)",
-                                   eus_constant_term(out, eus_symbol_cell(ctx, node->value)));
-    }
+    static const char *const names[] = {
+#define NAME(data, name, spelling, count, use) #name,
+        EUS_QUICK_FUNCTIONS(NAME, )
+#undef NAME
+    };
+    eus_term values[3], primitive = eus_constant_term(out, node->value);
+    for (size_t i = 0; i < 3; i++)
+        values[i] = i < node->count ? eus_widen(out, operands[i], EUS_SHAPE_VALUE)
+                                    : (eus_term){EUS_SHAPE_VALUE, 'n', 0};
     eus_term result = eus_define_term(out, EUS_SHAPE_VALUE, "");
-    eus_write_c(out, "$ = (SITE(#), ", result, eus_site_of(out, node));
-    if (node->kind == EUS_NODE_CALL_NAMED) {
-        write_named_call(out, node, function, terms);
-    } else if (node->kind == EUS_NODE_CALL) {
-        write_arguments(out, terms + 1, node->count - 1, false);
-        eus_write_c(out, "eus_native_call_any(ctx, out, $, #)", terms[0], (int)node->count - 1);
-    } else {
-        write_send(out, node, terms);
+    eus_write_c(out, "$ = ", result);
+    if (is_hot(out, node))
+        eus_write_c(out, "QUICK(%, $, $, $, ", names[node->number], values[0], values[1],
+                    values[2]);
+    eus_write_c(out, "FALLBACK(@, $", node, (int)node->count, primitive);
+    write_terms(out, values, node->count);
+    eus_write_c(out, is_hot(out, node) ? "));\n" : ");\n");
+    return result;
+}
+
+eus_term eus_translate_quick(eus_translation *out, const eus_node *node)
+{
+    eus_term operands[3], numbers[3];
+    for (size_t i = 0; i < node->count; i++)
+        operands[i] = eus_translate_node(out, node->operands[i]);
+    bool real = node->shape == EUS_SHAPE_REAL;
+    if (!real && node->shape != EUS_SHAPE_NUMBER) {
+        eus_term result = quick_value(out, node, operands);
+        result.shape = node->shape == EUS_SHAPE_COUNTER ? EUS_SHAPE_COUNTER : EUS_SHAPE_VALUE;
+        return result;
     }
+    for (size_t i = 0; i < node->count; i++)
+        numbers[i] = eus_widen(out, operands[i], EUS_SHAPE_NUMBER);
+    eus_term result = eus_define_term(out, node->shape, ""), last = numbers[node->count - 1];
+    eus_write_c(out, "if (likely($.value == EUS_REAL && $.value == EUS_REAL)) $ = %(%($.real",
+                numbers[0], last, result, real ? "" : "REAL_TO_NUMBER", eus_real_form(node),
+                numbers[0]);
+    eus_write_c(out, node->count > 1 ? ", $.real)); else {\n" : ")); else {\n", last);
+    eus_term value = quick_value(out, node, operands);
+    eus_write_c(out, "$ = %($);\n}\n", result, real ? "eus_float_value" : "eus_number_of", value);
+    return result;
+}
+
+eus_term eus_translate_list(eus_translation *out, const eus_node *node)
+{
+    enum { LONGEST_IN_LINE = 4 };
+    eus_term *elements = eus_unit_allocate(out->unit, node->count * sizeof *elements);
+    for (size_t i = 0; i < node->count; i++)
+        elements[i] = eus_translate_value(out, node->operands[i]);
+    eus_term result = eus_define_term(out, EUS_SHAPE_VALUE, "");
+    eus_write_c(out, "$ = %(@", result,
+                eus_is_hot(out) && node->count <= LONGEST_IN_LINE ? "LIST" : "SLOW_LIST", node,
+                (int)node->count);
+    write_terms(out, elements, node->count);
     eus_write_c(out, ");\n");
     return result;
 }

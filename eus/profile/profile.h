@@ -10,7 +10,6 @@
 
 #include "eus/core/sample.h"
 
-bool eus_is_profiling(const eus_context *ctx);
 /* Brings all code and primitives in line with eus_is_profiling. */
 void eus_update_watching(eus_context *ctx);
 

@@ -22,7 +22,7 @@ static eus_code *original_of(const eus_code *watched)
 
 static eus_value call_watched_native(eus_context *ctx, eus_value *frame)
 {
-    const eus_code *code = (const eus_code *)frame[EUS_FRAME_CODE];
+    const eus_code *code = eus_frame_code(frame);
     eus_value result = original_of(code)->native(ctx, frame);
     if (eus_owes_sample(ctx))
         eus_take_sample(ctx, (eus_position){frame, code->instructions});

@@ -3,30 +3,47 @@
  * The frame and the program counter live in C variables, and reach the context only before
  * something that may look at them: a primitive, an allocation that refills, an error. A Lisp call
  * does not recurse in C. Every entry into code and every jump that is taken is a safepoint. A
- * return is none, so no interrupt comes between taking a lock and the unwind-protect after it. */
+ * return is none, nor is a SKIP, which stands for it where a call is inlined, so no interrupt comes
+ * between taking a lock and the unwind-protect after it. */
+#include "eus/core/arguments.h"
 #include "eus/core/sample.h"
 #include "eus/core/unwind.h"
-#include "eus/vm/opcode.h"
-#include "eus/vm/operation.h"
+#include "eus/vm/record.h"
+#include "eus/vm/slow.h"
 
-_Static_assert(EUS_DO_HALT == 0, "eus_halt spells this instruction as 0");
+_Static_assert(EUS_DO_HALT == 0 && EUS_DO_RETURN_AGAIN == 1, "eus_halt spells these as numbers");
 
 static void run_with_landing(eus_context *ctx);
 
-static inline eus_value constant_at(const int32_t *word)
+/* How many instructions have their types recorded in a row. */
+enum { RECORDING_BURST = 256 };
+
+/* Runs a loop's native code, in a frame that stands in for the machine's. That has the machine's
+ * registers as its one argument, and gives the number of the way by which it has left. */
+static __attribute__((noinline)) eus_value run_loop(eus_context *ctx, eus_value *frame,
+                                                    const eus_code *code)
 {
-    eus_value value;
-    memcpy(&value, word, sizeof value);
-    return value;
+    eus_value words[EUS_FRAME_HEADER + 2], *stand_in = words + EUS_FRAME_HEADER + 1;
+    eus_copy_header(stand_in, frame, code);
+    stand_in[0] = (eus_value)frame;
+    return code->native(ctx, stand_in);
+}
+
+/* Turns the frame of an APPLY into that of a call of the primitive. */
+static void leave_to_apply(eus_context *ctx, eus_value *callee, size_t count, eus_value last,
+                           bool forwarded)
+{
+    callee[count - 1] = forwarded ? eus_list_forwarded(ctx, last) : last;
+    memmove(callee, callee - 1, (count + 1) * sizeof *callee);
 }
 
 #define R(operand) frame[pc[operand]]
-#define K(operand) constant_at(pc + (operand))
+#define K(operand) eus_constant_at(pc + (operand))
 /* A store that the compiler does not merge with its neighbour's, which would delay the next load.
  */
 #define PUT(word, value) (*(volatile eus_value *)&(word) = (value))
 #define OPCODE(name) do_##name:
-#define DISPATCH() goto *labels[*pc]
+#define DISPATCH() goto *table[*pc]
 #define NEXT(length)                                                                               \
     do {                                                                                           \
         pc += (length);                                                                            \
@@ -35,8 +52,7 @@ static inline eus_value constant_at(const int32_t *word)
 
 /* A saved program counter always lies just past the start of its instruction, or further in. */
 #define SAVE()                                                                                     \
-    (ctx->frame = frame, ctx->pc = pc + 1,                                                         \
-     ctx->top = frame + ((const eus_code *)frame[EUS_FRAME_CODE])->frame_size)
+    (ctx->frame = frame, ctx->pc = pc + 1, ctx->top = frame + eus_frame_code(frame)->frame_size)
 #define SLOWLY(expression) (SAVE(), expression)
 
 #define JUMP_IF(condition, length)                                                                 \
@@ -49,6 +65,8 @@ static inline eus_value constant_at(const int32_t *word)
         DISPATCH();                                                                                \
     } while (0)
 
+#define HAS_C_STACK() ((const char *)&probe >= ctx->native_limit)
+
 /* The instructions that can start a pair. Each does its work and steps over itself. */
 #define STEP_MOVE R(1) = R(2), pc += 3
 #define STEP_CONSTANT R(1) = K(2), pc += 4
@@ -59,6 +77,30 @@ static inline eus_value constant_at(const int32_t *word)
 #define STEP_CDR STEP_PART(cdr)
 #define STEP_ADD_K STEP_ARITHMETIC(add, K(3), 5)
 #define STEP_SUBTRACT_K STEP_ARITHMETIC(subtract, K(3), 5)
+#define STEP_ADD STEP_ARITHMETIC(add, R(3), 4)
+#define STEP_SUBTRACT STEP_ARITHMETIC(subtract, R(3), 4)
+#define STEP_MULTIPLY STEP_ARITHMETIC(multiply, R(3), 4)
+#define STEP_ELEMENT STEP_READ(R(3), 4)
+#define STEP_ELEMENT_K STEP_READ(K(3), 5)
+
+#define STEP_GLOBAL                                                                                \
+    do {                                                                                           \
+        eus_value value = eus_cell_value(ctx, K(2));                                               \
+        if (unlikely(value == EUS_UNBOUND))                                                        \
+            value = SLOWLY(eus_variable(ctx, K(2)));                                               \
+        R(1) = value;                                                                              \
+        pc += 4;                                                                                   \
+    } while (0)
+
+/* `at` is where the primitive stands among the operands, here and below. */
+#define STEP_READ(index, at)                                                                       \
+    do {                                                                                           \
+        eus_value value;                                                                           \
+        if (unlikely(!eus_quick_element(EUS_SEEN_ALL, R(2), index, &value)))                       \
+            value = SLOWLY(eus_element_slowly(ctx, K(at), R(2), index));                           \
+        R(1) = value;                                                                              \
+        pc += (at) + 2;                                                                            \
+    } while (0)
 
 #define STEP_PART(part)                                                                            \
     do {                                                                                           \
@@ -107,6 +149,64 @@ static inline eus_value constant_at(const int32_t *word)
     COMPARISON_CASE(UNLESS_##name, operator, spelling, orders, false, R(2), 4)                     \
     COMPARISON_CASE(IF_##name##_K, operator, spelling, orders, true, K(2), 5)                      \
     COMPARISON_CASE(UNLESS_##name##_K, operator, spelling, orders, false, K(2), 5)
+
+#define STORE(name, index, value, at)                                                              \
+    OPCODE(name)                                                                                   \
+    {                                                                                              \
+        if (unlikely(!eus_quick_set_element(ctx, EUS_SEEN_ALL, R(1), index, value)))               \
+            SLOWLY(eus_call_slowly(ctx, K(at), 3, R(1), index, value));                            \
+        NEXT((at) + 2);                                                                            \
+    }
+
+#define QUICK_CASE(label, name, count, b, c, at, use)                                              \
+    OPCODE(label)                                                                                  \
+    {                                                                                              \
+        eus_value value;                                                                           \
+        if (unlikely(!eus_quick_##name(ctx, R(2), b, c, &value)))                                  \
+            value = SLOWLY(eus_call_slowly(ctx, K(at), count, R(2), b, c));                        \
+        FINISH_##use(at);                                                                          \
+    }
+#define FINISH_VALUE(at)                                                                           \
+    R(1) = value;                                                                                  \
+    NEXT((at) + 2)
+#define FINISH_TEST(at) JUMP_IF((value != EUS_NIL) == pc[1], (at) + 3)
+#define QUICK_1(name, use) QUICK_CASE(QUICK_##name, name, 1, 0, 0, 3, use)
+#define QUICK_2(name, use)                                                                         \
+    QUICK_CASE(QUICK_##name, name, 2, R(3), 0, 4, use)                                             \
+    QUICK_CASE(QUICK_##name##_K, name, 2, K(3), 0, 5, use)
+#define QUICK_3(name, use) QUICK_CASE(QUICK_##name, name, 3, R(3), R(4), 5, use)
+#define QUICK(data, name, spelling, count, use) QUICK_##count(name, use)
+
+#define TAKE_ITEM(walk)                                                                            \
+    ({                                                                                             \
+        bool more;                                                                                 \
+        likely(eus_quick_step(walk, (eus_walk_manner)pc[2], &more))                                \
+            ? more                                                                                 \
+            : SLOWLY(eus_step_slowly(ctx, walk, (eus_walk_manner)pc[2], K(3)));                    \
+    })
+
+/* The method last found here comes first. Where that is does not depend on the receiver, so the
+ * processor can start on the method while it still checks the class. */
+#define FIND_METHOD(receiver, selector)                                                            \
+    do {                                                                                           \
+        uint32_t class_index = eus_class_index_of(receiver);                                       \
+        eus_cached_method *last = &ctx->methods[EUS_METHOD_CACHE_SIZE + pc[4]];                    \
+        uint64_t stamp = eus_cache_stamp(ctx, class_index);                                        \
+        function = last->function;                                                                 \
+        if (unlikely(last->selector != selector || last->stamp != stamp)) {                        \
+            if (unlikely(!eus_cached_method_for(ctx, class_index, selector, &function)))           \
+                function = SLOWLY(eus_method_slowly(ctx, receiver, class_index, selector));        \
+            *last = (eus_cached_method){selector, stamp, function};                                \
+        }                                                                                          \
+    } while (0)
+
+#define ENTER_METHOD(receiver, selector)                                                           \
+    do {                                                                                           \
+        PUSH_FRAME(8);                                                                             \
+        PUT(frame[0], receiver);                                                                   \
+        PUT(frame[1], selector);                                                                   \
+        ENTER();                                                                                   \
+    } while (0)
 
 /* Steps into the callee's frame. Every call ends in the same three operands. */
 #define PUSH_FRAME(length)                                                                         \
@@ -173,6 +273,9 @@ static void interpret(eus_context *ctx, eus_value *frame, const int32_t *pc, siz
             EUS_PAIRS(LABEL)
 #undef LABEL
     };
+    static const void *const recording[] = {[0 ... EUS_OPCODE_COUNT - 1] = &&record};
+    const void *const *table = labels;
+    volatile int probe = 0; /* counts down a burst, and tells by its address where the C stack is */
     const eus_runtime *const runtime = ctx->runtime;
     eus_value function, result;
     const eus_code *code;
@@ -202,7 +305,7 @@ enter_loosely:
             frame[count++] = EUS_ABSENT;
     } else {
         SAVE_ARGUMENTS();
-        eus_sort_arguments(ctx, &code->arity, code->keywords, count);
+        frame = eus_arrange_frame(ctx, code, count);
     }
     START();
 
@@ -216,34 +319,77 @@ attend:
     SLOWLY(eus_attend(ctx));
     DISPATCH();
 
+sample:
+    if (SLOWLY(eus_sample_region(ctx, (struct eus_region *)K(1)))) {
+        probe = RECORDING_BURST;
+        table = recording;
+    }
+    NEXT(*pc == EUS_DO_TICK ? 3 : 5);
+
+record:
+    probe = probe - 1;
+    if (!probe)
+        table = labels;
+    goto *labels[eus_record_types(frame, pc)];
+
 catch_for_the_first_time:
     run_with_landing(ctx);
     OPCODE(HALT)
     {
         return;
     }
+    OPCODE(RETURN_AGAIN)
+    {
+        result = ((const eus_value *)frame[EUS_FRAME_CODE])[EUS_FRAME_FUNCTION];
+        LEAVE();
+    }
     OPCODE(NATIVE)
     {
+        code = eus_frame_code(frame);
+        if (unlikely(!HAS_C_STACK())) {
+            count = code->parameter_count;
+            code = eus_code_of(code->bytecode);
+            START();
+        }
         SAVE();
-        eus_check_stack(ctx);
-        result = ((const eus_code *)frame[EUS_FRAME_CODE])->native(ctx, frame);
+        result = code->native(ctx, frame);
         LEAVE();
+    }
+    OPCODE(TICK)
+    {
+        if (unlikely(--ctx->fuel < 0))
+            goto sample;
+        NEXT(3);
+    }
+    OPCODE(LOOP)
+    {
+        const eus_code *native = __atomic_load_n((const eus_code **)K(1), __ATOMIC_ACQUIRE);
+        if (unlikely(native) && HAS_C_STACK()) {
+            eus_value way = SLOWLY(run_loop(ctx, frame, native));
+            (&R(3))[1] = way;
+            NEXT(5 + (ptrdiff_t)pc[4]);
+        }
+        if (unlikely(--ctx->fuel < 0))
+            goto sample;
+        NEXT(5);
     }
     // clang-format off
     ALONE(MOVE) ALONE(CONSTANT) ALONE(DEFAULT) ALONE(SLOT) ALONE(SET_SLOT) ALONE(CAR) ALONE(CDR)
+    ALONE(GLOBAL) ALONE(ELEMENT) ALONE(ELEMENT_K)
+    STORE(SET_ELEMENT, R(2), R(3), 4) STORE(SET_ELEMENT_K, K(2), R(4), 5)
     EUS_PAIRS(PAIR)
-        // clang-format on
-        OPCODE(GLOBAL)
+    EUS_QUICK_FUNCTIONS(QUICK, )
+    OPCODE(DEFAULTS)
+    // clang-format on
     {
-        eus_value value = eus_cell_value(ctx, K(2));
-        if (unlikely(value == EUS_UNBOUND))
-            value = SLOWLY(eus_variable(ctx, K(2)));
-        R(1) = value;
-        NEXT(4);
+        for (eus_value *value = &R(1), *end = value + pc[2]; value != end; value++)
+            *value = *value == EUS_ABSENT ? EUS_NIL : *value;
+        NEXT(3);
     }
     OPCODE(SET_GLOBAL)
     {
-        SLOWLY(eus_set_symbol_value(ctx, K(2), R(1)));
+        if (unlikely(!eus_quick_set_global(ctx, K(2), R(1))))
+            SLOWLY(eus_set_symbol_value(ctx, K(2), R(1)));
         NEXT(4);
     }
     OPCODE(FUNCTION)
@@ -310,6 +456,44 @@ catch_for_the_first_time:
         R(1) = cons;
         NEXT(4);
     }
+    OPCODE(LIST)
+    {
+        eus_value list = EUS_NIL;
+        if (unlikely(!eus_quick_list(ctx, &R(2), (size_t)pc[3], &list)))
+            list = SLOWLY(eus_list_from(ctx, &R(2), (size_t)pc[3], EUS_NIL));
+        R(1) = list;
+        NEXT(4);
+    }
+    OPCODE(COLLECT)
+    {
+        eus_value cons;
+        if (unlikely(!eus_quick_cons(ctx, R(3), EUS_NIL, &cons)))
+            cons = SLOWLY(eus_cons(ctx, R(3), EUS_NIL));
+        eus_collect(ctx, &R(1), &R(2), cons);
+        NEXT(4);
+    }
+    OPCODE(FIRST_ITEM)
+    {
+        eus_walk *walk = (eus_walk *)&R(1);
+        walk->mark = walk->steps = 0;
+        if (TAKE_ITEM(walk))
+            NEXT(6);
+        NEXT(6 + (ptrdiff_t)pc[5]);
+    }
+    OPCODE(NEXT_ITEM)
+    {
+        eus_walk *walk = (eus_walk *)&R(1);
+        if (pc[2] == EUS_WALK_LIST)
+            walk->rest = eus_cdr(walk->rest);
+        JUMP_IF(TAKE_ITEM(walk), 6);
+    }
+    OPCODE(IF_CHECKED)
+    {
+        if (eus_is_checked(ctx, eus_frame_code(frame)) ||
+            eus_recheck_code(ctx, eus_frame_code(frame)))
+            NEXT(2 + (ptrdiff_t)pc[1]);
+        NEXT(2);
+    }
     OPCODE(SET_CAR)
     {
         if (unlikely(!eus_is_cons(R(1))))
@@ -339,25 +523,11 @@ catch_for_the_first_time:
     ARITHMETIC(DIVIDE, divide)
     ARITHMETIC(MODULO, modulo)
 
-    OPCODE(ELEMENT)
-    {
-        eus_value value;
-        if (unlikely(!eus_quick_element(R(2), R(3), &value)))
-            value = SLOWLY(EUS_FUNCALL(ctx, K(4), R(2), R(3)));
-        R(1) = value;
-        NEXT(6);
-    }
-    OPCODE(SET_ELEMENT)
-    {
-        if (unlikely(!eus_quick_set_element(ctx, R(1), R(2), R(3))))
-            SLOWLY(EUS_FUNCALL(ctx, K(4), R(1), R(2), R(3)));
-        NEXT(6);
-    }
     OPCODE(MATRIX_ELEMENT)
     {
         eus_value entity, index, value;
         if (unlikely(!eus_quick_locate(R(2), R(3), R(4), &entity, &index) ||
-                     !eus_quick_element(entity, index, &value)))
+                     !eus_quick_element(EUS_SEEN_ALL, entity, index, &value)))
             value = SLOWLY(EUS_FUNCALL(ctx, K(5), R(2), R(3), R(4)));
         R(1) = value;
         NEXT(7);
@@ -366,13 +536,14 @@ catch_for_the_first_time:
     {
         eus_value entity, index;
         if (unlikely(!eus_quick_locate(R(1), R(2), R(3), &entity, &index) ||
-                     !eus_quick_set_element(ctx, entity, index, R(4))))
+                     !eus_quick_set_element(ctx, EUS_SEEN_ALL, entity, index, R(4))))
             SLOWLY(EUS_FUNCALL(ctx, K(5), R(1), R(2), R(3), R(4)));
         NEXT(7);
     }
 
     // clang-format off
     OPCODE(JUMP) { JUMP_IF(true, 2); }
+    OPCODE(SKIP) { NEXT(2 + (ptrdiff_t)pc[1]); }
     OPCODE(IF_CONS) { JUMP_IF(eus_is_cons(R(1)), 3); }
     OPCODE(UNLESS_CONS) { JUMP_IF(!eus_is_cons(R(1)), 3); }
     OPCODE(IF_TYPE) { JUMP_IF(eus_has_type(R(1), (uint32_t)pc[2]), 4); }
@@ -462,34 +633,42 @@ catch_for_the_first_time:
         PUSH_FRAME(6);
         ENTER();
     }
+    OPCODE(APPLY)
+    {
+        eus_value *arguments = &R(4), *last = arguments + pc[5] - 1, rest = *last;
+        function = arguments[EUS_FRAME_FUNCTION];
+        const eus_value *end =
+            eus_is_callable(function) ? eus_spread(last, ctx->stack_limit, rest, pc[1]) : NULL;
+        if (unlikely(!end)) {
+            SLOWLY(leave_to_apply(ctx, arguments, (size_t)pc[5], rest, pc[1]));
+            function = K(2);
+            end = last + 2;
+        }
+        PUSH_FRAME(7);
+        count = (size_t)(end - frame);
+        ENTER();
+    }
     OPCODE(SEND)
     {
         eus_value receiver = R(1), selector = K(2);
-        uint32_t class_index = eus_class_index_of(receiver);
-        /* The method last found here comes first. Where that is does not depend on the receiver,
-         * so the processor can start on the method while it still checks the class. */
-        eus_cached_method *last = &ctx->methods[EUS_METHOD_CACHE_SIZE + pc[4]];
-        uint64_t stamp = eus_cache_stamp(ctx, class_index);
-        function = last->function;
-        if (unlikely(last->selector != selector || last->stamp != stamp)) {
-            if (unlikely(!eus_cached_method_for(ctx, class_index, selector, &function)))
-                function = SLOWLY(eus_method_slowly(ctx, receiver, class_index, selector));
-            *last = (eus_cached_method){selector, stamp, function};
-        }
-        PUSH_FRAME(8);
-        PUT(frame[0], receiver);
-        PUT(frame[1], selector);
-        ENTER();
+        FIND_METHOD(receiver, selector);
+        ENTER_METHOD(receiver, selector);
+    }
+    OPCODE(ASK)
+    {
+        eus_value receiver = R(1), selector = K(2);
+        FIND_METHOD(receiver, selector);
+        if (eus_quick_answer(ctx, eus_code_of(eus_slot(function, EUS_CLOSURE_CODE)), receiver,
+                             &(&R(5))[pc[7]]))
+            NEXT(8);
+        ENTER_METHOD(receiver, selector);
     }
     OPCODE(SEND_SUPER)
     {
         eus_value receiver = R(1), selector = K(2);
         if (unlikely(!eus_cached_method_for(ctx, (uint32_t)pc[4], selector, &function)))
             function = SLOWLY(eus_method_slowly(ctx, receiver, (uint32_t)pc[4], selector));
-        PUSH_FRAME(8);
-        PUT(frame[0], receiver);
-        PUT(frame[1], selector);
-        ENTER();
+        ENTER_METHOD(receiver, selector);
     }
     OPCODE(RETURN)
     {

@@ -45,43 +45,54 @@ EUS_QUICK bool eus_quick_float(double number, eus_value *result)
 /* A fixnum is its number times 4. So sums, differences, remainders and comparisons work on the
  * words as they are, a product needs one operand untagged, and a quotient comes out untagged. The
  * word overflows just when the fixnum does. */
-EUS_QUICK bool eus_quick_add(eus_value a, eus_value b, eus_value *result)
+EUS_QUICK bool eus_add_fixnums(eus_value a, eus_value b, eus_value *result)
 {
-    if (likely(eus_both_fixnums(a, b)))
-        return likely(!__builtin_add_overflow((int64_t)a, (int64_t)b, (int64_t *)result));
-    return EUS_QUICK_FLOATS(a, +, b, result);
+    return likely(!__builtin_add_overflow((int64_t)a, (int64_t)b, (int64_t *)result));
 }
 
-EUS_QUICK bool eus_quick_subtract(eus_value a, eus_value b, eus_value *result)
+EUS_QUICK bool eus_subtract_fixnums(eus_value a, eus_value b, eus_value *result)
 {
-    if (likely(eus_both_fixnums(a, b)))
-        return likely(!__builtin_sub_overflow((int64_t)a, (int64_t)b, (int64_t *)result));
-    return EUS_QUICK_FLOATS(a, -, b, result);
+    return likely(!__builtin_sub_overflow((int64_t)a, (int64_t)b, (int64_t *)result));
 }
 
-EUS_QUICK bool eus_quick_multiply(eus_value a, eus_value b, eus_value *result)
+EUS_QUICK bool eus_multiply_fixnums(eus_value a, eus_value b, eus_value *result)
 {
-    if (eus_both_fixnums(a, b))
-        return likely(!__builtin_mul_overflow(eus_fixnum_value(a), (int64_t)b, (int64_t *)result));
-    return EUS_QUICK_FLOATS(a, *, b, result);
+    return likely(!__builtin_mul_overflow(eus_fixnum_value(a), (int64_t)b, (int64_t *)result));
 }
 
-EUS_QUICK bool eus_quick_divide(eus_value a, eus_value b, eus_value *result)
+EUS_QUICK bool eus_divide_fixnums(eus_value a, eus_value b, eus_value *result)
 {
-    if (!eus_both_fixnums(a, b))
-        return EUS_QUICK_FLOATS(a, /, b, result);
     if (unlikely((int64_t)b <= 0))
         return false;
     *result = eus_fixnum((int64_t)a / (int64_t)b);
     return true;
 }
 
-EUS_QUICK bool eus_quick_modulo(eus_value a, eus_value b, eus_value *result)
+EUS_QUICK bool eus_modulo_fixnums(eus_value a, eus_value b, eus_value *result)
 {
-    if (unlikely(!eus_both_fixnums(a, b) || (int64_t)b <= 0))
+    if (unlikely((int64_t)b <= 0))
         return false;
     *result = (eus_value)((int64_t)a % (int64_t)b);
     return true;
+}
+
+/* `fixnums` is how likely those are, in percent. */
+#define EUS_QUICK_ARITHMETIC(name, operator, fixnums)                                              \
+    EUS_QUICK bool eus_quick_##name(eus_value a, eus_value b, eus_value *result)                   \
+    {                                                                                              \
+        if (__builtin_expect_with_probability(eus_both_fixnums(a, b), 1, (fixnums) / 100.0))       \
+            return eus_##name##_fixnums(a, b, result);                                             \
+        return EUS_QUICK_FLOATS(a, operator, b, result);                                           \
+    }
+
+EUS_QUICK_ARITHMETIC(add, +, 70)
+EUS_QUICK_ARITHMETIC(subtract, -, 70)
+EUS_QUICK_ARITHMETIC(multiply, *, 30)
+EUS_QUICK_ARITHMETIC(divide, /, 30)
+
+EUS_QUICK bool eus_quick_modulo(eus_value a, eus_value b, eus_value *result)
+{
+    return likely(eus_both_fixnums(a, b)) && eus_modulo_fixnums(a, b, result);
 }
 
 /* Compares doubles. To Lisp, <= is "not >" and >= is "not <", so both hold for a NaN.
@@ -143,16 +154,20 @@ EUS_QUICK bool eus_is_index(eus_value vector, eus_value index)
                   index < ((const mem_cell *)(vector - EUS_TAG_OBJECT))->words[0]);
 }
 
-EUS_QUICK bool eus_quick_element(eus_value vector, eus_value index, eus_value *result)
+/* `kinds` is a constant set of eus_seen bits, and leaves out the code for all other vectors. */
+EUS_QUICK bool eus_quick_element(unsigned kinds, eus_value vector, eus_value index,
+                                 eus_value *result)
 {
     eus_kind kind = eus_object_kind(vector);
-    if (kind == EUS_KIND_FLOAT_VECTOR)
-        return eus_is_index(vector, index) &&
-               eus_quick_float(eus_floats(vector)[index >> 2], result);
-    if (kind == EUS_KIND_VECTOR && eus_is_index(vector, index)) {
+    if ((kinds & EUS_SEEN_VECTOR) && kind == EUS_KIND_VECTOR && eus_is_index(vector, index)) {
         *result = eus_element(vector, index >> 2);
         return true;
     }
+    if ((kinds & EUS_SEEN_FLOATS) && kind == EUS_KIND_FLOAT_VECTOR)
+        return eus_is_index(vector, index) &&
+               eus_quick_float(eus_floats(vector)[index >> 2], result);
+    if (!(kinds & EUS_SEEN_OTHER))
+        return false;
     /* Multiplying by 4 makes the fixnum, and overflows if the element is too large for one. */
     if (kind == EUS_KIND_INTEGER_VECTOR && eus_is_index(vector, index))
         return likely(
@@ -164,19 +179,25 @@ EUS_QUICK bool eus_quick_element(eus_value vector, eus_value index, eus_value *r
     return false;
 }
 
-EUS_QUICK bool eus_quick_set_element(eus_context *ctx, eus_value vector, eus_value index,
-                                     eus_value value)
+EUS_QUICK bool eus_quick_set_element(eus_context *ctx, unsigned kinds, eus_value vector,
+                                     eus_value index, eus_value value)
 {
     eus_kind kind = eus_object_kind(vector);
-    if (kind == EUS_KIND_FLOAT_VECTOR)
-        return eus_is_index(vector, index) &&
-               eus_quick_double(value, &eus_floats(vector)[index >> 2]);
-    if (kind == EUS_KIND_VECTOR && eus_is_index(vector, index)) {
+    if ((kinds & EUS_SEEN_VECTOR) && kind == EUS_KIND_VECTOR && eus_is_index(vector, index)) {
         eus_set_element(ctx, vector, index >> 2, value);
         return true;
     }
+    if ((kinds & EUS_SEEN_FLOATS) && kind == EUS_KIND_FLOAT_VECTOR)
+        return eus_is_index(vector, index) &&
+               eus_quick_double(value, &eus_floats(vector)[index >> 2]);
+    if (!(kinds & EUS_SEEN_OTHER))
+        return false;
     if (kind == EUS_KIND_INTEGER_VECTOR && eus_is_index(vector, index) && eus_is_fixnum(value)) {
         eus_integers(vector)[index >> 2] = eus_fixnum_value(value);
+        return true;
+    }
+    if (kind == EUS_KIND_STRING && eus_is_index(vector, index) && !(value & ~eus_fixnum(0xff))) {
+        ((uint8_t *)eus_vector_data(vector))[index >> 2] = (uint8_t)(value >> 2);
         return true;
     }
     return false;
@@ -208,6 +229,72 @@ EUS_QUICK ptrdiff_t eus_quick_slot_position(eus_context *ctx, eus_value object, 
     bool hit =
         entry->selector == eus_slot_key(name) && entry->stamp == eus_cache_stamp(ctx, class_index);
     return likely(hit) ? eus_fixnum_value(entry->function) : -1;
+}
+
+/* Variables and calls */
+
+EUS_QUICK bool eus_quick_set_global(eus_context *ctx, eus_value symbol, eus_value value)
+{
+    size_t index = eus_slot(symbol, EUS_SYMBOL_BINDING) >> 2;
+    if (index && index < ctx->binding_capacity && ctx->bindings[index] != EUS_ABSENT)
+        ctx->bindings[index] = value;
+    else if (likely(!(eus_slot(symbol, EUS_SYMBOL_FLAGS) &
+                      eus_fixnum(EUS_CONSTANT | EUS_THREAD_LOCAL | EUS_PRISTINE))))
+        eus_set_slot(ctx, symbol, EUS_SYMBOL_VALUE, value);
+    else
+        return false;
+    return true;
+}
+
+EUS_QUICK bool eus_is_checked(const eus_context *ctx, const eus_code *code)
+{
+    return likely(mem_load(&code->checked_at) == mem_load(&ctx->runtime->definition_epoch));
+}
+
+/* Gives what a method that is sent no argument answers, if that takes no call. */
+EUS_QUICK bool eus_quick_answer(const eus_context *ctx, const eus_code *code, eus_value receiver,
+                                eus_value *result)
+{
+    eus_value answer = code->answer;
+    if (answer == EUS_ABSENT || !eus_is_checked(ctx, code))
+        return false;
+    *result = eus_is_fixnum(answer) ? eus_slot(receiver, answer >> 2) : answer;
+    return true;
+}
+
+/* Walks */
+
+/* Starts with the sequence as its rest, and zeros after that. Lists are paced as by eus_pace. */
+typedef struct eus_walk {
+    eus_value item, rest, mark, steps;
+} eus_walk;
+
+enum { EUS_WALK_PACE = 1024 };
+
+/* Takes the next item, or clears `more`. */
+EUS_QUICK bool eus_quick_step(eus_walk *walk, eus_walk_manner manner, bool *more)
+{
+    eus_value rest = walk->rest;
+    *more = eus_is_cons(rest);
+    if (!*more)
+        return manner == EUS_WALK_LIST || likely(rest == EUS_NIL);
+    if (unlikely(rest == walk->mark || (walk->steps + 1) % EUS_WALK_PACE == 0))
+        return false;
+    walk->steps++;
+    walk->item = eus_car(rest);
+    if (manner != EUS_WALK_LIST)
+        walk->rest = eus_cdr(rest);
+    return true;
+}
+
+/* Adds a new cons to the end of a list that is being built. */
+EUS_QUICK void eus_collect(eus_context *ctx, eus_value *head, eus_value *last, eus_value cons)
+{
+    if (*last == EUS_NIL)
+        *head = cons;
+    else
+        eus_set_cdr(ctx, *last, cons);
+    *last = cons;
 }
 
 #endif

@@ -1,28 +1,11 @@
 ;;; --native: compiling functions when they are first called, into the user's cache folder.
-;;;
-;;; Objects and links get their names by rename, once they are whole, and a name stands for its
-;;; content. So processes need no lock: at worst two of them compile the same function.
+;;; eus/native/cache.h describes that.
 
 (defvar *filling-cache* nil)
 (defvar *cache-is-closed* nil "True once it could not be filled.")
 
 (defparameter *object-size* 300000
   "About how many bytes of C go into one shared object. The compiler's memory grows with it.")
-
-(defun make-folders (path)
-  (dotimes (end (1+ (length path)))
-    (if (and (> end 0) (or (= end (length path)) (= (elt path end) #\/)))
-        (unix:mkdir (subseq path 0 end) #o700)))
-  (unless (directory-p path)
-    (error io-error "--native cannot make its cache folder ~s. Name another in XDG_CACHE_HOME" path))
-  path)
-
-(defun cache-home ()
-  (let ((given (unix:getenv "XDG_CACHE_HOME"))
-        (home (unix:getenv "HOME")))
-    (cond ((and given (> (length given) 0) (= (elt given 0) #\/)) given)
-          ((and home (> (length home) 0)) (concatenate string home "/.cache"))
-          (t (error io-error "--native has no cache folder: set XDG_CACHE_HOME or HOME")))))
 
 (defun stop-filling-cache (condition)
   "What the cache holds is still used. Gives nil."
@@ -33,7 +16,7 @@
 (defun compile-what-loads ()
   "What --native does: from now on, a program's functions run as native code."
   (handler-case
-      (setq *native-cache* (make-folders (format nil "~a/nereus/~a" (cache-home) (native-interface)))
+      (setq *native-cache* (open-native-cache)
             *definitions* (list nil))
     (io-error (condition) (stop-filling-cache condition)))
   t)

@@ -1,4 +1,5 @@
-;;; Seeded random functions give the same value, effects or error as bytecode and as native code.
+;;; Seeded random functions give the same value, effects or error as bytecode, as native code,
+;;; and when they switch from the one to the other in mid-run.
 
 (defvar *seed* (if (unix:getenv "NEREUS_SEED") (read-from-string (unix:getenv "NEREUS_SEED")) 1))
 (defvar *effects* nil)
@@ -60,11 +61,25 @@
                ,(leaf)))
     (t `(let ((*dynamic* ,(form depth))) ,(form depth)))))
 
+(defun loop-form (depth)
+  (let* ((items `(list ,(leaf) ,(form depth) ,(leaf)))
+         (total (pick *variables*))
+         (*variables* (cons 'item *variables*))
+         (body `(progn (note ,(form depth)) (setq ,total (+ item ,total)) ,(form depth))))
+    (case (below 7)
+      (0 `(dotimes (turn 4 ,total) (let ((item turn)) ,body)))
+      (1 `(dolist (item ,items ,total) ,body))
+      (2 `(let ((item 0)) (tagbody again (setq item (1+ item)) (let ((item item)) ,body) (if (< item 3) (go again))) ,total))
+      (3 `(reduce #'+ (mapcar #'(lambda (item) ,body) ,items)))
+      (4 `(count-if #'(lambda (item) ,body ,(condition-form depth)) cells))
+      (5 `(or (some #'(lambda (item) (and ,(condition-form depth) ,body)) ,items) 0))
+      (t `(let ((sum 0.0)) (dolist (item ,items sum) (incf sum ,body)))))))
+
 (defun form (depth)
   (if (<= depth 0)
       (leaf)
     (let ((depth (1- depth)))
-      (case (below 23)
+      (case (below 29)
         ((0 1 2 3 4) `(,(pick '(+ - * + - / mod)) ,(form depth) ,(form depth)))
         (5 `(,(pick '(1+ 1- - float note)) ,(form depth)))
         ((6 7) `(setq ,(pick *variables*) ,(form depth)))
@@ -78,11 +93,14 @@
         (19 `(,(pick '(car cdr cdr car cadr)) (cons ,(form depth) ,(form depth))))
         (20 `(blend ,(form depth) ,@(pick `(() (,(leaf)) (,(leaf) :scale ,(leaf))))))
         (21 `(send target :add ,(form depth)))
+        ((22 23 24 25) (loop-form depth))
+        (26 `(,(pick '(abs floor sqrt)) ,(form depth)))
+        (27 `(,(pick '(min max logand)) ,(form depth) ,(form depth)))
         (t `(incf (target . total) ,(form depth)))))))
 
 (defun random-function ()
   (let ((*variables* '(a b)) (*blocks* '(outer)))
-    (eval `(defun ,(gentemp) (a b floats cells grid target) (block outer ,(form 3) ,(form 4))))))
+    (eval `(defun ,(gentemp) (a b floats cells grid target) (block outer ,(form 3) ,(loop-form 2) ,(form 2))))))
 
 (defun outcome (name arguments)
   (let* ((*effects* nil)
@@ -95,12 +113,38 @@
 (defun outcomes (name)
   (mapcar #'(lambda (arguments) (outcome name arguments)) '((1 2) (2.5 -1) (-3 0.25) (0 word))))
 
-(let* ((names (let (names) (dotimes (i 40 names) (push (random-function) names))))
+(defun check-outcomes (names expected &optional before-each)
+  (dolist (name names)
+    (if before-each (funcall before-each name))
+    (unless (check (outcomes name) (pop expected))
+      (print (symbol-function name) *error-output*))))
+
+(defun start-afresh (name fuel)
+  "The function is bytecode at its next call, and what is cached takes over once the fuel is used."
+  (lisp::forget-code (eval `#',name))
+  (lisp::hurry-native fuel))
+
+(defun switches (kind) (getf (sys:native-stats) kind))
+
+;; The cache lies in this test's own empty folder.
+(unix:putenv (format nil "XDG_CACHE_HOME=~a" (unix:getwd)))
+
+(let* ((names (let (names) (dotimes (i 12 names) (push (random-function) names))))
        (expected (mapcar #'outcomes names)))
+  (sys:auto-native t)
+  (test "bytecode whose types are recorded agrees"
+    (check-outcomes names expected #'(lambda (name) (start-afresh name 0))))
+  (sys:finish-native)
+  (test "native code for the types that were seen agrees"
+    (check (>= (switches :functions) (length names)) t)
+    (check-outcomes names expected))
+  (test "a switch in mid-run agrees"
+    (let ((before (switches :loops)))
+      (dotimes (fuel 12)
+        (check-outcomes names expected #'(lambda (name) (start-afresh name fuel))))
+      (check (> (switches :loops) (+ before (length names))) t)))
+  (sys:auto-native nil)
   (apply #'compile 'blend 'note names)
-  (test "every function has become native"
-    (check (remove-if #'(lambda (name) (compiled-function-p (eval `#',name))) names) nil))
-  (test "both back ends agree"
-    (dolist (name names)
-      (unless (check (outcomes name) (pop expected))
-        (print (symbol-function name) *error-output*)))))
+  (test "native code for any types agrees"
+    (check (remove-if #'(lambda (name) (compiled-function-p (eval `#',name))) names) nil)
+    (check-outcomes names expected)))

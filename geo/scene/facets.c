@@ -23,6 +23,7 @@ typedef struct {
 typedef struct {
     geo_scratch *scratch;
     const geo_surface *surface;
+    geo_polyhedron solid;       /* the surface's, welded */
     geo_point *areas, *normals; /* of the faces */
     int *first_use, *uses;      /* the faces at vertex v are uses[first_use[v]] and on */
     int *newest;                /* for each vertex, its last copy */
@@ -32,9 +33,31 @@ typedef struct {
     geo_drawable *result;
 } faceting;
 
+/* Models that were converted from files give each face its own vertices. Here those at one place
+ * become the first of them, unless they bring normals or a texture, which may differ. */
+static void weld_vertices(faceting *work)
+{
+    geo_polyhedron *solid = &work->solid;
+    *solid = work->surface->solid;
+    if (work->surface->normals || work->surface->places)
+        return;
+    geo_pair_map firsts = geo_pair_map_make(work->scratch, solid->vertex_count);
+    int *first_of = GEO_TAKE(work->scratch, int, solid->vertex_count);
+    for (int vertex = 0; vertex < solid->vertex_count; vertex++) {
+        float place[3];
+        geo_store_floats(place, solid->vertices[vertex]);
+        uint64_t hash = geo_hash_more(0, place, sizeof place);
+        first_of[vertex] =
+            *geo_pair_map_at(&firsts, (int)(hash >> 34), (int)(hash & INT32_MAX), vertex);
+    }
+    solid->corners = GEO_TAKE(work->scratch, int, solid->corner_count);
+    for (int i = 0; i < solid->corner_count; i++)
+        solid->corners[i] = first_of[work->surface->solid.corners[i]];
+}
+
 static void survey_faces(faceting *work)
 {
-    const geo_polyhedron *solid = &work->surface->solid;
+    const geo_polyhedron *solid = &work->solid;
     work->areas = GEO_TAKE(work->scratch, geo_point, solid->face_count);
     work->normals = GEO_TAKE(work->scratch, geo_point, solid->face_count);
     work->first_use = GEO_TAKE(work->scratch, int, solid->vertex_count + 1);
@@ -92,7 +115,7 @@ static int copy_for(faceting *work, int face, int vertex)
 
 static void cut_faces(faceting *work)
 {
-    const geo_polyhedron *solid = &work->surface->solid;
+    const geo_polyhedron *solid = &work->solid;
     geo_polyhedron *triangles = geo_scratch_polyhedron(work->scratch);
     work->newest = geo_scratch_integers(work->scratch, solid->vertex_count, -1);
     work->in_face = GEO_TAKE(work->scratch, int, solid->vertex_count);
@@ -116,7 +139,7 @@ static void cut_faces(faceting *work)
 static void find_creases(faceting *work)
 {
     enum { UNSEEN = -1, STRUCK_OUT = -2 };
-    const geo_polyhedron *solid = &work->surface->solid;
+    const geo_polyhedron *solid = &work->solid;
     geo_pair_map edges = geo_pair_map_make(work->scratch, solid->corner_count / 2 + 1);
     for (int step = 0; step < 2 * solid->face_count; step++) {
         int face = step % solid->face_count;
@@ -169,6 +192,7 @@ static geo_solid_status make_facets(geo_scratch *scratch, void *data)
     faceting *work = data;
     work->scratch = scratch;
     if (isfinite((float)geo_polyhedron_reach(&work->surface->solid))) {
+        weld_vertices(work);
         survey_faces(work);
         cut_faces(work);
         if (work->surface->has_creases)

@@ -45,7 +45,7 @@ static void light_corner(const rendering *work, geo_corner *corner, geo_point no
 {
     double lamp = fmax(0, geo_point_dot(normal, (geo_point){{-0.48, -0.64, -0.6}}));
     double light =
-        0.38 + 0.12 * geo_point_dot(normal, work->up) + 0.42 * lamp + 0.2 * fmax(0, -normal.at[2]);
+        0.46 + 0.1 * geo_point_dot(normal, work->up) + 0.36 * lamp + 0.2 * fmax(0, -normal.at[2]);
     double sheen = 0.08 * lamp * lamp;
     for (int i = 0; i < 3; i++)
         corner->color[i] = corner->color[i] * (light - sheen) + sheen;

@@ -48,7 +48,7 @@ typedef struct {
     double *normals;      /* 3 for each vertex; NULL has them worked out from the faces */
     double *places;       /* 2 for each vertex, if there is a texture */
     geo_texture *texture;
-    bool has_creases; /* neighbouring faces share their vertices, so sharp edges can be found */
+    bool has_creases; /* whether its borders and sharp edges may be drawn as lines */
 } geo_surface;
 
 typedef struct {

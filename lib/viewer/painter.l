@@ -15,7 +15,7 @@
 (defconstant +generation+ 4 "A shape is dropped when it has not been drawn for so many frames.")
 
 ;;; SOURCES keeps alive what the two hashes count by its address.
-(defclass kept-shapes :slots (sources glance survey small shapes edges color-name color))
+(defclass kept-shapes :slots (sources glance survey shapes edges color-name color))
 
 ;;; An EXACT painter keeps nothing, and takes faces as they are in the world, without textures.
 ;;; A LENIENT one warns of a wrong colour. FALLBACK is the colour of what has none.
@@ -56,11 +56,11 @@
                      (value-error (failure) (warn ";; ~a~%" (send failure :message)) nil)))
           (t (color-rgba color))))
 
-  (:kept (key sources maker)
+  (:kept (key sources maker &optional small)
     "The record of what MAKER makes, which is called again when one of the SOURCES has changed."
     (let ((kept (or (gethash key fresh)
                     (and (gethash key stale) (setf (gethash key fresh) (gethash key stale))))))
-      (if (and kept (if (or thorough (kept-shapes-small kept))
+      (if (and kept (if (or thorough small)
                         (eql (kept-shapes-survey kept) (apply #'glance +survey+ sources))
                       (eql (kept-shapes-glance kept) (apply #'glance +glance+ sources))))
           kept
@@ -86,14 +86,17 @@
          faces (mapcar #'(lambda (part) (and (own-color part) (packed (own-color part)))) faces)
          frame))))
   (:textured-shape (part frame)
-    (let ((sides (send part :edges)))
+    (let ((sides (send part :edges))
+          (places nil))
+      ;; The table goes by the edges' contents, so a move hides them from gethash.
+      (maphash #'(lambda (side place) (push (cons side place) places)) (get part :gl-texturecoords))
       (scene-shape-of-arrays
        (apply #'matrix (mapcar #'(lambda (side) (point-into (send frame :worldcoords)
                                                             (send side :pvertex part)))
                                sides))
        (length sides) nil nil
        (apply #'concatenate float-vector
-              (mapcar #'(lambda (side) (or (gethash side (get part :gl-texturecoords)) #f(0 0))) sides))
+              (mapcar #'(lambda (side) (or (cdr (assq side places)) #f(0 0))) sides))
        (send self :texture (get part :gl-textureimage)))))
   (:body-shapes (solid)
     (send solid :worldcoords)
@@ -105,17 +108,15 @@
     (let ((flat (flat-shape-of solid)))
       (if flat
           (send self :kept flat nil #'(lambda () (list (scene-shape-of-flat flat))))
-        (let ((kept (send self :kept solid (list (faceset-faces solid) (faceset-model-vertices solid)
-                                                 (get solid :gl-textureimage))
-                          #'(lambda ()
-                              (send self :body-shapes solid)))))
+        (let ((small (null (nthcdr +small-body+ (faceset-vertices solid)))))
           ;; Programs count on drawing to bring vertices up to date, as it does in irteus.
-          (when (or (kept-shapes-small kept)
-                    (and (null (kept-shapes-color kept))
-                         (setf (kept-shapes-small kept)
-                               (null (nthcdr +small-body+ (faceset-vertices solid))))))
+          (when small
             (send solid :worldcoords))
-          kept))))
+          (send self :kept solid
+                (list (faceset-faces solid) (faceset-model-vertices solid)
+                      (length (get solid :gl-textureimage)))
+                #'(lambda () (send self :body-shapes solid))
+                small)))))
   (:color-of (solid kept)
     (let ((name (own-color solid)))
       (unless (and (kept-shapes-color kept) (atom name) (eq name (kept-shapes-color-name kept)))

@@ -80,7 +80,7 @@ class Options(unittest.TestCase):
         self.assertRegex(nereus("--version").stdout, r"^Nereus \d+\.\d+\.\d+\n$")
 
     def test_every_option_is_in_the_man_page_and_the_manual(self):
-        options = [word.split("=")[0] for line in nereus("--help").stdout.splitlines()
+        options = [word.split("=")[0].rstrip("[") for line in nereus("--help").stdout.splitlines()
                    if line.startswith("  ") for word in line.split()[:2] if word.startswith("--")]
         self.assertIn("--heap-limit", options)
         for page in "docs/nereus.1", "docs/command.md":

@@ -60,11 +60,12 @@
                                             '(:texcoords #f(0 0 1 0 1 1 0 1))))))
     (check (list (hue-at shot 26 18) (hue-at shot 38 18) (hue-at shot 26 30)) '(:red :green :blue))))
 
-(test "a texture that is pasted on a face is seen"
+(test "a texture that is pasted on a face is seen, also after a move"
   (let ((camera (pinhole))
         (box (placed (make-cube 400 400 200) :white (v 0 0 1100))))
     (shoot camera box)
     (send box :paste-texture-to-face (car (send box :get-face nil :bottom)) :image (quadrants))
+    (send box :translate (v 1 1 1))
     (let ((shot (shoot camera box)))
       (check (set-difference '(:red :green :blue nil)
                              (mapcar #'(lambda (x y) (hue-at shot x y)) '(26 38 26 38) '(18 18 30 30)))

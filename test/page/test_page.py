@@ -55,7 +55,7 @@ class Page(unittest.TestCase):
         return len(found), *(box[name] + SHRINK * (sum(spot[axis] for spot in found) / max(len(found), 1) + 0.5)
                              for axis, name in enumerate("xy"))
 
-    def await_hand(self, condition, wish):
+    def await_magenta(self, condition, wish):
         def look():
             count, x, y = self.find(is_magenta)
             return count and condition(x, y) and (x, y)
@@ -67,16 +67,16 @@ class Page(unittest.TestCase):
         self.browser.await_text("#notice", "no window")
         program.ask(ROBOT)
         self.browser.await_text("#tree", "sample-robot")
-        _, low = self.await_hand(lambda x, y: True, "the hand")
+        _, low = self.await_magenta(lambda x, y: True, "the hand")
         self.assertGreater(self.find(is_green)[0], 100)
 
         program.ask("(progn (send robot :rarm :shoulder-p :joint-angle -120) (send *irtviewer* :draw-objects))")
-        self.await_hand(lambda x, y: y < low - 100, "the hand to rise")
+        self.await_magenta(lambda x, y: y < low - 100, "the hand to rise")
 
         slider = 'input[aria-label="rarm-shoulder-p"]'
         least, most = (float(self.browser.evaluate(f"document.querySelector('{slider}').{end}")) for end in ("min", "max"))
         self.browser.click(slider, -least / (most - least))
-        x, y = self.await_hand(lambda x, y: y > low - 30, "the hand to fall")
+        x, y = self.await_magenta(lambda x, y: y > low - 30, "the hand to fall")
         self.assertLess(abs(float(program.ask("(send robot :rarm :shoulder-p :joint-angle)"))), 15)
 
         self.browser.drag((x, y))
@@ -85,8 +85,8 @@ class Page(unittest.TestCase):
         for part, true in zip(shown, program.ask("(send ball :worldpos)")[3:-1].split()):
             self.assertAlmostEqual(part, float(true), delta=0.06)
 
-        self.browser.drag((700, 300), (650, 300), (540, 300))
-        self.await_hand(lambda turned, _: abs(turned - x) > 30, "the view to turn")
+        self.browser.drag((780, 150), (700, 150), (540, 150))
+        self.await_magenta(lambda turned, _: abs(turned - x) > 30, "the view to make half a turn")
 
     def test_names_stay_text(self):
         name = "</script><img src=x onerror=alert(1)>&amp;"
@@ -120,6 +120,20 @@ class Page(unittest.TestCase):
         self.browser.open(f"http://127.0.0.1:{other.port}/")
         self.assertEqual(self.browser.evaluate(attempt), "refused")
 
+    def test_a_page_in_a_file_shows_textures_and_clouds(self):
+        done = nereus("--irteus", """(progn
+            (setq box (make-cube 100 100 100) picture (instance color-image24 :init 3 3))
+            (dotimes (i 9) (send picture :set-pixel (mod i 3) (/ i 3) #xff00ff))
+            (send box :paste-texture-to-face (car (send box :get-face nil :top)) :image picture)
+            (setq cloud (make-random-pointcloud :num 9000))
+            (send cloud :translate #f(0 0 -100))
+            (write-picture (list box cloud) "box.html"))""")
+        self.assertEqual(done.returncode, 0, done.stderr)
+        self.browser.open(Path("box.html").resolve().as_uri())
+        _, top = self.await_magenta(lambda x, y: True, "the texture")
+        count, _, below = self.find(is_green)
+        self.assertTrue(count > 50 and below > top + 100, (count, top, below))
+
     def test_a_recording_has_a_timeline(self):
         done = nereus("--irteus", ROBOT, """(with-recording ("wave.html" :rate 1)
             (dolist (angle '(0 -40 -80 -120))
@@ -129,10 +143,10 @@ class Page(unittest.TestCase):
         self.browser.open(Path("wave.html").resolve().as_uri())
         self.browser.click("#position", 0.01)
         self.browser.await_text("#count", "1 / 4")
-        _, low = self.await_hand(lambda x, y: True, "the hand")
+        _, low = self.await_magenta(lambda x, y: True, "the hand")
         self.browser.click("#position", 0.99)
         self.browser.await_text("#count", "4 / 4")
-        self.await_hand(lambda x, y: y < low - 100, "the hand to rise")
+        self.await_magenta(lambda x, y: y < low - 100, "the hand to rise")
 
 
 if __name__ == "__main__":

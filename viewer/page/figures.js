@@ -169,9 +169,21 @@ class Ground extends THREE.Group {
     this.add(this.grid, this.shade);
   }
 
-  /** Lies under a sphere, at a height. */
-  place({center, radius}, height, onLight) {
-    this.position.set(center.x, center.y, height - radius / 1000);
+  /** Takes the level of the lowest vertex, and a spacing that suits the size of the scene. */
+  settle(figures, {center, radius}) {
+    this.level = center.z;
+    for (const {shape: {positions: at}, item: {pose, manner}} of figures) {
+      for (let i = 0; manner <= Manner.UNLIT && i < at.length; i += 3) {
+        const height = pose[6] * at[i] + pose[7] * at[i + 1] + pose[8] * at[i + 2] + pose[11];
+        if (height < this.level) this.level = height;
+      }
+    }
+    this.uniforms.spacing.value = 10 ** Math.round(Math.log10(radius / 5));
+  }
+
+  /** Keeps its middle under that of the scene. */
+  place({center, radius}, onLight) {
+    this.position.set(center.x, center.y, this.level - radius / 1000);
     this.scale.setScalar(radius * 3);
     this.uniforms.ink.value.setScalar(onLight ? 0 : 1);
   }

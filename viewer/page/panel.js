@@ -65,7 +65,7 @@ class Panel {
       this.rows[parent].group.append(row, group);
       this.unfold(parent, false);
     });
-    if (tops.length === 2) this.unfold(0, true);
+    if (nodes.filter(({parent}) => parent < 0).length === 1) this.unfold(0, true);
     byId("tree").replaceChildren(...tops);
   }
 

@@ -87,6 +87,7 @@ class Recording {
     byId("timeline").hidden = this.frames.length < 2;
     byId("position").max = this.frames.length - 1;
     byId("position").oninput = () => this.stopAt(byId("position").valueAsNumber);
+    byId("position").onpointerdown = () => this.play(false);
     byId("play").onclick = () => this.play(!this.playing);
     this.seek(0);
     this.play(this.frames.length > 1);

@@ -33,15 +33,15 @@ class Stage {
   }
 
   buildScene() {
-    const sky = new THREE.HemisphereLight(0xffffff, 0x70747c, 0.5);
+    const sky = new THREE.HemisphereLight(0xffffff, 0xa0a4ac, 0.58);
     sky.position.copy(UP);
-    for (const [strength, ...place] of [[0.42, -0.48, 0.64, 0.6], [0.18, 0.4, -0.1, 0.9]]) {
+    for (const [strength, ...place] of [[0.36, -0.55, 0.45, 0.7], [0.2, 0.45, -0.35, 0.8]]) {
       const lamp = new THREE.DirectionalLight(0xffffff, strength);
       lamp.position.set(...place);
       lamp.target = this.camera;
       this.camera.add(lamp);
     }
-    this.sun = new THREE.DirectionalLight(0xffffff, 0.06);
+    this.sun = new THREE.DirectionalLight(0xffffff, 0.02);
     this.sun.shadow.mapSize.setScalar(1024);
     this.sun.shadow.radius = 2;
     this.ground = new Ground();
@@ -84,9 +84,10 @@ class Stage {
     });
     spare.forEach((figures) => figures.forEach((figure) => figure.dispose()));
     const isNewScene = before?.legend.edition !== frame.legend.edition;
-    if (isNewScene || wire !== this.wire) this.groundHeight = Infinity;
+    const isNewGround = isNewScene || wire !== this.wire;
     Object.assign(this, {frame, wire});
     this.arrange();
+    if (isNewGround || this.bounds.getCenter(vector()).z < this.ground.level) this.ground.settle(this.figures, this.sphere);
     if (isNewScene && this.steered) this.fit();
     else if (!this.steered && (isNewScene || !sameLens(before.lens, frame.lens))) this.follow();
     this.request();
@@ -113,7 +114,6 @@ class Stage {
       }
     }
     this.bounds = solids.isEmpty() ? marks : solids;
-    this.groundHeight = Math.min(this.groundHeight, this.bounds.min.z);
   }
 
   get sphere() {
@@ -160,7 +160,6 @@ class Stage {
       const reach = Math.max(Math.abs(corner.dot(up)), Math.abs(corner.dot(right)) / this.camera.aspect);
       distance = Math.max(distance, corner.dot(back) + reach / slope);
     }
-    this.ground.uniforms.spacing.value = 10 ** Math.round(Math.log10(radius / 8));
     this.place(back.multiplyScalar(distance).add(center), center, FIELD_OF_VIEW);
     this.steered = true;
   }
@@ -176,7 +175,9 @@ class Stage {
     ray.setFromCamera({x: 2 * event.offsetX / this.size.x - 1, y: 1 - 2 * event.offsetY / this.size.y}, this.camera);
     ray.params.Points.threshold = this.camera.position.distanceTo(this.controls.target) / 300;
     const [hit] = ray.intersectObjects(this.figures.filter(({shape}) => shape.kind !== Kind.LINES).map(({object}) => object));
-    return hit ? {node: hit.object.userData.node, point: hit.point} : null;
+    if (!hit) return null;
+    const {node} = hit.object.userData;
+    return {node: node < this.frame.legend.nodes.length ? node : -1, point: hit.point};
   }
 
   setScenery() {
@@ -188,7 +189,7 @@ class Stage {
     this.element.style.background = frame.background ? cssColor(frame.background, 255) : "";
     this.ground.visible = this.shows.ground && !frame.lens.sensor && !this.bounds.isEmpty();
     this.ground.grid.visible = !hasFloor;
-    this.ground.place(sphere, this.groundHeight, 0.3 * red + 0.6 * green + 0.1 * blue > 0.5);
+    this.ground.place(sphere, 0.3 * red + 0.6 * green + 0.1 * blue > 0.5);
     this.ground.shade.visible = this.sun.castShadow = this.ground.visible && triangles < SHADOW_TRIANGLE_LIMIT;
     const reach = sphere.radius * 1.1;
     this.sun.target.position.copy(sphere.center);

@@ -60,7 +60,7 @@ function readShape(from) {
 
 /** See lib/viewer/legend.l. */
 function readLegend(text) {
-  const [title, edition, ...lines] = text.split("\n");
+  const [title, edition = "", ...lines] = text.split("\n");
   const legend = {title, edition, nodes: [], sliders: []};
   for (const [kind, ...fields] of lines.map((line) => line.split("\t"))) {
     if (kind === "node") {

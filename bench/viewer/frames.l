@@ -1,0 +1,62 @@
+;;; The microseconds that :draw-objects takes for a moving arm of seven links, by what they are made
+;;; of. Each torus has 57,600 triangles, so the arm has 403,200.
+
+(defconstant +links+ 7)
+(defconstant +around+ 240)
+(defconstant +across+ 120)
+(defconstant +frames+ 2000)
+
+(defun torus-mesh (radius)
+  (let ((points (make-matrix (* +around+ +across+) 3))
+        (order (instantiate integer-vector (* 6 +around+ +across+)))
+        (next -1))
+    (flet ((vertex (i j) (+ (* (mod i +around+) +across+) (mod j +across+))))
+      (dotimes (i +around+)
+        (dotimes (j +across+)
+          (let ((turn (/ (* 2pi (+ i (* 0.3 (mod j 2)))) +around+))
+                (reach (+ radius (* 15 (cos (/ (* 2pi j) +across+))))))
+            (setf (matrix-row points (vertex i j))
+                  (float-vector (* reach (cos turn)) (* reach (sin turn))
+                                (* 15 (sin (/ (* 2pi j) +across+))))))
+          (mapc #'(lambda (di dj) (setf (aref order (incf next)) (vertex (+ i di) (+ j dj))))
+                '(0 1 1 0 1 0) '(0 0 1 0 1 1)))))
+    (instance gl::glvertices :init `(((:type :triangles) (:vertices ,points) (:indices ,order))))))
+
+(defun link-body (kind radius)
+  (ecase kind
+    (:boxes (make-cube radius radius 30))
+    (:files (read-mesh (write-mesh (torus-mesh radius) "torus.stl")))
+    (:faces (let ((solid (link-body :files radius))) (send solid :faces) solid))
+    (:glvertices (let ((solid (instance gl::glbody :init :faces (send (make-cube 9 9 9) :faces))))
+                   (send solid :assoc (setq (solid . gl::aglvertices) (torus-mesh radius)))
+                   solid))))
+
+(defun make-arm (kind)
+  (let ((arm (instance cascaded-link :init))
+        (above nil))
+    (dotimes (number +links+)
+      (let ((link (instance bodyset-link :init (make-cascoords) :bodies (list (link-body kind (+ 40 number))))))
+        (send link :locate (float-vector 0 0 (* 100 number)))
+        (send (or above arm) :assoc link)
+        (push link (cascaded-link-links arm))
+        (when above
+          (push (instance rotational-joint :init :parent-link above :child-link link :axis :y)
+                (cascaded-link-joint-list arm)))
+        (setq above link)))
+    (setf (cascaded-link-links arm) (reverse (send arm :links)))
+    (send arm :init-ending)
+    arm))
+
+(defun frame-microseconds (kind)
+  "The median. The joints move before each frame, so that no pose can be taken from the last."
+  (let ((arm (make-arm kind))
+        (times nil))
+    (objects (list arm))
+    (dotimes (frame +frames+)
+      (send-all (send arm :joint-list) :joint-angle (* 30 (sin frame)))
+      (let ((start (unix:monotonic-time)))
+        (send *irtviewer* :draw-objects)
+        (push (* 1.0e6 (- (unix:monotonic-time) start)) times)))
+    (nth (/ +frames+ 2) (sort times #'<))))
+
+(format t "~%@@~{ ~0,2f~}~%" (mapcar #'frame-microseconds '(:boxes :files :glvertices :faces)))

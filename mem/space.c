@@ -38,12 +38,20 @@ static size_t cards_bytes(size_t heap_bytes)
     return round_up((heap_bytes >> MEM_CARD_SHIFT) + 1, page_bytes());
 }
 
+/* Under a limit on address space, stacks and libraries are left half, and if the heap can spare it
+ * no less than a runtime with one thread needs to start. */
+static size_t share_of(size_t allowed)
+{
+    const size_t others = (size_t)128 << 20, small_heap = (size_t)32 << 20;
+    size_t spare = allowed > others + small_heap ? allowed - others : small_heap;
+    return spare < allowed / 2 ? spare : allowed / 2;
+}
+
 bool mem_space_reserve(mem_space *space, size_t bytes)
 {
-    /* Under a limit on address space, half is left to stacks and libraries. */
     struct rlimit allowed;
-    if (getrlimit(RLIMIT_AS, &allowed) == 0 && bytes > allowed.rlim_cur / 2)
-        bytes = allowed.rlim_cur / 2;
+    if (getrlimit(RLIMIT_AS, &allowed) == 0 && bytes > share_of(allowed.rlim_cur))
+        bytes = share_of(allowed.rlim_cur);
 
     for (; bytes >= ALIGNMENT / 2; bytes /= 2) {
         size_t reserved = round_up(bytes, ALIGNMENT);

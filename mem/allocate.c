@@ -259,6 +259,22 @@ static mem_cell *allocate_large(mem_mutator *mutator, size_t words)
     return span ? carve_large(mutator, span, words) : NULL;
 }
 
+/* With the lock held. Threads that share this stock may be in different steps of a handshake, so it
+ * has no colour, and each paints the cell that it takes. */
+static mem_cell *take_last(mem_mutator *mutator, unsigned size)
+{
+    mem_heap *heap = mutator->heap;
+    mem_run *run = &heap->last_runs[size];
+    bool carves = run->next == run->end;
+    mem_cell *cell = take_shared(mutator, run, size);
+    if (!cell || !mem_is_concurrent(heap))
+        return cell;
+    if (carves)
+        mem_paint_stock(heap, heap->last_runs, 0);
+    mem_write_mark(mem_mark_of(&heap->buddy.space, cell), mutator->part.colour);
+    return cell;
+}
+
 /* It is handed out a cell at a time, so none of it is left in the thread's stock. */
 static mem_cell *allocate_from_last_reserve(mem_mutator *mutator, size_t words, unsigned size)
 {
@@ -271,7 +287,7 @@ static mem_cell *allocate_from_last_reserve(mem_mutator *mutator, size_t words, 
     if (mem_reserve_is_open(heap)) {
         MEM_POST(heap->policy.ceiling, heap->policy.limit);
         if (size < MEM_LOCAL_SIZES)
-            cell = take_shared(mutator, &heap->last_runs[size], size);
+            cell = take_last(mutator, size);
         else
             span = take_large_span(heap, words);
         MEM_POST(heap->policy.ceiling, heap->policy.open_ceiling);

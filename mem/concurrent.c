@@ -37,7 +37,6 @@ static void paint_all_stock(mem_heap *heap, uint8_t colour)
 {
     expect(thread_fence_is_closed(&heap->fence));
     mem_paint_stock(heap, heap->shared_runs, colour);
-    mem_paint_stock(heap, heap->last_runs, colour);
     MEM_EACH_MUTATOR (mutator, heap)
         mem_paint_stock(heap, mutator->runs, colour);
 }
@@ -52,12 +51,11 @@ static void take_snapshot(mem_heap *heap, bool stops)
     mem_open_verdict(heap);
     if (stops) {
         mem_paint_stock(heap, heap->shared_runs, heap->paint);
-        mem_paint_stock(heap, heap->last_runs, heap->paint);
     } else {
-        mem_shake_hands(heap, MEM_ARM, white);
-        mem_shake_hands(heap, MEM_ARM, white);
+        mem_shake_hands(heap, MEM_ARM, white, taken.stops);
+        mem_shake_hands(heap, MEM_ARM, white, taken.stops);
     }
-    mem_shake_hands(heap, MEM_SNAPSHOT, heap->paint);
+    mem_shake_hands(heap, MEM_SNAPSHOT, heap->paint, taken.stops);
     let_go(taken);
 }
 
@@ -94,7 +92,7 @@ static bool try_to_end_marking(mem_tracer *tracer, bool stops)
     mem_propose_end(heap);
     mem_mark_from_grey(tracer);
     hold taken = take_hold(heap, stops || MEM_PEEK(heap->work_dropped));
-    mem_shake_hands(heap, MEM_ARM, heap->paint);
+    mem_shake_hands(heap, MEM_ARM, heap->paint, taken.stops);
     if (taken.stops && MEM_PEEK(heap->work_dropped))
         make_up_for_dropped_work(tracer);
     bool settled = mem_is_end_unopposed(heap) && !MEM_PEEK(heap->work_dropped);
@@ -113,7 +111,7 @@ static void begin_sweep(mem_heap *heap)
         mem_verify_and_poison(heap);
         paint_all_stock(heap, heap->paint);
     }
-    mem_shake_hands(heap, MEM_DISARM, heap->paint);
+    mem_shake_hands(heap, MEM_DISARM, heap->paint, taken.stops);
     mem_begin_sweep(heap);
     __atomic_store_n(&heap->phase, MEM_SWEEPING, __ATOMIC_SEQ_CST);
     let_go(taken);

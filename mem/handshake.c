@@ -206,15 +206,17 @@ static void bide_time(uint64_t waited)
               NULL);
 }
 
-void mem_shake_hands(mem_heap *heap, mem_step step, uint8_t colour)
+void mem_shake_hands(mem_heap *heap, mem_step step, uint8_t colour, bool stopped)
 {
+    expect(stopped == thread_fence_is_closed(&heap->fence));
     mem_post_request(heap, step, colour);
     uint64_t began = thread_nanoseconds();
     while (!all_have_answered(heap, step)) {
-        expect(!thread_fence_is_closed(&heap->fence));
-        thread_fence_unlock_registry(&heap->fence);
+        if (!stopped)
+            thread_fence_unlock_registry(&heap->fence);
         bide_time(thread_nanoseconds() - began);
-        thread_fence_lock_registry(&heap->fence);
+        if (!stopped)
+            thread_fence_lock_registry(&heap->fence);
     }
     if (step != MEM_SNAPSHOT)
         return;

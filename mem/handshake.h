@@ -66,9 +66,10 @@ typedef enum { MEM_DISARM, MEM_ARM, MEM_SNAPSHOT } mem_step;
 
 /* The manager's side; the registry is locked. `colour` is for the cells that threads make. */
 void mem_post_request(mem_heap *heap, mem_step step, uint8_t colour);
-/* Unlocks the registry while it waits, which with the fence closed it never has to. A snapshot
- * leaves all roots but the actions in heap->snapshot. */
-void mem_shake_hands(mem_heap *heap, mem_step step, uint8_t colour);
+/* Unlocks the registry while it waits, unless the caller has `stopped` all threads. Even then one
+ * may be inside for a moment, until it finds the fence closed. A snapshot leaves all roots but the
+ * actions in heap->snapshot. */
+void mem_shake_hands(mem_heap *heap, mem_step step, uint8_t colour, bool stopped);
 
 /* A thread's side. The first two are called outside the heap, with the registry locked. */
 void mem_join_handshakes(mem_mutator *mutator);

@@ -1,13 +1,17 @@
+#include "base/pages.h"
 #include "eus/core/boot.h"
 #include "eus/core/error.h"
 #include "eus/core/sample.h"
 #include "eus/core/unwind.h"
+#include "mem/control.h"
 
 #include <stdlib.h>
 #include <sys/mman.h>
 
 /* Address space only: a page costs memory once a recursion has reached it. */
-#define STACK_BYTES ((size_t)64 << 20)
+#define SPARSE_STACK_BYTES ((size_t)64 << 20)
+/* So much of it is made resident at once in a process that locks its memory. */
+#define LOCKED_STACK_BYTES ((size_t)128 << 10)
 #define STACK_RESERVE_WORDS ((size_t)32 << 10)
 /* Room for the frame headers and arguments that are written before a limit is checked. */
 #define STACK_SLACK_WORDS 64
@@ -110,10 +114,32 @@ static void find_c_stack(eus_context *ctx)
     ctx->native_limit = here - (room - ctx->c_stack_reserve) / 2;
 }
 
+/* A chosen size is what programs can use; the reserve comes on top. */
+static size_t stack_bytes(const eus_context *ctx)
+{
+    size_t chosen = mem_options_of(ctx->runtime->heap).stack_bytes;
+    return chosen ? (chosen & -sizeof(eus_value)) + STACK_RESERVE_WORDS * sizeof(eus_value)
+                  : SPARSE_STACK_BYTES;
+}
+
+/* Gives NULL if memory is short. */
+static eus_value *map_stack(const eus_context *ctx)
+{
+    if (mem_options_of(ctx->runtime->heap).stack_bytes) {
+        void *stack = mmap(NULL, stack_bytes(ctx), PROT_READ | PROT_WRITE,
+                           MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE | MAP_STACK, -1, 0);
+        return stack == MAP_FAILED ? NULL : stack;
+    }
+    void *stack = base_map_sparse(SPARSE_STACK_BYTES);
+    if (stack && base_locks_new_pages())
+        base_touch_pages(stack, LOCKED_STACK_BYTES);
+    return stack;
+}
+
 void eus_set_stack_limits(eus_context *ctx, bool overflowed)
 {
     ctx->overflowed = overflowed;
-    ctx->stack_limit = ctx->stack + STACK_BYTES / sizeof(eus_value) - STACK_SLACK_WORDS -
+    ctx->stack_limit = ctx->stack + stack_bytes(ctx) / sizeof(eus_value) - STACK_SLACK_WORDS -
                        (overflowed ? STACK_RESERVE_WORDS / 8 : STACK_RESERVE_WORDS);
     ctx->c_stack_limit = ctx->c_stack_end + ctx->c_stack_reserve / (overflowed ? 2 : 1);
 }
@@ -127,14 +153,14 @@ void eus_recover_stacks(eus_context *ctx)
         return;
     }
     size_t kept = ((size_t)(ctx->top - ctx->stack) * sizeof(eus_value) >> 20) + 2;
-    if (kept << 20 < STACK_BYTES)
-        madvise((char *)ctx->stack + (kept << 20), STACK_BYTES - (kept << 20), MADV_DONTNEED);
+    if (kept << 20 < stack_bytes(ctx))
+        madvise((char *)ctx->stack + (kept << 20), stack_bytes(ctx) - (kept << 20), MADV_DONTNEED);
 }
 
 static void free_context(eus_context *ctx)
 {
-    if (ctx->stack != MAP_FAILED)
-        munmap(ctx->stack, STACK_BYTES);
+    if (ctx->stack)
+        munmap(ctx->stack, stack_bytes(ctx));
     free(ctx->bindings);
     free(ctx->saved);
     free(ctx->exits);
@@ -151,16 +177,14 @@ eus_context *eus_context_open(eus_runtime *runtime)
     ctx->runtime = runtime;
     thread_own(&ctx->owner);
     ctx->known = runtime->known;
-    ctx->stack = mmap(NULL, STACK_BYTES, PROT_READ | PROT_WRITE,
-                      MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE | MAP_STACK, -1, 0);
+    ctx->stack = map_stack(ctx);
     ctx->exits = malloc(FIRST_EXITS * sizeof *ctx->exits);
     ctx->exit_capacity = FIRST_EXITS;
     ctx->states = eus_make_states(true);
-    if (ctx->stack == MAP_FAILED || !ctx->exits || !ctx->states) {
+    if (!ctx->stack || !ctx->exits || !ctx->states) {
         free_context(ctx);
         return NULL;
     }
-    madvise(ctx->stack, STACK_BYTES, MADV_NOHUGEPAGE);
     ctx->top = ctx->stack;
     ctx->thrown = ctx->condition = ctx->loading = EUS_NIL;
     find_c_stack(ctx);

@@ -94,7 +94,7 @@ eus_value ros_header_list(eus_context *ctx, const ros_packet *header)
     for (ros_text key, value; ros_header_next(&reader, &key, &value);)
         eus_append(ctx, &list,
                    eus_cons(ctx, ros_make_string(ctx, key), ros_make_string(ctx, value)));
-    __atomic_store_n(place, eus_cons(ctx, serial, list.head), __ATOMIC_RELEASE);
+    mem_store_root(&ctx->mutator, place, eus_cons(ctx, serial, list.head));
     return list.head;
 }
 

@@ -13,6 +13,7 @@
 enum { PRIORITY = 20, MB = 1 << 20 };
 
 static cpu_set_t all_processors;
+static const char *program;
 
 static void open_with(eus_options options)
 {
@@ -214,6 +215,19 @@ static void a_law_is_compiled_with_all_that_it_reaches(void)
     FAILS(eus_precompile(ctx, value_of("'no-such-law")), EUS_ERROR, "no-such-law");
 }
 
+static void a_small_stack_overflows_sooner_and_safely(void)
+{
+    const char *deep = "(defun deep (n) (if (zerop n) 0 (1+ (deep (1- n))))) (deep 100000)";
+    GIVES(deep, "100000");
+    close_lisp();
+    open_with((eus_options){.stack_size = EUS_LEAST_STACK});
+    FAILS(run(deep), EUS_ERROR, "stack");
+    FAILS(run("(setq *error-output* (make-string-output-stream))"
+              "(sys:wait-thread (sys:thread #'deep 100000))"),
+          EUS_ERROR, "stack");
+    GIVES("(sys:wait-thread (sys:thread #'deep 500))", "500");
+}
+
 static void impossible_settings_are_refused(void)
 {
     const eus_options wrong[] = {{.heap_limit = MB, .heap_reserve = (size_t)2 * MB},
@@ -225,8 +239,45 @@ static void impossible_settings_are_refused(void)
     FAILS(eus_set_control_thread(ctx, true), EUS_ERROR, "EUS_GC_CONCURRENT");
 }
 
-int main(void)
+enum { CANNOT_LOCK = 77 };
+
+static int be_a_locked_host(void)
 {
+    if (mlockall(MCL_CURRENT | MCL_FUTURE) != 0)
+        return CANNOT_LOCK;
+    runtime = eus_open(&(eus_options){.collector = EUS_GC_CONCURRENT,
+                                      .heap_limit = (size_t)32 * MB,
+                                      .heap_reserve = (size_t)32 * MB});
+    if (!(ctx = eus_attach(runtime)))
+        return CANNOT_LOCK; /* not so much */
+    if (eus_set_timeout(ctx, 100) || run("(sys:make-thread 4) (dotimes (i 300) (make-list 10000))"))
+        return 1;
+    long megabytes = read_field("/proc/self/status", "VmHWM:", 0) >> 10;
+    printf("%ld MB ", megabytes);
+    return megabytes < 32 || megabytes >= 64;
+}
+
+static void a_locked_host_costs_little_more_than_its_heap(void)
+{
+#if !defined(__SANITIZE_THREAD__) && !defined(__SANITIZE_ADDRESS__)
+    fflush(stdout);
+    pid_t child = fork();
+    if (child == 0)
+        _exit(execl(program, program, "locked", NULL));
+    int status = -1;
+    waitpid(child, &status, 0);
+    if (WIFEXITED(status) && WEXITSTATUS(status) == CANNOT_LOCK)
+        printf("no locked memory here ");
+    else
+        CU_ASSERT_EQUAL(status, 0);
+#endif
+}
+
+int main(int count, char **words)
+{
+    if (count > 1)
+        return be_a_locked_host();
+    program = words[0];
     sched_getaffinity(0, sizeof all_processors, &all_processors);
     return RUN_SUITE("control threads", open_concurrent, close_as_ordinary,
                      TEST(a_deadline_reaches_a_thread_that_became_real_time_later),
@@ -236,5 +287,7 @@ int main(void)
                      TEST(the_holder_of_a_stream_inherits_priority),
                      TEST(a_control_thread_leaves_chores_to_others),
                      TEST(a_law_is_compiled_with_all_that_it_reaches),
-                     TEST(impossible_settings_are_refused));
+                     TEST(a_small_stack_overflows_sooner_and_safely),
+                     TEST(impossible_settings_are_refused),
+                     TEST(a_locked_host_costs_little_more_than_its_heap));
 }

@@ -20,6 +20,7 @@
     ("system" "Threads, the operating system and foreign calls" "eus/system/" "lib/system")
     ("irteus" "What Nereus supplies to irteus" "geo/irteus/" "lib/irteus/")
     ("geometry" "Geometry" "geo/" "lib/geo")
+    ("ros" "ROS" "ros/")
     ("tools" "Tools and the listener" "lib/tools" "lib/toplevel" "eus/toplevel/")
     ("native" "Compiling to native code" "eus/native/" "lib/native")
     ("modules" "Modules that programs load" "lib/llib/")
@@ -27,6 +28,7 @@
   "The name and title of each page, and how the paths of its sources start. The first match wins.")
 
 (lisp::load-module "irteus") ; for its primitives and its packages
+(lisp::load-module "ros")
 
 (defvar *entries* (make-hash-table) "For each page, a list of (name . text).")
 
@@ -71,18 +73,22 @@
   (push (cons name text) (gethash (page-of path) *entries*)))
 
 (defun public-p (symbol)
-  (lisp::find-external (symbol-name symbol) (symbol-package symbol)))
+  (or (lisp::find-external (symbol-name symbol) (symbol-package symbol)) (get symbol :announced)))
 
 (defun collect-primitives ()
   (dolist (symbol (remove-duplicates (lisp::all-symbols)))
     (let ((help (and (public-p symbol) (fboundp symbol) (lisp::primitive-help symbol))))
       (when (third help) ; the accessors of slots have no source, and go with their classes
         (let ((path (third help)) (name (name-text symbol)))
-          (add-entry (subseq path (or (search "eus/" path :from-end t) (search "geo/" path) 0))
+          (add-entry (subseq path (or (search "eus/" path :from-end t) (search "geo/" path)
+                                      (search "ros/binding/" path) 0))
                      name (item (call-text name (first help)) nil (second help))))))))
 
 (defun docstring (body)
   (and (cdr body) (car body)))
+
+(defun private-method-p (path method)
+  (and (starts-with "ros/" path) (not (eq (first method) :init)) (not (stringp (docstring (cddr method))))))
 
 (defun collect-form (path form)
   (when (and (consp form) (symbolp (second form)) (second form)
@@ -102,7 +108,7 @@
                                    (getf (cddr form) :super 'object)
                                    (getf (cddr form) :slots)))))
         (defmethod
-          (dolist (method (cddr form))
+          (dolist (method (remove-if #'(lambda (method) (private-method-p path method)) (cddr form)))
             (let ((message (format nil "send ~a ~s" name (first method))))
               (add-entry path (format nil "~a ~s" name (first method))
                          (item (call-text message (second method)) nil
@@ -144,4 +150,5 @@
 
 (collect-primitives)
 (collect-folder "lib")
+(collect-folder "ros/lisp")
 (write-reference)

@@ -80,3 +80,17 @@ LISP_FILES += \
 	ros/lisp/tf.l \
 	ros/lisp/time.l \
 	ros/lisp/topics.l
+
+# With this manifest, the folder of the command's names is the ROS package roseus.
+dist_commands_DATA = ros/package/package.xml
+EXTRA_nereus_DEPENDENCIES += commands/package.xml
+commands/package.xml: ros/package/package.xml commands/.made
+	$(AM_V_GEN)cp $(srcdir)/ros/package/package.xml $@
+
+EXTRA_PROGRAMS += test/ros/host
+test_ros_host_LDADD = $(LISP_LIBS)
+test_ros_host_DEPENDENCIES = $(RUNTIME_OBJECTS)
+
+rosexamplesdir = $(docdir)/examples/ros
+dist_rosexamples_SCRIPTS = examples/ros/listener.l examples/ros/reach.l examples/ros/talker.l
+dist_rosexamples_DATA = examples/ros/chatter.launch

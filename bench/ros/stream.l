@@ -23,7 +23,7 @@
                               :name names :position (fill (instantiate float-vector 7) number)))
       (if (= number (/ count 10)) (setq early (resident-kilobytes)))
       (ros::duration-sleep (- (+ start (/ (1+ number) 1000.0)) (unix:monotonic-time))))
-    (format t "@@ ~d ~d ~d~%" count early (resident-kilobytes))))
+    (format t "@@ sender ~d ~d ~d~%" count early (resident-kilobytes))))
 
 (defun receive-stream (seconds)
   "Counts only messages that come in order and hold the right numbers."
@@ -39,4 +39,4 @@
                     +queue-size+)
     (ros::create-timer (+ seconds 60) #'(lambda (event) (ros::shutdown)) :oneshot t)
     (ros::spin)
-    (format t "@@ ~d ~d ~d~%" good early (resident-kilobytes))))
+    (format t "@@ receiver ~d ~d ~d~%" good early (resident-kilobytes))))

@@ -58,9 +58,10 @@ EUS_DEFUN(empty_inbox, "ros::empty-inbox", "(group function)",
 EUS_DEFUN(global_name, "ros::global-name", "(function)",
           "The symbol whose definition a function is now, or nil.")
 {
-    eus_value function = args.values[0];
-    eus_value name = eus_is_callable(function) ? eus_function_name(ctx, function) : EUS_NIL;
-    bool is_global =
-        eus_has_kind(name, EUS_KIND_SYMBOL) && eus_definition(ctx, name, false) == function;
+    eus_value function = eus_arg_function(ctx, args, 0), name = eus_function_name(ctx, function);
+    eus_value definition =
+        eus_has_kind(name, EUS_KIND_SYMBOL) ? eus_slot(name, EUS_SYMBOL_FUNCTION) : EUS_UNBOUND;
+    bool is_global = definition != EUS_UNBOUND && eus_is_function(ctx, definition) &&
+                     eus_resolve_function(ctx, definition) == function;
     return is_global ? name : EUS_NIL;
 }

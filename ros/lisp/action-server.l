@@ -95,7 +95,7 @@
           (run-action-callback name-space preempt-cb self running)
         (send self :start-next-goal))))
   (:start-next-goal ()
-    "Not inside the execute callback, which would take the new goal for its own."
+    ;; Not inside the execute callback, which would take the new goal for its own.
     (let ((started (sys:mutex _lock
                      (and pending-goal (not goal) (not _is-executing)
                           (setq goal (shiftf pending-goal nil))))))

@@ -88,4 +88,5 @@ the file, so that errors name the right one."
   (let ((messages (file-sources package folders "msg")))
     (dolist (action (file-sources package folders "action") messages)
       (unless (assoc (format nil "~aAction" (first action)) messages :test #'string=)
-        (setq messages (append messages (action-sources action)))))))
+        (handler-case (setq messages (append messages (action-sources action)))
+          (io-error (failure) (ros-error "cannot define an action: ~a" (send failure :message))))))))

@@ -13,12 +13,20 @@
     (:ended (error program-error "ros::~a needs a node, and this one has been shut down" who))
     (t (error program-error "ros::~a needs a node: call (ros::roseus \"name\") first" who))))
 
+(defun assignment (word)
+  "(from . to) for a word with := in it, or nil."
+  (let ((mark (and (stringp word) (search ":=" word))))
+    (and mark (> mark 0) (not (find (char word 0) " ("))
+         (cons (subseq word 0 mark) (subseq word (+ mark 2))))))
+
 (defun assignments (words)
-  "(from . to) for each word with := in it, the last one first."
-  (let (found)
-    (dolist (word words found)
-      (let ((mark (and (stringp word) (not (starts-with-p "(" word)) (search ":=" word))))
-        (if (and mark (> mark 0)) (push (cons (subseq word 0 mark) (subseq word (+ mark 2))) found))))))
+  "The last one first."
+  (reverse (remove nil (mapcar #'assignment words))))
+
+(defun mark-as-taken (words)
+  "Puts a blank in front of each assignment, by which programs tell them from their own arguments."
+  (mapl #'(lambda (rest) (if (assignment (car rest)) (setf (car rest) (concatenate string " " (car rest)))))
+        words))
 
 (defun assigned (key assignments)
   (let ((value (cdr (assoc key assignments :test #'string=))))
@@ -80,5 +88,6 @@ ARGS are searched for remappings."
     (error type-error "ros::roseus wants the node's name as a string, got ~s" name))
   (cond ((node-phase) (ros-warn "this program already is the node ~a" (get-name)))
         (t (if has-level (set-logger-level logger level))
-           (start-node name anonymous (assignments args))))
+           (start-node name anonymous (assignments args))
+           (if (eq args lisp::*eustop-argument*) (mark-as-taken args))))
   t)

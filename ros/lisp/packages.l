@@ -113,8 +113,7 @@
               (setq sound nil))))))))
 
 (defun define-messages (package search-again)
-  (let ((sources (message-sources package (package-folders package search-again)))
-        (*types-on-the-way* *types-on-the-way*))
+  (let ((sources (message-sources package (package-folders package search-again))))
     (sethash package *sources* sources)
     (unwind-protect
         (sethash package *loaded-packages* (and sources (define-all package sources #'define-message)))

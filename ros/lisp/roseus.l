@@ -42,3 +42,6 @@
 (load-embedded "ros/lisp/pcd.l")
 (load-embedded "ros/lisp/images.l")
 (load-embedded "ros/lisp/start.l")
+
+;;; Otherwise a program could no longer export, from LISP or GEOMETRY, any name that these files use.
+(shadow (lisp::package-symbols *package*))

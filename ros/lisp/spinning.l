@@ -30,7 +30,7 @@ the handler is there first."
   "A named function is kept by its name, so that defining it again changes the callback."
   (unless (or (functionp function) (and function (symbolp function) (not (keywordp function))))
     (error type-error "ros::~a wants a function as the callback, got ~s" who function))
-  (or (global-name function) function))
+  (or (and (not (symbolp function)) (global-name function)) function))
 
 (defun callback-of (who function extras)
   "A function of one argument, which comes after the extras."

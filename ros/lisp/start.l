@@ -13,7 +13,7 @@
 
 (defun exit-on-error (code text form &optional detail)
   (let ((place (find-if #'(lambda (frame) (and (consp frame) (second frame))) (sys:backtrace))))
-    (ros-fatal "~@[~{~a:~a~}: ~]~a~@[ ~a~]~@[ in ~a~]" (cdr place) text detail
+    (ros-fatal "~@[~{~a:~a~}: ~]~{~a~^ ~}~@[ in ~a~]" (cdr place) (remove-if #'(lambda (part) (member part '(nil "") :test #'equal)) (list text detail))
                (and form (subseq (prin1-to-string form) 0 200))))
   (exit 1))
 

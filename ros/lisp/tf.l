@@ -144,7 +144,7 @@
     "Gives nil after the timeout, unless that is nil."
     (send _client :wait-for-server timeout))
   (:ask (target source moment timeout)
-    "A list of the TransformStamped, or a string that tells why there is none."
+    ;; Gives a list of the TransformStamped, or a string that tells why there is none.
     (sys:mutex _lock
       (send _client :send-goal
             (make-message "tf2_msgs/LookupTransformGoal" :target_frame (bare-frame target)

@@ -10,6 +10,8 @@
 enum { BELL, CONTROL_LISTENER, DATA_LISTENER, FIXED_ENTRIES };
 
 #define SHORTAGE_PAUSE (ROS_SECOND / 10)
+/* A node that is leaving gives up when for so long no peer has taken a byte or given an answer. */
+#define PARTING_SILENCE (3 * ROS_SECOND)
 
 ros_link *ros_link_open(ros_node *node, const ros_role *role, void *owner)
 {
@@ -106,6 +108,7 @@ typedef struct loop {
     ros_node *node;
     ros_buffer entries;     /* of struct pollfd */
     thread_time deaf_until; /* after a lack of descriptors, since a listener stays ready */
+    thread_time last_event;
     bool is_leaving;
 } loop;
 
@@ -160,6 +163,7 @@ static thread_time list_descriptors(loop *work, thread_time now)
 static void serve_descriptors(loop *work, const struct pollfd *entries)
 {
     ros_node *node = work->node;
+    work->last_event = thread_now();
     if (entries[BELL].revents)
         eventfd_read(node->bell, &(eventfd_t){0});
     for (ros_link *link = node->links; link; link = link->next)
@@ -211,14 +215,19 @@ void *ros_serve(void *data)
         thread_time now = thread_now();
         if (node->end && !work.is_leaving) {
             work.is_leaving = true;
+            work.last_event = now;
             withdraw(node);
         }
         ros_sweep_receivers(node, false);
         reap_links(node, now);
         thread_time next = earlier(ros_tend_registrar(node, now), ros_tend_sources(node, now));
-        if (work.is_leaving && (!node->links || now >= node->end + ROS_PARTING_TIME))
-            break;
-        await_and_serve(&work, now, node->end ? earlier(next, node->end + ROS_PARTING_TIME) : next);
+        if (work.is_leaving) {
+            thread_time last_moment = work.last_event + PARTING_SILENCE;
+            if (!node->links || now >= last_moment)
+                break;
+            next = earlier(next, last_moment);
+        }
+        await_and_serve(&work, now, next);
     }
     reap_links(node, THREAD_NEVER);
     shutdown(node->control_listener, SHUT_RDWR);

@@ -27,7 +27,7 @@ typedef struct ros_node_options {
 
 /* NULL if there is a problem. */
 ros_node *ros_node_open(const ros_node_options *options, char problem[ROS_PROBLEM_SIZE]);
-/* The node's thread then takes a few seconds at most to send what is queued and to unregister. */
+/* The node's thread then sends what is queued and unregisters, but not to peers that stall. */
 void ros_node_shut_down(ros_node *node);
 void ros_node_join(ros_node *node);
 /* After ros_node_join. */

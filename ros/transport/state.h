@@ -10,7 +10,6 @@
 
 /* How long a peer may take over a call or a connection header, and to take our last bytes. */
 #define ROS_PATIENCE (10 * ROS_SECOND)
-#define ROS_PARTING_TIME (3 * ROS_SECOND)
 
 typedef struct ros_link ros_link;
 typedef struct ros_receiver ros_receiver;

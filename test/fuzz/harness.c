@@ -1,4 +1,5 @@
-/* libFuzzer's way into the reader, format and the compiler. $FUZZ_TARGET says which.
+/* libFuzzer's way into the reader, format, the compiler and the ROS client. $FUZZ_TARGET says
+ * which.
  *
  * Any Lisp error is a good outcome. No input is evaluated: #. is off, the compiler's code is not
  * run, and forms that would have the compiler run their own macros are left out. */
@@ -9,6 +10,7 @@
 #include "eus/syntax/encoding.h"
 #include "eus/syntax/reader.h"
 #include "eus/syntax/syntax.h"
+#include "test/fuzz/ros.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -117,23 +119,35 @@ static void run_input(eus_context *ctx, void *data)
     eus_unbind(ctx, depth);
 }
 
+static const struct {
+    const char *name;
+    fuzz_target *function;
+} targets[] = {{"reader", fuzz_reader},           {"format", fuzz_format},
+               {"compiler", fuzz_compiler},       {"ros-definition", fuzz_ros_definition},
+               {"ros-decoder", fuzz_ros_decoder}, {"ros-header", fuzz_ros_header},
+               {"ros-xmlrpc", fuzz_ros_xmlrpc}};
+
+static void load_ros_types(eus_context *ctx, void *data)
+{
+    (void)data;
+    EUS_FUNCALL(ctx, EUS_KNOWN(ctx, "load"), eus_c_string(ctx, "../test/fuzz/ros-types.l"));
+}
+
 int LLVMFuzzerInitialize(__attribute__((unused)) int *count,
                          __attribute__((unused)) char ***arguments)
 {
     const char *name = getenv("FUZZ_TARGET");
-    if (name && strcmp(name, "reader") == 0)
-        target = fuzz_reader;
-    else if (name && strcmp(name, "format") == 0)
-        target = fuzz_format;
-    else if (name && strcmp(name, "compiler") == 0)
-        target = fuzz_compiler;
+    for (size_t i = 0; name && i < sizeof targets / sizeof *targets; i++)
+        if (!strcmp(name, targets[i].name))
+            target = targets[i].function;
     if (!target) {
-        fputs("set FUZZ_TARGET to reader, format or compiler\n", stderr);
+        fputs("set FUZZ_TARGET to one of the targets that test/fuzz/run names\n", stderr);
         exit(2);
     }
     eus_runtime *runtime = eus_runtime_open(&(mem_options){.limit = (size_t)24 << 20});
     context = runtime ? eus_context_open(runtime) : NULL;
-    if (!context)
+    if (!context ||
+        (target == fuzz_ros_decoder && eus_enter(context, load_ros_types, NULL) != EUS_RETURNED))
         exit(1);
     return 0;
 }

@@ -5,4 +5,5 @@ include test/unit/thread/local.mk
 include test/unit/mem/local.mk
 include test/unit/embed/local.mk
 include test/unit/geo/local.mk
+include test/unit/ros/local.mk
 include test/unit/targets/local.mk

@@ -1,0 +1,4 @@
+<launch>
+  <node pkg="roseus" type="roseus" name="talker" args="$(dirname)/talker.l"/>
+  <node pkg="roseus" type="roseus" name="listener" args="$(dirname)/listener.l" output="screen"/>
+</launch>

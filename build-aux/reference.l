@@ -19,6 +19,8 @@
     ("io" "Streams, files, reading and printing" "eus/syntax/" "lib/io")
     ("system" "Threads, the operating system and foreign calls" "eus/system/" "lib/system")
     ("irteus" "What Nereus supplies to irteus" "geo/irteus/" "lib/irteus/")
+    ("viewer" "The viewer, and the classes of X and GL" "lib/viewer" "lib/windows/")
+    ("pixels" "Images and their files" "lib/pixels/")
     ("geometry" "Geometry" "geo/" "lib/geo")
     ("ros" "ROS" "ros/")
     ("tools" "Tools and the listener" "lib/tools" "lib/toplevel" "eus/toplevel/")

@@ -85,8 +85,9 @@ class Page(unittest.TestCase):
         for part, true in zip(shown, program.ask("(send ball :worldpos)")[3:-1].split()):
             self.assertAlmostEqual(part, float(true), delta=0.06)
 
+        self.browser.drag((780, 150))  # nothing is there, so the box loses its highlight
         self.browser.drag((780, 150), (700, 150), (540, 150))
-        self.await_magenta(lambda turned, _: abs(turned - x) > 30, "the view to make half a turn")
+        self.await_magenta(lambda turned, _: turned > x + 10, "the view to make half a turn")
 
     def test_names_stay_text(self):
         name = "</script><img src=x onerror=alert(1)>&amp;"

@@ -183,7 +183,7 @@ geo_shape *eus_cloud_shape(eus_context *ctx, geo_matrix points, eus_value colors
 {
     if (points.rows && points.columns < 3)
         eus_error(ctx, EUS_ERROR_DIMENSION, "a cloud wants points of three coordinates");
-    geo_matrix tints, directions;
+    geo_matrix tints = {0}, directions = {0};
     bool tinted = has_row_for_each(colors, points, &tints);
     bool graded = eus_is_fixnum(colors) && (uint64_t)eus_fixnum_value(colors) < 3;
     size_t ends = has_row_for_each(normals, points, &directions) ? 2 : 1, count = 0;

@@ -9,7 +9,7 @@
 
 typedef struct package_state {
     eus_value all, lisp, keyword, current_variable;
-    eus_value by_name; /* see is_claimed */
+    eus_value by_name; /* a table like a package's, of packages by their names */
     eus_value lock;
 } package_state;
 
@@ -344,40 +344,47 @@ eus_value eus_current_package(eus_context *ctx)
     eus_error(ctx, EUS_ERROR_PACKAGE, "*package* held no package and is now USER");
 }
 
-eus_value eus_find_package(eus_context *ctx, const char *name, size_t length)
+static bool has_name(eus_value package, const char *name, size_t length)
 {
-    for (eus_value all = eus_all_packages(ctx); all != EUS_NIL; all = eus_cdr(all)) {
-        FOR_EACH_IN (names, eus_slot(eus_car(all), EUS_PACKAGE_NAMES)) {
-            if (spells(eus_car(names), name, length))
-                return eus_car(all);
-        }
-    }
-    return EUS_NIL;
-}
-
-/* Whether another package has the name. `by_name` is a table of the hashes of all names that were
- * ever given, so a new name takes no search through the packages. */
-static bool is_claimed(eus_context *ctx, eus_value name, eus_value package)
-{
-    eus_value table = state_of(ctx)->by_name;
-    name_key key = key_of(eus_bytes(name), eus_vector_length(name));
-    size_t mask = table == EUS_NIL ? 0 : pairs_end(table) - 2;
-    for (size_t index = key.hash >> 1 & mask; mask && eus_element(table, index) != EUS_NIL;
-         index = (index + 2) & mask) {
-        if (tag_at(table, index) != (key.hash | PRESENT))
-            continue;
-        eus_value owner = eus_find_package(ctx, key.bytes, key.length);
-        return owner != EUS_NIL && owner != package;
+    FOR_EACH_IN (names, eus_slot(package, EUS_PACKAGE_NAMES)) {
+        if (spells(eus_car(names), name, length))
+            return true;
     }
     return false;
 }
 
-static void note_name(eus_context *ctx, eus_value name)
+/* The package that was given the name and still has it, or nil. */
+static eus_value owner_of(eus_context *ctx, const char *name, size_t length)
+{
+    eus_value table = mem_load(&state_of(ctx)->by_name);
+    uint64_t tag = key_of(name, length).hash | PRESENT;
+    size_t mask = table == EUS_NIL ? 0 : pairs_end(table) - 2;
+    for (size_t index = tag >> 1 & mask; mask && tag_at(table, index); index = (index + 2) & mask) {
+        eus_value package =
+            __atomic_load_n((eus_value *)eus_vector_data(table) + index + 1, __ATOMIC_ACQUIRE);
+        if (tag_at(table, index) == tag && package != EUS_NIL && has_name(package, name, length))
+            return package;
+    }
+    return EUS_NIL;
+}
+
+/* The search finds a name that a program has put into the slot itself. */
+eus_value eus_find_package(eus_context *ctx, const char *name, size_t length)
+{
+    eus_value found = owner_of(ctx, name, length);
+    for (eus_value all = eus_all_packages(ctx); found == EUS_NIL && all != EUS_NIL;
+         all = eus_cdr(all))
+        if (has_name(eus_car(all), name, length))
+            found = eus_car(all);
+    return found;
+}
+
+static void note_name(eus_context *ctx, eus_value name, eus_value package)
 {
     package_state *state = state_of(ctx);
     mem_store_root(&ctx->mutator, &state->by_name, with_room(ctx, state->by_name));
     put(ctx, state->by_name, key_of(eus_bytes(name), eus_vector_length(name)).hash | PRESENT,
-        EUS_T);
+        package);
 }
 
 /* Gives a name that some other package has, and then changes nothing; or else nil. */
@@ -388,12 +395,13 @@ static eus_value claim_names(eus_context *ctx, eus_value package, eus_value name
     eus_lock(ctx, &state->lock);
     FOR_EACH_IN (rest, names) {
         eus_value name = eus_car(rest);
-        if (is_claimed(ctx, name, package))
+        eus_value owner = owner_of(ctx, eus_bytes(name), eus_vector_length(name));
+        if (owner != EUS_NIL && owner != package)
             taken = name;
     }
     if (taken == EUS_NIL) {
         FOR_EACH_IN (rest, names)
-            note_name(ctx, eus_car(rest));
+            note_name(ctx, eus_car(rest), package);
         eus_set_slot(ctx, package, EUS_PACKAGE_NAMES, names);
         if (is_new)
             mem_store_root(&ctx->mutator, &state->all, eus_cons(ctx, package, state->all));

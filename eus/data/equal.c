@@ -142,6 +142,11 @@ bool eus_equal(eus_context *ctx, eus_value a, eus_value b)
 {
     if (a == b || !mem_is_reference(a))
         return a == b;
+    if (eus_has_kind(a, EUS_KIND_STRING) &&
+        eus_has_kind(b, EUS_KIND_STRING)) /* as keys often are */
+        return eus_vector_length(a) == eus_vector_length(b) &&
+               eus_cell_class_index(a) == eus_cell_class_index(b) &&
+               memcmp(eus_vector_data(a), eus_vector_data(b), eus_vector_length(a)) == 0;
     verdict result = compare_shallow(ctx, a, b, 0);
     return result == UNDECIDED ? compare_graphs(ctx, a, b) : result == SAME;
 }
@@ -194,7 +199,7 @@ static uint64_t hash_value(hasher *state, eus_value value)
     eus_parts parts;
     if (value == EUS_NIL && !state->loose)
         return hash;
-    if (!eus_parts_of(state->ctx, value, &parts))
+    if (eus_is_string(value) || !eus_parts_of(state->ctx, value, &parts))
         return hash + hash_atom(state, value);
     for (size_t i = 0; i < parts.count && state->budget-- > 0; i++)
         hash = eus_mix(hash + hash_value(state, eus_slot(value, eus_part_slot(&parts, i))));

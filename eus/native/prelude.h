@@ -300,6 +300,11 @@ EUS_QUICK size_t eus_index_of(eus_value value)
      out[EUS_FRAME_RETURN] = (eus_value)(code->instructions + (site) + 1))
 #define CALLABLE(symbol)                                                                           \
     mem_load((const mem_word *)((symbol)-EUS_TAG_OBJECT) + 1 + EUS_SYMBOL_CALLABLE)
+#define FUNCTION(step, symbol)                                                                     \
+    ({                                                                                             \
+        eus_value r_ = CALLABLE(symbol);                                                           \
+        eus_has_kind(r_, EUS_KIND_CLOSURE) ? r_ : STEP(step, symbol, 0);                           \
+    })
 #define MAY_ENTER() likely((const char *)out >= ctx->native_limit && !mem_attention(&ctx->mutator))
 #define IS_SELF(function) (likely((function) == frame[EUS_FRAME_FUNCTION]) && MAY_ENTER())
 #define RECURSE(function, ...)                                                                     \

@@ -324,8 +324,10 @@ static eus_term translate_access(eus_translation *out, const eus_node *node)
                                eus_is_hot(out) ? "SET_GLOBAL(@, $, $)" : "STEP(@, $, $)", node,
                                EUS_STEP_SET_GLOBAL, eus_constant_term(out, node->value), a);
     case EUS_NODE_FUNCTION:
-        return eus_define_term(out, value, "STEP(@, $, 0)", node, EUS_STEP_FUNCTION,
-                               eus_constant_term(out, node->value));
+        return eus_define_term(out, value,
+                               eus_is_hot(out) && eus_is_object(node->value) ? "FUNCTION(@, $)"
+                                                                             : "STEP(@, $, 0)",
+                               node, EUS_STEP_FUNCTION, eus_constant_term(out, node->value));
     case EUS_NODE_SLOT:
         return eus_define_term(out, value, "eus_slot($, #)", a, node->number);
     case EUS_NODE_SET_SLOT:

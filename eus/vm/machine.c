@@ -53,7 +53,14 @@ static void leave_to_apply(eus_context *ctx, eus_value *callee, size_t count, eu
 /* A saved program counter always lies just past the start of its instruction, or further in. */
 #define SAVE()                                                                                     \
     (ctx->frame = frame, ctx->pc = pc + 1, ctx->top = frame + eus_frame_code(frame)->frame_size)
-#define SLOWLY(expression) (SAVE(), expression)
+/* The empty statement hides what is known of `pc`. So the quick path does not work out the
+ * addresses of operands for the sake of the slow one. */
+#define SLOWLY(expression)                                                                         \
+    ({                                                                                             \
+        __asm__("" : "+r"(pc));                                                                    \
+        SAVE();                                                                                    \
+        expression;                                                                                \
+    })
 
 #define JUMP_IF(condition, length)                                                                 \
     do {                                                                                           \
@@ -77,8 +84,8 @@ static void leave_to_apply(eus_context *ctx, eus_value *callee, size_t count, eu
 #define STEP_CDR STEP_PART(cdr)
 #define STEP_ADD_K STEP_ARITHMETIC(add, K(3), 5)
 #define STEP_SUBTRACT_K STEP_ARITHMETIC(subtract, K(3), 5)
-#define STEP_ADD STEP_ARITHMETIC(add, R(3), 4)
-#define STEP_SUBTRACT STEP_ARITHMETIC(subtract, R(3), 4)
+#define STEP_MODULO STEP_ARITHMETIC(modulo, R(3), 4)
+#define STEP_MODULO_K STEP_ARITHMETIC(modulo, K(3), 5)
 #define STEP_MULTIPLY STEP_ARITHMETIC(multiply, R(3), 4)
 #define STEP_ELEMENT STEP_READ(R(3), 4)
 #define STEP_ELEMENT_K STEP_READ(K(3), 5)
@@ -129,11 +136,27 @@ static void leave_to_apply(eus_context *ctx, eus_value *callee, size_t count, eu
     OPCODE(first##_THEN_##second) STEP_##first;                                                    \
     goto do_##second;
 
-#define ARITHMETIC(name, operation)                                                                \
-    OPCODE(name) STEP_ARITHMETIC(operation, R(3), 4);                                              \
-    DISPATCH();                                                                                    \
-    OPCODE(name##_K) STEP_ARITHMETIC(operation, K(3), 5);                                          \
+/* Two fixnums and two floats each have a path of their own to the next instruction. */
+#define ARITHMETIC_CASE(name, operation, operator, right, length)                                  \
+    OPCODE(name)                                                                                   \
+    {                                                                                              \
+        eus_value x = R(2), y = right, value;                                                      \
+        if (eus_both_fixnums(x, y) && eus_##operation##_fixnums(x, y, &value)) {                   \
+            R(1) = value;                                                                          \
+            NEXT(length);                                                                          \
+        }                                                                                          \
+        if (likely(eus_both_floats(x, y)) &&                                                       \
+            eus_quick_float(eus_immediate_float_value(x) operator eus_immediate_float_value(y),    \
+                            &value)) {                                                             \
+            PUT(R(1), value);                                                                      \
+            NEXT(length);                                                                          \
+        }                                                                                          \
+    }                                                                                              \
+    STEP_ARITHMETIC(operation, right, length);                                                     \
     DISPATCH();
+#define ARITHMETIC(name, operation, operator)                                                      \
+    ARITHMETIC_CASE(name, operation, operator, R(3), 4)                                            \
+    ARITHMETIC_CASE(name##_K, operation, operator, K(3), 5)
 
 #define COMPARISON_CASE(name, operator, spelling, orders, sense, right, length)                    \
     OPCODE(name)                                                                                   \
@@ -517,11 +540,12 @@ catch_for_the_first_time:
         NEXT(3);
     }
 
-    ARITHMETIC(ADD, add)
-    ARITHMETIC(SUBTRACT, subtract)
-    ARITHMETIC(MULTIPLY, multiply)
-    ARITHMETIC(DIVIDE, divide)
-    ARITHMETIC(MODULO, modulo)
+    ARITHMETIC(ADD, add, +)
+    ARITHMETIC(SUBTRACT, subtract, -)
+    ARITHMETIC(MULTIPLY, multiply, *)
+    ARITHMETIC(DIVIDE, divide, /)
+    ALONE(MODULO)
+    ALONE(MODULO_K)
 
     OPCODE(MATRIX_ELEMENT)
     {

@@ -118,7 +118,13 @@
     X(SET_SLOT, SET_SLOT) X(SET_SLOT, SLOT) X(SET_SLOT, SKIP) X(SET_SLOT, RETURN)                  \
     X(DEFAULT, DEFAULT) X(DEFAULT, IF_EQ_K) X(DEFAULT, UNLESS_EQ_K)                                \
     X(CAR, CDR) X(CAR, IF_EQ_K) X(CAR, CALL_NAMED) X(CDR, CAR) X(CDR, MOVE) X(CDR, CALL_NAMED)     \
-    X(ADD_K, IF_LESS) X(ADD_K, IF_LESS_K) X(SUBTRACT_K, CALL_NAMED)
+    X(CAR, CAR) X(CDR, CDR) X(CAR, IF_CHECKED) X(CAR, CONS) X(MOVE, SKIP) X(CONSTANT, SKIP)        \
+    X(GLOBAL, ELEMENT) X(GLOBAL, GLOBAL) X(MOVE, LIST) X(MOVE, APPLY) X(MOVE, CALL)                \
+    X(ELEMENT, MULTIPLY) X(ELEMENT, ADD) X(ELEMENT, ELEMENT) X(ELEMENT, ADD_K)                     \
+    X(ELEMENT_K, ELEMENT_K) X(ELEMENT_K, MULTIPLY)                                                 \
+    X(MULTIPLY, ADD) X(MULTIPLY, SUBTRACT) X(MULTIPLY, MULTIPLY)                                   \
+    X(ADD_K, IF_LESS) X(ADD_K, IF_LESS_K) X(ADD_K, UNLESS_AT_LEAST) X(ADD_K, UNLESS_GREATER)       \
+    X(ADD_K, ELEMENT) X(ADD_K, CALL_NAMED) X(SUBTRACT_K, CALL_NAMED)
 // clang-format on
 
 typedef enum {

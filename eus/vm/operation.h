@@ -17,6 +17,12 @@ EUS_QUICK bool eus_both_fixnums(eus_value a, eus_value b)
     return eus_is_fixnum(a | b);
 }
 
+/* Immediate ones. */
+EUS_QUICK bool eus_both_floats(eus_value a, eus_value b)
+{
+    return eus_is_fixnum((a - 2) | (b - 2));
+}
+
 /* A fixnum or an immediate float. */
 EUS_QUICK bool eus_quick_double(eus_value value, double *result)
 {
@@ -163,7 +169,7 @@ EUS_QUICK bool eus_quick_element(unsigned kinds, eus_value vector, eus_value ind
         *result = eus_element(vector, index >> 2);
         return true;
     }
-    if ((kinds & EUS_SEEN_FLOATS) && kind == EUS_KIND_FLOAT_VECTOR)
+    if ((kinds & EUS_SEEN_FLOATS) && likely(kind == EUS_KIND_FLOAT_VECTOR))
         return eus_is_index(vector, index) &&
                eus_quick_float(eus_floats(vector)[index >> 2], result);
     if (!(kinds & EUS_SEEN_OTHER))
@@ -187,7 +193,7 @@ EUS_QUICK bool eus_quick_set_element(eus_context *ctx, unsigned kinds, eus_value
         eus_set_element(ctx, vector, index >> 2, value);
         return true;
     }
-    if ((kinds & EUS_SEEN_FLOATS) && kind == EUS_KIND_FLOAT_VECTOR)
+    if ((kinds & EUS_SEEN_FLOATS) && likely(kind == EUS_KIND_FLOAT_VECTOR))
         return eus_is_index(vector, index) &&
                eus_quick_double(value, &eus_floats(vector)[index >> 2]);
     if (!(kinds & EUS_SEEN_OTHER))

@@ -2,8 +2,8 @@
 
 # One object holds the whole runtime, with all but the names of nereus.h made local. So a static
 # link gets every primitive, and no internal name can clash with a host's.
-libnereus.o: $(RUNTIME_OBJECTS)
-	$(AM_V_GEN)$(CC) -r -nostdlib -o $@.new $(RUNTIME_OBJECTS) && \
+libnereus.o: $(RUNTIME_OBJECTS) precompiled.o
+	$(AM_V_GEN)$(CC) -r -nostdlib -o $@.new $(RUNTIME_OBJECTS) precompiled.o && \
 		$(OBJCOPY) --localize-hidden $@.new && mv $@.new $@
 CLEANFILES += libnereus.o
 

@@ -16,8 +16,8 @@ nereus_SOURCES = \
 	eus/cli/signals.h \
 	eus/cli/target.c \
 	eus/cli/target.h
-nereus_LDADD = $(LISP_LIBS) $(EDIT_LIBS)
-nereus_DEPENDENCIES = $(RUNTIME_OBJECTS)
+nereus_LDADD = precompiled.o $(LISP_LIBS) $(EDIT_LIBS)
+nereus_DEPENDENCIES = precompiled.o $(RUNTIME_OBJECTS)
 
 # Links by the names of EusLisp's commands, in a folder that a user can put first on PATH.
 COMMAND_NAMES = eus eusg irteus irteusgl roseus

@@ -136,6 +136,17 @@ static int end_by_signal(eus_context *ctx, eus_status status)
 }
 
 /* Gives the exit status, or minus the signal to die of. */
+/* A switch to native code takes a thread about a millisecond, which a control loop cannot spare.
+ * The emulated machines run code of their own. */
+static bool compiles_hot_code(const cli_options *options)
+{
+    if (options->no_native || options->auto_native)
+        return !options->no_native;
+    const char *refusal = getenv("NEREUS_NO_NATIVE");
+    return !(refusal && *refusal) && !options->native && !options->compile && !options->target &&
+           options->runtime.collector != EUS_GC_CONCURRENT;
+}
+
 static int run(eus_context *ctx, cli_options *options, cli_editor *editor, eus_value *report)
 {
     eus_value words = EUS_NIL;
@@ -144,6 +155,8 @@ static int run(eus_context *ctx, cli_options *options, cli_editor *editor, eus_v
         status = eus_set_global(ctx, "lisp::*eustop-argument*", words);
     if (!status)
         status = offer_viewer(ctx, options);
+    if (!status && compiles_hot_code(options))
+        status = eus_eval_string(ctx, "(sys:auto-native t)", NULL);
     if (!status && options->native)
         status = prepare(ctx, options, "lisp::compile-what-loads");
     eus_value starter = EUS_NIL;

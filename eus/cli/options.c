@@ -127,6 +127,8 @@ static const option table[] = {
     {"ros", 0, NULL, "load the ROS client first, and irteus", FIELD(ros)},
     {"viewer", 0, "[PORT|off]", "serve the viewer's page, also with no terminal", set_viewer, 0},
     {"native", 0, NULL, "compile what is loaded to machine code, and cache that", FIELD(native)},
+    {"no-native", 0, NULL, "do not compile hot code in the background", FIELD(no_native)},
+    {"auto-native", 0, NULL, "do so even where that is off by default", FIELD(auto_native)},
     {"compile", 0, NULL, "write NAME.so for each file, as compile-file does", FIELD(compile)},
     {"image", 0, "FILE", "start from an image that sys:save wrote", FIELD(image)},
     {"image-name", 0, "NAME", "which of that file's images", FIELD(image_name)},

@@ -11,6 +11,7 @@ typedef struct cli_options {
     const cli_name *name; /* if the command was started as one of EusLisp's */
     eus_options runtime;
     bool interactive, help, version, lock_memory;
+    bool auto_native, no_native;
     bool native, compile, irteus, ros;
     const char *target, *pes, *transport, *cell_words, *seed; /* NULL if not given */
     bool stats, evalquote;

@@ -2,11 +2,14 @@
  * reads holds nothing that a user wrote. */
 #include "eus/native/build.h"
 
+#include "base/cancel.h"
 #include "eus/data/list.h"
 #include "eus/syntax/file.h"
+#include "eus/system/cancellable.h"
 
 #include <errno.h>
 #include <fcntl.h>
+#include <poll.h>
 #include <signal.h>
 #include <spawn.h>
 #include <stdio.h>
@@ -70,6 +73,21 @@ static const char *const reporter[REPORTER_WORDS] = {"/bin/sh", "-c", "\"$@\" 3>
                                                      "sh"};
 enum { REPORT_DESCRIPTOR = 3, STATUS_NOT_FOUND = 127 };
 
+/* The child leads a process group, so that an interrupt can end the compiler's own children too. */
+static bool await_compiler(pid_t child)
+{
+    while (waitpid(child, NULL, WNOHANG) == 0) {
+        if (base_is_cancelled()) {
+            kill(-child, SIGTERM);
+            kill(child, SIGKILL);
+            waitpid(child, NULL, 0);
+            return false;
+        }
+        poll(NULL, 0, BASE_CANCEL_MILLISECONDS);
+    }
+    return true;
+}
+
 static bool run_compiler(build *job, int input, int log, int report)
 {
     if (input < 0 || log < 0 || report < 0 || !write_all(input, job->source, job->source_length) ||
@@ -82,14 +100,18 @@ static bool run_compiler(build *job, int input, int log, int report)
     posix_spawn_file_actions_adddup2(&actions, log, STDERR_FILENO);
     posix_spawn_file_actions_adddup2(&actions, report, REPORT_DESCRIPTOR);
     memcpy(job->arguments, reporter, sizeof reporter);
+    posix_spawnattr_t attributes;
+    posix_spawnattr_init(&attributes);
+    posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP);
     pid_t child;
-    int error = posix_spawn(&child, job->arguments[0], &actions, NULL,
+    int error = posix_spawn(&child, job->arguments[0], &actions, &attributes,
                             (char *const *)job->arguments, environ);
     posix_spawn_file_actions_destroy(&actions);
+    posix_spawnattr_destroy(&attributes);
     if (error)
         return fail(job, "run the C compiler", error);
-    while (waitpid(child, NULL, 0) < 0 && errno == EINTR)
-        continue;
+    if (!await_compiler(child))
+        return false;
     char digits[8] = "";
     job->status =
         pread(report, digits, sizeof digits - 1, 0) > 0 ? (int)strtol(digits, NULL, 10) : -1;
@@ -243,7 +265,7 @@ EUS_DEFUN(build_native, "lisp::build-native", "(path texts payload compiler)",
     size_t count = add_compiler(ctx, &job, args.values[3]);
     memcpy(job.arguments + count, eus_compiler_flags, sizeof eus_compiler_flags);
     job.argument_count = count + EUS_COMPILER_FLAG_COUNT;
-    eus_blocking(ctx, run_build, &job);
+    eus_cancellable(ctx, run_build, &job);
 
     if (job.status == STATUS_NOT_FOUND)
         eus_error(

@@ -34,6 +34,7 @@ typedef struct heat {
     bool busy;    /* a thread is at work here; all that follows is that thread's */
     bool hurried; /* see hurry-native */
     bool has_folder, cannot_build;
+    bool idle; /* the job's priority */
     eus_cache_folder folder;
     thread_time due; /* of the next look at the job or the queue; 0 if there is neither */
     eus_job job;
@@ -206,7 +207,7 @@ static void start_job(void *data)
 {
     job_call *call = data;
     call->self->cannot_build =
-        !eus_start_job(&call->self->job, call->compiler, call->source, !call->self->hurried);
+        !eus_start_job(&call->self->job, call->compiler, call->source, call->self->idle);
 }
 
 static void poll_job(void *data)
@@ -218,11 +219,11 @@ static void poll_job(void *data)
         eus_prune_cache(&self->folder, call->limit);
 }
 
-static void start_batch(eus_context *ctx, heat *self)
+static void start_batch(eus_context *ctx, heat *self, bool awaited)
 {
     eus_source source;
     eus_open_source(ctx, &source);
-    size_t room = self->hurried || self->builds > 2 ? LARGEST_BATCH : FIRST_BATCH << self->builds;
+    size_t room = awaited || self->builds > 2 ? LARGEST_BATCH : FIRST_BATCH << self->builds;
     size_t end = source.text.length + room;
     eus_job *job = &self->job;
     job->count = 0;
@@ -235,6 +236,7 @@ static void start_batch(eus_context *ctx, heat *self)
         STORE(region_of(entry)->stage, BUILDING);
         add_region(ctx, job, &source, region_of(entry));
     }
+    self->idle = !awaited;
     job->folder = &self->folder;
     job->seal = eus_close_source(ctx, &source);
     if (job->count)
@@ -258,18 +260,37 @@ static void end_batch(eus_context *ctx, heat *self, eus_job_state state)
     }
 }
 
-static void attend_to_jobs(eus_context *ctx, heat *self)
+static void stop_job(void *job)
+{
+    eus_end_job(job);
+}
+
+/* Nobody is to wait for an idle compiler, and its priority cannot be raised. So it starts again. */
+static void requeue(eus_context *ctx, heat *self)
+{
+    eus_blocking(ctx, stop_job, &self->job);
+    for (; self->building != EUS_NIL; set_list(ctx, &self->building, eus_cdr(self->building))) {
+        set_list(ctx, &self->queue, eus_cons(ctx, eus_car(self->building), self->queue));
+        STORE(region_of(eus_car(self->building))->stage, QUEUED);
+    }
+}
+
+static void attend_to_jobs(eus_context *ctx, heat *self, bool awaited)
 {
     job_call call = {self, .limit = eus_cache_limit(ctx), .state = EUS_JOB_LOST};
     if (self->job.owner)
         eus_blocking(ctx, poll_job, &call);
+    if (call.state == EUS_JOB_RUNS && awaited && self->idle) {
+        requeue(ctx, self);
+        call.state = EUS_JOB_LOST;
+    }
     if (call.state != EUS_JOB_RUNS) {
         end_batch(ctx, self, call.state);
         self->cannot_build |= !folder_path(ctx, self);
         if (self->cannot_build)
             set_list(ctx, &self->queue, EUS_NIL);
         if (self->queue != EUS_NIL)
-            start_batch(ctx, self);
+            start_batch(ctx, self, awaited);
     }
     bool waits = self->job.owner || self->queue != EUS_NIL;
     STORE(self->due, waits ? thread_now() + POLLING_TIME : 0);
@@ -298,7 +319,7 @@ static void enqueue(eus_context *ctx, heat *self, eus_region *region)
 typedef struct errand {
     heat *self;
     eus_region *region; /* that is due for its next stage, or NULL */
-    bool attends;
+    bool attends, awaited;
 } errand;
 
 /* The regions around it are looked for too, since an earlier run may have compiled one of those. */
@@ -321,7 +342,7 @@ static void do_errand(eus_context *ctx, void *data)
     if (todo->region)
         advance(ctx, todo->self, todo->region);
     if (todo->attends)
-        attend_to_jobs(ctx, todo->self);
+        attend_to_jobs(ctx, todo->self, todo->awaited);
 }
 
 static void leave_errand(eus_context *ctx, void *data)
@@ -371,7 +392,7 @@ bool eus_sample_region(eus_context *ctx, eus_region *region)
     eus_region *charged = hurried ? region : charged_region(region);
     thread_time due = ++own->samples % SAMPLES_A_LOOK || hurried ? 0 : LOAD(self->due);
     errand todo = {self, charged && (is_due(charged) || hurried) ? charged : NULL,
-                   due && thread_now() >= due};
+                   due && thread_now() >= due, false};
     if (todo.region || todo.attends) {
         int error = errno;
         eus_try_aside(ctx, try_errand, &todo);
@@ -422,7 +443,7 @@ EUS_DEFUN(
 EUS_DEFUN(finish_native, "sys:finish-native", "()",
           "Waits until all that has been found hot so far is native, and in the cache.")
 {
-    errand todo = {heat_of(ctx), NULL, true};
+    errand todo = {heat_of(ctx), NULL, true, true};
     while (LOAD(todo.self->due)) {
         try_errand(ctx, &todo);
         eus_poll(ctx, &(struct pollfd){0}, 0, thread_now() + POLLING_TIME);

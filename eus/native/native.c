@@ -207,3 +207,11 @@ EUS_DEFUN(compiled_function_p, "compiled-function-p", "(object)",
     const eus_code *code = eus_has_native_code(ctx) ? eus_refresh_code(ctx, object) : NULL;
     return eus_boolean(code && code->native && !code->unasked);
 }
+
+EUS_DEFUN(
+    runs_natively_p, "lisp::runs-natively-p", "(function)",
+    "Whether a function or a method that has been called has machine code, for whatever reason.")
+{
+    eus_value code = eus_slot(arg_template(ctx, args), EUS_TEMPLATE_CODE);
+    return eus_boolean(eus_code_of(code)->native);
+}

@@ -1,7 +1,7 @@
 """irteus beside irteusgl: start-up, inverse kinematics, its motion tests, and two threads.
 
-With --native, Nereus first has to compile irteus, which takes minutes. The code is kept in the
-build folder for later runs.
+With no flag, Nereus is timed once its cache holds the hot code. With --native it first has to
+compile all of irteus, which takes minutes. The code is kept in the build folder for later runs.
 """
 
 import argparse
@@ -17,6 +17,8 @@ from kit.process import Outcome
 HERE = Path(__file__).resolve().parent
 EUSDIR = Path(os.environ.get("EUSDIR", "/usr/share/euslisp"))
 PEER, BYTECODE, NATIVE = "irteusgl", "Nereus, bytecode", "Nereus, --native"
+CACHED = "Nereus, no flag, cached"
+FILL_CACHE = "(setq sys:*exit-hook* #'(lambda (&rest status) (sys:finish-native)))"
 ROUNDS = 3
 TARGETS = 2000  # for the example
 
@@ -25,13 +27,15 @@ Times = dict[str, float]
 
 
 def execute(bench: Bench, command: list[str]) -> Outcome:
-    return bench.execute(command, timeout=1800,
-                         environment={"XDG_CACHE_HOME": str(bench.build / "irteus-cache")})
+    cache = "irteus-cache" if "--native" in command else "irteus-hot-cache"
+    return bench.execute(command, timeout=1800, environment={"XDG_CACHE_HOME": str(bench.build / cache)})
 
 
 def rounds(bench: Bench, systems: Systems, word: str, count: int) -> dict[str, list[Outcome]]:
     """Each system in turn, again and again, after a run that fills the caches."""
     outcomes: dict[str, list[Outcome]] = {name: [] for name in systems}
+    for _ in range(2):
+        execute(bench, [*systems[CACHED], FILL_CACHE, word])
     for _ in range(count + 1):
         for name, command in systems.items():
             bench.progress(f"{name}: {Path(word).name}")
@@ -70,6 +74,7 @@ def goals(bench: Bench, native: bool = True) -> list[Goal]:
         return []
     systems = {PEER: [PEER]} if shutil.which(PEER) else {}
     systems[BYTECODE] = [str(bench.nereus), "--irteus"]
+    systems[CACHED] = [str(bench.nereus), "--auto-native", "--irteus"]
     if native:
         systems[NATIVE] = [str(bench.nereus), "--native", "--irteus"]
     moving = motion(bench, systems)
@@ -81,7 +86,9 @@ def goals(bench: Bench, native: bool = True) -> list[Goal]:
     alone, paired = example(bench, 1), example(bench, 2)
     bench.report(Table(f"examples/reach.l with {TARGETS} targets", ["threads", "seconds"],
                        [[1, alone], [2, paired]]))
-    return [Goal("test-irt-motion.l in bytecode: speed over irteusgl's",
+    return [Goal("inverse kinematics with no flag, cached: speed over irteusgl's",
+                 ratio(solving.get(PEER), solving[CACHED]), at_least=6),
+            Goal("test-irt-motion.l in bytecode: speed over irteusgl's",
                  ratio(moving.get(PEER), moving[BYTECODE]), at_least=1),
             Goal("test-irt-motion.l with --native: speed over irteusgl's",
                  ratio(moving.get(PEER), moving.get(NATIVE)), at_least=3),

@@ -65,6 +65,7 @@ class Bench:
                 environment: Mapping[str, str] | None = None) -> Outcome:
         """Runs a command, by default in the scratch folder. Raises Failure unless it succeeds."""
         variables = {**os.environ, "XDG_CACHE_HOME": str(self.scratch / "cache"),
+                     "NEREUS_NO_NATIVE": "1",  # a suite that wants the default says --auto-native
                      **(environment or {})}
         return execute(command, folder or self.scratch, variables, timeout)
 

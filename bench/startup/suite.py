@@ -20,7 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def goals(bench: Bench, runs: int = RUNS) -> list[Goal]:
-    commands = {"Nereus": [str(bench.nereus), "(exit)"],
+    commands = {"Nereus": [str(bench.nereus), "--auto-native", "(exit)"],
                 **{name: command for name, command in PEERS.items() if shutil.which(command[0])}}
     bench.progress(f"starting {', '.join(commands)}")
     peaks = {name: bench.execute_weighed(command)[1] for name, command in commands.items()}

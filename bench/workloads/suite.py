@@ -25,7 +25,7 @@ SPEED_GOALS = [
     ("inner-prod", BYTECODE, COMPILED, 4), ("list-replace", BYTECODE, COMPILED, 2.5),
     ("copy-seq", BYTECODE, COMPILED, 15), ("body-intcheck", BYTECODE, COMPILED, 12),
     ("make-cube", BYTECODE, COMPILED, 8), ("kinematics", BYTECODE, COMPILED, 3),
-    ("kinematics", NATIVE, COMPILED, 4), ("send", NATIVE, COMPILED, 3),
+    ("kinematics", NATIVE, COMPILED, 6), ("send", NATIVE, COMPILED, 3),
     ("trees", NATIVE, COMPILED, 5), ("trees", NATIVE, SBCL, 1),
     ("fib", BYTECODE, COMPILED, 1), ("send", BYTECODE, COMPILED, 1),
     ("trees", BYTECODE, COMPILED, 1), ("control-loop", BYTECODE, COMPILED, 1),

@@ -47,9 +47,13 @@ class EusLisp(System):
     flags: tuple[str, ...] = ()
 
     def prepare(self, bench: Bench, folder: Path, workload: str, threads: int) -> list[str | Path]:
+        return self.prepare_source(bench, folder, HERE / "programs" / f"{workload}.l", threads)
+
+    def prepare_source(self, bench: Bench, folder: Path, source: Path, threads: int) -> list[str | Path]:
+        workload = source.stem
         lisp = [bench.nereus if self.is_ours() else self.program, *self.flags]
         shutil.copy(HERE / "driver.l", folder)
-        shutil.copy(HERE / "programs" / f"{workload}.l", folder)
+        shutil.copy(source, folder)
         file = f"{workload}.so" if self.compiled else f"{workload}.l"
         if not (folder / file).exists():
             (folder / "compile.l").write_text(f'(compile-file "{workload}.l") (exit 0)\n')

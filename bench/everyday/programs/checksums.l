@@ -1,0 +1,26 @@
+;; Bits and integers: a sieve, and checksums of its bytes by table and by shifting.
+(defun sieve (limit)
+  (let ((marks (make-array limit :initial-element 1)))
+    (do ((i 2 (1+ i))) ((>= (* i i) limit) marks)
+      (when (= (aref marks i) 1)
+        (do ((j (* i i) (+ j i))) ((>= j limit))
+          (setf (aref marks j) 0))))))
+
+(defun shift-through (sum)
+  (dotimes (k 8 sum)
+    (setq sum (if (logtest sum 1) (logxor (ash sum -1) 40961) (ash sum -1)))))
+
+(defun pack-byte (marks start)
+  (let ((octet 0))
+    (dotimes (k 8 octet)
+      (setq octet (logior (ash octet 1) (aref marks (+ start k)))))))
+
+(defun work ()
+  (let ((table (make-array 256)) (slow 65535) (quick 0))
+    (dotimes (i 256) (setf (aref table i) (shift-through i)))
+    (dotimes (turn 30 (+ slow quick))
+      (let ((marks (sieve 160000)))
+        (do ((start 0 (+ start 8))) ((>= start (length marks)))
+          (let ((octet (pack-byte marks start)))
+            (setq slow (shift-through (logxor slow octet))
+                  quick (logxor (ash quick -8) (aref table (logand (logxor quick octet) 255))))))))))

@@ -1,0 +1,51 @@
+;; Dijkstra's shortest routes, with a binary heap in a vector and lists of neighbours.
+(defvar *heap* (make-array 20000))
+(defvar *heap-size* 0)
+
+(defun heap-cost (i) (car (svref *heap* i)))
+
+(defun heap-swap (i j)
+  (let ((held (svref *heap* i)))
+    (setf (svref *heap* i) (svref *heap* j) (svref *heap* j) held)))
+
+(defun heap-add (entry)
+  (let ((i (incf *heap-size*)))
+    (setf (svref *heap* i) entry)
+    (while (and (> i 1) (< (heap-cost i) (heap-cost (ash i -1))))
+      (heap-swap i (ash i -1))
+      (setq i (ash i -1)))))
+
+(defun heap-take ()
+  (heap-swap 1 *heap-size*)
+  (decf *heap-size*)
+  (let ((i 1))
+    (loop
+      (let ((child (* 2 i)))
+        (when (and (< child *heap-size*) (< (heap-cost (1+ child)) (heap-cost child)))
+          (incf child))
+        (when (or (> child *heap-size*) (<= (heap-cost i) (heap-cost child)))
+          (return (svref *heap* (1+ *heap-size*))))
+        (heap-swap i child)
+        (setq i child)))))
+
+(defun make-roads (size)
+  (let ((roads (make-array size :initial-element nil)))
+    (dotimes (town size roads)
+      (dolist (stride '(1 7 31 211))
+        (push (list (mod (+ (* town 3) stride) size) (1+ (mod (* town stride) 19))) (aref roads town))))))
+
+(defun farthest-cost (roads start)
+  (let ((costs (make-array (length roads) :initial-element nil)) (farthest 0))
+    (heap-add (cons 0 start))
+    (while (plusp *heap-size*)
+      (let* ((entry (heap-take)) (cost (car entry)) (town (cdr entry)))
+        (unless (aref costs town)
+          (setf (aref costs town) cost farthest (max farthest cost))
+          (dolist (road (aref roads town))
+            (unless (aref costs (first road))
+              (heap-add (cons (+ cost (second road)) (first road))))))))
+    farthest))
+
+(defun work ()
+  (let ((roads (make-roads 4001)) (total 0))
+    (dotimes (start 50 total) (incf total (farthest-cost roads start)))))

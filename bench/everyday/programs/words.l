@@ -1,0 +1,32 @@
+;; Text: splits lines into words, counts them in a hash table and ranks them.
+(defvar *syllables* '("ro" "bo" "ta" "mi" "ne" "ku" "sha" "li" "on" "ve" "da"))
+
+(defun make-text-line (seed)
+  (let ((text ""))
+    (dotimes (i 12 text)
+      (setq seed (mod (+ (* seed 1103) 12345) 65521))
+      (setq text (concatenate string text (nth (mod seed 11) *syllables*)
+                              (nth (mod seed 7) *syllables*) (if (evenp seed) "s " " "))))))
+
+(defun split-line (text)
+  (let ((start 0) (found nil))
+    (dotimes (i (length text) (nreverse found))
+      (when (eql (char text i) #\space)
+        (push (subseq text start i) found)
+        (setq start (1+ i))))))
+
+(defun rank-words (lines)
+  (let ((counts (make-hash-table :test #'equal :size 500)) (ranked nil))
+    (dolist (text lines)
+      (dolist (word (split-line text))
+        (setf (gethash word counts) (1+ (or (gethash word counts) 0)))))
+    (maphash #'(lambda (word times) (push (cons word times) ranked)) counts)
+    (sort ranked #'(lambda (a b)
+                     (if (= (cdr a) (cdr b)) (string< (car a) (car b)) (> (cdr a) (cdr b)))))))
+
+(defun work ()
+  (let ((lines nil) (total 0))
+    (dotimes (i 400) (push (make-text-line i) lines))
+    (dotimes (i 200 total)
+      (let ((best (car (rank-words lines))))
+        (incf total (+ (cdr best) (length (car best))))))))

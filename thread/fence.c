@@ -103,6 +103,25 @@ static void end_turn(thread_fence *fence, thread_reader *self)
     thread_event_signal(&fence->for_waiters, THREAD_EVERYONE);
 }
 
+typedef struct loan {
+    const thread_fence *fence;
+    uint32_t turn;
+} loan;
+
+static bool is_same_turn(void *data)
+{
+    const loan *lent = data;
+    return current_turn(lent->fence) == lent->turn;
+}
+
+static void lend_to_writer(thread_fence *fence, uint32_t turn)
+{
+    loan lent = {fence, turn};
+    while (is_same_turn(&lent))
+        thread_lend(&fence->loans, __atomic_load_n(&fence->writer_id, __ATOMIC_RELAXED),
+                    is_same_turn, &lent);
+}
+
 void thread_fence_yield(thread_fence *fence, thread_reader *reader)
 {
     for (int turns = 0; turns < TURNS_BEFORE_QUEUEING; turns++) {
@@ -110,6 +129,8 @@ void thread_fence_yield(thread_fence *fence, thread_reader *reader)
         if (!thread_fence_is_wanted(reader))
             return;
         thread_fence_leave(fence, reader);
+        if (reader->stops_last && thread_priority())
+            lend_to_writer(fence, turn);
         await_turn(fence, turn + 1);
         __atomic_store_n(&reader->inside, true, __ATOMIC_SEQ_CST);
     }
@@ -167,6 +188,8 @@ static void turn_readers_out(thread_fence *fence)
 {
     thread_fence_lock_registry(fence);
     fence->closed = true;
+    if (fence->inherits)
+        __atomic_store_n(&fence->writer_id, thread_id(), __ATOMIC_RELAXED);
     __atomic_store_n(&fence->stopped, count_inside(fence), __ATOMIC_RELAXED);
     if (!ask_out(fence, false))
         ask_out(fence, true);
@@ -202,8 +225,11 @@ void thread_fence_open(thread_fence *fence, thread_reader *self)
     fence->closed = false;
     for (thread_reader *reader = fence->readers; reader; reader = reader->next)
         __atomic_and_fetch(&reader->attention, ~(uint32_t)THREAD_ATTENTION_FENCE, __ATOMIC_SEQ_CST);
+    int32_t writer_id = fence->writer_id;
     thread_fence_unlock_registry(fence);
     end_turn(fence, self);
+    if (writer_id)
+        thread_repay(&fence->loans, writer_id);
 }
 
 void thread_fence_share(thread_fence *fence, void (*job)(void *data), void *data)

@@ -5,7 +5,8 @@
  * served in order of arrival, and a reader that keeps finding the fence closed joins their queue,
  * so nobody starves. Threads that wait at the fence can be given work by the writer.
  *
- * A reader that `stops_last` is not kept out while the writer waits for a slow one. */
+ * A reader that `stops_last` is not kept out while the writer waits for a slow one. If it has a
+ * real-time priority, it lends that to the writer for as long as it is kept out. */
 #ifndef THREAD_FENCE_H
 #define THREAD_FENCE_H
 
@@ -33,6 +34,9 @@ typedef struct thread_fence {
     void (*job)(void *data);
     void *job_data;
     uint32_t seats, finished; /* how many more threads may join the job; how many have done it */
+
+    int32_t writer_id; /* kept only if the fence inherits */
+    thread_loans loans;
 
     thread_owner registry_owner, writer;
 } thread_fence;

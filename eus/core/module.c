@@ -8,6 +8,7 @@
 #include "eus/core/hooks.h"
 #include "eus/core/package.h"
 #include "eus/core/unwind.h"
+#include "thread/priority.h"
 
 extern const eus_embedded_file eus_embedded_files[] EUS_HIDDEN;
 
@@ -21,7 +22,7 @@ typedef struct library_state {
 static void open_library(eus_context *ctx, void *state)
 {
     (void)ctx;
-    pthread_mutex_init(&((library_state *)state)->lock, NULL);
+    thread_init_mutex(&((library_state *)state)->lock, true);
 }
 
 EUS_STATE(library, .size = sizeof(library_state), .roots = 2, .open = open_library);

@@ -66,7 +66,8 @@ static void *watch(void *data)
     pthread_setname_np(pthread_self(), "watchdog");
     while (!dog->closing) {
         /* A call that begins during the round may be missed, so it must wake this thread. */
-        thread_time waking = dog->waking = THREAD_NEVER;
+        dog->waking = THREAD_NEVER;
+        thread_time waking = THREAD_NEVER;
         pthread_mutex_lock(&dog->lock);
         thread_time now = thread_now();
         for (deadline *d = dog->first; d; d = d->next)
@@ -101,7 +102,8 @@ static void lock_watchdog(watchdog *dog)
     pid_t process = __atomic_load_n(&dog->process, __ATOMIC_RELAXED);
     if (process && process != getpid()) {
         thread_init_mutex(&dog->lock, true);
-        dog->process = dog->outranks = 0;
+        dog->process = 0;
+        dog->outranks = 0;
     }
     pthread_mutex_lock(&dog->lock);
 }

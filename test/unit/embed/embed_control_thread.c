@@ -2,6 +2,8 @@
  * locked memory says so, and checks nothing. */
 #include "test/unit/embed/embed_fixture.h"
 
+#include "eus/core/context.h"
+
 #include <errno.h>
 #include <pthread.h>
 #include <sched.h>
@@ -172,6 +174,30 @@ static void the_holder_of_a_stream_inherits_priority(void)
                       "#'(lambda () (princ \"w\" *error-output*))");
 }
 
+static void hold_alone(void *unused)
+{
+    (void)unused;
+    hold_until_raised();
+}
+
+static eus_status stop_all_threads(eus_context *own, void *data, const eus_value *arguments,
+                                   size_t count, eus_value *result)
+{
+    (void)data, (void)arguments, (void)count, (void)result;
+    mem_entry entry;
+    mem_enter(&own->mutator, &entry);
+    mem_exclusive(&own->mutator, hold_alone, NULL);
+    mem_exit(&own->mutator, &entry);
+    return EUS_OK;
+}
+
+static void a_thread_that_stops_all_others_inherits_priority(void)
+{
+    SUCCEEDS(eus_define(ctx, "stop-all", "()", NULL, stop_all_threads, NULL));
+    SUCCEEDS(eus_set_control_thread(ctx, true));
+    check_inheritance("(sys:thread #'stop-all)", "#'(lambda () t)");
+}
+
 static int count_bytes(void *count, int descriptor, const char *bytes, size_t length)
 {
     (void)descriptor, (void)bytes;
@@ -285,6 +311,7 @@ int main(int count, char **words)
                      TEST(a_host_chooses_the_processors_of_workers),
                      TEST(the_holder_of_a_mutex_inherits_priority),
                      TEST(the_holder_of_a_stream_inherits_priority),
+                     TEST(a_thread_that_stops_all_others_inherits_priority),
                      TEST(a_control_thread_leaves_chores_to_others),
                      TEST(a_law_is_compiled_with_all_that_it_reaches),
                      TEST(a_small_stack_overflows_sooner_and_safely),

@@ -111,5 +111,6 @@ static unsigned work(keio_server *server)
 
 void keio_open_io(keio_io *io, keio_bus *bus)
 {
-    *io = (keio_io){.server = {KEIO_IO, bus, accept_command, work}};
+    *io =
+        (keio_io){.server = {.name = KEIO_IO, .bus = bus, .accept = accept_command, .work = work}};
 }

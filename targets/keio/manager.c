@@ -164,10 +164,11 @@ static unsigned work(keio_server *server)
 
 bool keio_open_manager(keio_manager *manager, keio_bus *bus)
 {
-    *manager = (keio_manager){.server = {KEIO_MANAGER, bus, accept_command, work},
-                              .tags = calloc(bus->cell_count, sizeof *manager->tags),
-                              .mark_stack = calloc(bus->cell_count, sizeof *manager->mark_stack),
-                              .free_list = EXEC_NIL};
+    *manager = (keio_manager){
+        .server = {.name = KEIO_MANAGER, .bus = bus, .accept = accept_command, .work = work},
+        .tags = calloc(bus->cell_count, sizeof *manager->tags),
+        .mark_stack = calloc(bus->cell_count, sizeof *manager->mark_stack),
+        .free_list = EXEC_NIL};
     if (!manager->tags || !manager->mark_stack)
         return false;
     for (size_t cell = bus->cell_count; cell--;)

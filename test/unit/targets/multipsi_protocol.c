@@ -251,7 +251,7 @@ static void a_reference_splits_24_times_before_it_needs_a_cure(void)
         CU_ASSERT_EQUAL(TOTAL(world, sent[PSI_REQUEST_WEC]) + TOTAL(world, indirect_exports), 0);
         CU_ASSERT_EQUAL(node_at(world, 2)->counts.imports, 1);
         CU_ASSERT_EQUAL(cell_at(hand_over(world, 1, 2, import))->owner, !variable);
-        CU_ASSERT_EQUAL(TOTAL(world, sent[PSI_SUPPLY_WEC]), variable);
+        CU_ASSERT_EQUAL(TOTAL(world, sent[PSI_SUPPLY_WEC]), (uint64_t)variable);
         CU_ASSERT_EQUAL(TOTAL(world, indirect_exports), !variable);
         CU_ASSERT(close_model(world));
     }

@@ -160,9 +160,16 @@ static void put_array(const site *at, eus_value sequence)
 static void put_fields(eus_context *ctx, ros_buffer *out, const ros_type *type, eus_value message)
 {
     for (size_t i = 0; i < type->field_count; i++) {
-        site at = {ctx, out, type, &type->fields[i]};
+        const ros_field *field = &type->fields[i];
         eus_value value = eus_slot(message, ROS_SLOT_FIELDS + i);
-        if (at.field->length == ROS_SCALAR)
+        /* Most fields of geometry are these, and need no site to report an error with. */
+        if (field->kind == ROS_FLOAT64 && field->length == ROS_SCALAR &&
+            eus_is_immediate_float(value)) {
+            ros_put(out, &(double){eus_immediate_float_value(value)}, sizeof(double));
+            continue;
+        }
+        site at = {ctx, out, type, field};
+        if (field->length == ROS_SCALAR)
             put_element(&at, value);
         else
             put_array(&at, value);

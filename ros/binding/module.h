@@ -1,10 +1,11 @@
 /* What the primitives of the ROS client share. A runtime has at most one node.
  *
  * These primitives are for the files of ros/lisp/, which check what programs pass to them, resolve
- * names, and keep the callbacks. A file of them includes this header first. */
+ * names, and keep the callbacks. */
 #ifndef ROS_BINDING_MODULE_H
 #define ROS_BINDING_MODULE_H
 
+#undef EUS_MODULE
 #define EUS_MODULE "ros"
 
 #include "eus/core/primitive.h"

@@ -12,8 +12,9 @@
   (exit 1))
 
 (defun exit-on-error (code text form &optional detail)
-  (let ((place (find-if #'(lambda (frame) (and (consp frame) (second frame))) (sys:backtrace))))
-    (ros-fatal "~@[~{~a:~a~}: ~]~{~a~^ ~}~@[ in ~a~]" (cdr place) (remove-if #'(lambda (part) (member part '(nil "") :test #'equal)) (list text detail))
+  (let ((frame (find-if #'(lambda (frame) (and (consp frame) (second frame))) (sys:backtrace)))
+        (words (remove "" (remove nil (list text detail)) :test #'equal)))
+    (ros-fatal "~@[~{~a:~a~}: ~]~{~a~^ ~}~@[ in ~a~]" (cdr frame) words
                (and form (subseq (prin1-to-string form) 0 200))))
   (exit 1))
 

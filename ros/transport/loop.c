@@ -95,6 +95,8 @@ static void reap_links(ros_node *node, thread_time now)
 
 static void drive_link(ros_node *node, ros_link *link, short events)
 {
+    if (!link->role && (events & POLLOUT)) /* a large last message may take its time */
+        link->deadline = thread_now() + ROS_PATIENCE;
     ros_connection_advance(&link->connection, events);
     for (ros_packet *packet;
          !link->connection.is_garbled && (packet = ros_connection_receive(&link->connection));) {

@@ -3,7 +3,6 @@
  * Beyond the sanitizers' checks, each compares two parts that must agree. */
 #include "test/fuzz/ros.h"
 
-#include "eus/core/hooks.h"
 #include "ros/binding/module.h"
 #include "ros/wire/frame.h"
 #include "ros/wire/header.h"

@@ -90,7 +90,7 @@ class Publishers(Test):
                 connection.send(bytes([byte]))
             self.assertEqual(node.spin_until("(and (cddr heard) heard)"), '("c" "" "a")')
 
-    def test_a_cloud_of_over_100_megabytes_arrives_though_its_sender_exits(self):
+    def test_a_cloud_of_over_100_megabytes_arrives(self):
         node, sender = self.node(), self.node("sender")
         node.ask("(setq heard nil)",
                  """(ros::subscribe "/cloud" sensor_msgs::PointCloud2 #'(lambda (m) (setq heard m)))""")
@@ -98,8 +98,7 @@ class Publishers(Test):
         sender.spin_until('(> (ros::get-num-subscribers "/cloud") 0)')
         sender.tell("""(let ((data (make-string 110000000)))
                          (setf (aref data 109999999) 7)
-                         (ros::publish "/cloud" (instance sensor_msgs::PointCloud2 :init :data data))
-                         (exit))""")
+                         (ros::publish "/cloud" (instance sensor_msgs::PointCloud2 :init :data data)))""")
         self.assertEqual(node.spin_until("(and heard (aref (send heard :data) 109999999))"), "7")
 
 
@@ -125,6 +124,16 @@ class Subscribers(Test):
             numbers.append(receive(connection)[4])
         self.assertEqual((numbers[0], numbers[-2:]), (0, [198, 199]))
         self.assertLess(len(numbers), 50)
+
+    def test_a_node_that_exits_first_sends_what_it_has_published(self):
+        node = self.node()
+        node.ask('(ros::advertise "/last" std_msgs::String)')
+        connection = self.dial(node)
+        connection.sendall(header(callerid="/fake", topic="/last", md5sum="*"))
+        receive(connection)
+        node.ask('(ros::publish "/last" (instance std_msgs::String :init :data (make-string 20000000)))')
+        node.tell("(exit)")
+        self.assertEqual((len(receive(connection)), receive(connection)), (20000004, None))
 
     def test_a_queue_without_a_limit_is_bounded_in_bytes(self):
         node = self.node()

@@ -16,7 +16,7 @@
 #define EXPAT_FUNCTIONS(X)                                                                         \
     X(XML_ParserCreate) X(XML_ParserFree) X(XML_SetUserData) X(XML_SetElementHandler)              \
     X(XML_SetCharacterDataHandler) X(XML_Parse) X(XML_StopParser) X(XML_GetErrorCode)              \
-    X(XML_ErrorString) X(XML_GetCurrentLineNumber)
+    X(XML_ErrorString) X(XML_GetCurrentLineNumber) X(XML_GetCurrentByteIndex)
 // clang-format on
 
 typedef struct imported {
@@ -53,6 +53,15 @@ static void fail(reading *job, const char *problem)
     snprintf(job->document->problem, sizeof job->document->problem, "%s", problem);
     job->document->line = current_line(job);
     job->expat.XML_StopParser(job->parser, XML_FALSE);
+}
+
+static const char *expats_complaint(const reading *job, const char *bytes, size_t length)
+{
+    enum XML_Error code = job->expat.XML_GetErrorCode(job->parser);
+    size_t at = (size_t)job->expat.XML_GetCurrentByteIndex(job->parser);
+    if (code == XML_ERROR_INVALID_TOKEN && at < length && (unsigned char)bytes[at] >= 0x80)
+        return "a character is out of place, or is not UTF-8 in a file that declares no other encoding";
+    return job->expat.XML_ErrorString(code);
 }
 
 static bool spend(reading *job, size_t bytes)
@@ -156,7 +165,7 @@ static bool parse(base_xml *document, const char *bytes, size_t length)
     job.expat.XML_SetCharacterDataHandler(job.parser, add_text);
     if (!job.expat.XML_Parse(job.parser, bytes + blanks, (int)(length - blanks), XML_TRUE) &&
         !has_failed(&job))
-        fail(&job, job.expat.XML_ErrorString(job.expat.XML_GetErrorCode(job.parser)));
+        fail(&job, expats_complaint(&job, bytes + blanks, length - blanks));
     job.expat.XML_ParserFree(job.parser);
     if (has_failed(&job))
         base_xml_free(document);

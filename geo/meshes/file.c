@@ -65,6 +65,9 @@ static geo_solid_status read_polygons(geo_scratch *scratch, const parse_request 
                                       geo_polyhedron *polygons)
 {
     const geo_mesh_reading *reading = asked->reading;
+    if (reading->format == GEO_MESH_PLY &&
+        geo_check_ply(scratch, asked->bytes, asked->length, asked->error) != GEO_SOLID_OK)
+        return GEO_SOLID_BAD_FILE;
     if (reading->format > GEO_MESH_OBJ)
         return geo_read_with_assimp(asked->bytes, asked->length, reading, polygons, asked->error);
     if (reading->format == GEO_MESH_UNKNOWN

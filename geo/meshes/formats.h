@@ -88,6 +88,10 @@ geo_solid_status geo_read_with_assimp(const char *bytes, size_t length,
                                       const geo_mesh_reading *reading, geo_polyhedron *solid,
                                       geo_mesh_error *error);
 
+/* Fails unless a PLY file holds all that its header announces. */
+geo_solid_status geo_check_ply(geo_scratch *scratch, const char *bytes, size_t length,
+                               geo_mesh_error *error);
+
 /* What geo_mesh_parse does with the polygons, which it changes. */
 geo_solid_status geo_make_surface(geo_scratch *scratch, geo_polyhedron *polygons,
                                   geo_mesh_reading *reading, geo_polyhedron *result);

@@ -6,6 +6,7 @@ libinternal_a_SOURCES += \
 	geo/meshes/formats.h \
 	geo/meshes/materials.c \
 	geo/meshes/obj.c \
+	geo/meshes/ply.c \
 	geo/meshes/stl.c \
 	geo/meshes/surface.c \
 	geo/meshes/words.c

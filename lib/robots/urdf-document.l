@@ -76,6 +76,22 @@ must be there."
        (eq (find-if-not #'(lambda (byte) (memq byte '(0 9 10 13 32 #xef #xbb #xbf #xfe #xff))) source)
            #\<)))
 
+(defun blank-comments (text)
+  "A copy with only blanks and line ends inside its comments."
+  (let ((copy (copy-seq text)) (end 0) start)
+    (while (and (setq start (search "<!--" copy :start2 end))
+                (setq end (search "-->" copy :start2 (+ start 4))))
+      (do ((at (+ start 4) (1+ at)))
+          ((= at end))
+        (unless (memq (char copy at) '(10 13))
+          (setf (char copy at) #\space))))
+    copy))
+
+(defun parse-urdf (text name)
+  "ROS takes comments that XML forbids: with runs of dashes, or in another encoding than the file's."
+  (or (ignore-errors (lisp::parse-xml text name t))
+      (lisp::parse-xml (blank-comments text) name t)))
+
 (defun run-xacro (file arguments)
   "What the command xacro makes of a file. Its messages go to standard error."
   (unless (find-executable "xacro")
@@ -99,9 +115,9 @@ must be there."
                      (t "robot_description"))))
     (when (and file (memq (probe-file file) '(nil :directory)))
       (error io-error "load-urdf cannot find the file ~s" file))
-    (list (lisp::parse-xml (cond (expands (run-xacro file xacro-arguments))
-                                 (file (lisp::read-binary-file file))
-                                 (t source))
-                           name t)
+    (list (parse-urdf (cond (expands (run-xacro file xacro-arguments))
+                            (file (lisp::read-binary-file file))
+                            (t source))
+                      name)
           name
           (and file (lisp::absolute-folder file)))))

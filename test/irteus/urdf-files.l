@@ -73,3 +73,11 @@
     (check-error (load-urdf "bad.urdf") io-error (format nil "bad.urdf:~a" (car fault))))
   (check-error (load-urdf "<sdf/>") io-error "holds a <robot>, not <sdf>")
   (check-error (load-urdf "absent.urdf") io-error "cannot find the file"))
+
+(test "a comment may hold anything, but a name must be in the file's encoding"
+  (let ((latin (concatenate string '(#xe9))))
+    (check (send (load-urdf (format nil "<robot name='r'><!---- ~a ----><link name='a'/></robot>" latin))
+                 :name)
+           "r")
+    (check-error (load-urdf (format nil "<robot><!-- ~% -->~%<link name='~a'/></robot>" latin)) io-error
+                 "robot_description:3: a character is out of place, or is not UTF-8")))

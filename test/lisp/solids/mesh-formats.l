@@ -75,6 +75,15 @@
                                       "3 0 7 900000"))
                io-error "bad.ply: "))
 
+(test "a PLY file that is cut short is an error"
+  (dolist (case `(("ascii" "0 0 0 3 0 0 0" "cut.ply:8: ")
+                  ("binary_big_endian" ,(concatenate string '(0 0 0 0 0 0 3 0 0 0)) "cut.ply: ")))
+    (check-error (read-mesh (write-text "cut.ply" "ply" (format nil "format ~a 1.0" (first case))
+                                        "element vertex 3" "property short x" "element face 2"
+                                        "property list uchar uchar vertex_indices" "end_header"
+                                        (second case)))
+                 io-error (format nil "~athe file ends at record 2 of the 2" (third case)))))
+
 (test "STL and OBJ keep the colours of faces, even of neighbours in one plane"
   (let ((halves (list (make-cube 2 2 2 :color "#ff0000")
                       (make-cube 2 2 2 :color "#0000ff" :pos #f(2 0 0)))))

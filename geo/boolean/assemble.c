@@ -122,6 +122,9 @@ void geo_outline_assemble(geo_outline *outline, geo_polyhedron *result)
 {
     geo_scratch *scratch = outline->scratch;
     geo_polyhedron *faces = geo_scratch_polyhedron(scratch);
+    geo_polyhedron_reserve(faces, 0,
+                           (size_t)outline->surface->corner_count + outline->segments.count,
+                           (size_t)outline->surface->loop_count + outline->segments.count / 3);
     geo_outline_trace(outline, faces);
     add_passing_faces(outline, faces);
     const int *order = order_by_source(outline, faces);

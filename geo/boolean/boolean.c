@@ -55,6 +55,9 @@ static geo_solid_status combine(geo_scratch *scratch, void *argument)
         solids[side] = geo_outline_scaled(&outline, &solids[side]);
     outline.zone = geo_zone_between(scratch, solids);
     GEO_RESERVE(scratch, outline.patches, solids[0].face_count + solids[1].face_count);
+    geo_polyhedron_reserve(outline.surface, (size_t)solids[0].vertex_count + solids[1].vertex_count,
+                           (size_t)solids[0].corner_count + solids[1].corner_count,
+                           (size_t)solids[0].loop_count + solids[1].loop_count);
     geo_operand operands[2];
     for (int side = 0; side < 2; side++) {
         operands[side] = (geo_operand){.first_face = outline.patches.count,

@@ -105,14 +105,17 @@ static bool is_convex(geo_scratch *scratch, const geo_polyhedron *solid)
     return solid->face_count > 0;
 }
 
-static int climb(const geo_hull_map *map, int vertex, geo_point direction)
+static inline __attribute__((always_inline)) int climb(const geo_hull_map *map, int vertex,
+                                                       geo_point direction)
 {
-    double most = geo_point_dot(map->vertices[vertex], direction);
+    const geo_point *vertices = map->vertices;
+    double most = geo_point_dot(vertices[vertex], direction);
     for (int from = -1; from != vertex;) {
         from = vertex;
-        for (int i = map->first_neighbour[from]; i < map->first_neighbour[from + 1]; i++) {
-            double extent = geo_point_dot(map->vertices[map->neighbours[i]], direction);
-            vertex = extent > most ? map->neighbours[i] : vertex;
+        const int *end = map->neighbours + map->first_neighbour[from + 1];
+        for (const int *next = map->neighbours + map->first_neighbour[from]; next < end; next++) {
+            double extent = geo_point_dot(vertices[*next], direction);
+            vertex = extent > most ? *next : vertex;
             most = extent > most ? extent : most;
         }
     }
@@ -163,7 +166,9 @@ static geo_solid_status test_convexity(geo_scratch *scratch, void *argument)
 
 static geo_hull_map *map_of(const geo_polyhedron *solid)
 {
-    size_t count = solid->vertex_count, cells = 2 * (1 + (size_t)sqrt(count / 12.0));
+    /* With many cells to a vertex, most searches start at their summit. */
+    size_t count = solid->vertex_count,
+           cells = 2 * (1 + (size_t)sqrt((double)count / (count < 2000 ? 1 : 6)));
     geo_hull_map *map =
         calloc(1, sizeof *map + count * sizeof(geo_point) +
                       (6 * cells * cells + count + 1 + solid->corner_count) * sizeof(int));
@@ -225,10 +230,13 @@ static int cell_at(double slope, int cells)
 
 geo_point geo_hull_map_support(const geo_hull_map *map, geo_point direction)
 {
-    int axis = geo_point_main_axis(direction), cells = map->cells;
-    double scale = 1 / fabs(direction.at[axis]);
-    int side = direction.at[axis] > 0 ? axis : axis + 3;
-    int row = cell_at(scale * direction.at[(axis + 1) % 3], cells);
-    int column = cell_at(scale * direction.at[(axis + 2) % 3], cells);
+    const double *parts = direction.at;
+    const double ring[] = {parts[0], parts[1], parts[2], parts[0], parts[1]};
+    int axis = fabs(parts[1]) > fabs(parts[0]), cells = map->cells;
+    axis += (2 - axis) * (fabs(parts[2]) > fabs(ring[axis]));
+    double scale = 1 / fabs(ring[axis]);
+    int side = axis + 3 * !(ring[axis] > 0);
+    int row = cell_at(scale * ring[axis + 1], cells);
+    int column = cell_at(scale * ring[axis + 2], cells);
     return map->vertices[climb(map, map->starts[(side * cells + row) * cells + column], direction)];
 }

@@ -74,13 +74,14 @@ bool geo_solids_meet(const geo_placed_solid *a, const geo_placed_solid *b)
     return geo_surfaces_contacts(&a->surface, &b->surface, 1) > 0 || are_nested(a, b, &shared);
 }
 
-/* For a point of the hull. */
-static bool is_on_surface(const geo_placed_mesh *surface, geo_point point, double touching)
+/* For a point of the hull that is GAP from the other solid. It may miss the surface by a millionth
+ * of that, but not by more than the rounding of a file in single precision. */
+static bool is_on_surface(const geo_placed_mesh *surface, geo_point point, double gap)
 {
     int face = 0;
     if (surface->mesh->core != 1)
-        geo_surface_distance(surface->mesh, geo_pose_apply_back(surface->pose, point), touching,
-                             &face);
+        geo_surface_distance(surface->mesh, geo_pose_apply_back(surface->pose, point),
+                             fmin(1e-6 * gap, 0x1p-22 * surface->mesh->reach), &face);
     return face >= 0;
 }
 
@@ -92,8 +93,8 @@ static bool gap_by_hulls(const geo_placed_solid *a, const geo_placed_solid *b, g
     geo_separation found;
     if (geo_convex_gap(&first, &second, touching, &found)) {
         *gap = (geo_gap){found.first, found.second, found.distance};
-        return is_on_surface(&a->surface, found.first, touching) &&
-               is_on_surface(&b->surface, found.second, touching);
+        return is_on_surface(&a->surface, found.first, found.distance) &&
+               is_on_surface(&b->surface, found.second, found.distance);
     }
     if (!are_their_hulls(a, b)) {
         first = hull_of(a, true);

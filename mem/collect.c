@@ -241,7 +241,7 @@ void mem_mark_from(mem_tracer *tracer, const mem_word *words, size_t count)
 
 static void collect_routinely(mem_mutator *mutator, mem_mode mode)
 {
-    attempt(&(request){mutator, .cycle = {mode}, .may_defer = true});
+    attempt(&(request){mutator, .cycle = {.mode = mode}, .may_defer = true});
 }
 
 void mem_pace(mem_mutator *mutator)

@@ -18,7 +18,7 @@
 #include <time.h>
 
 enum { SECOND = 1000000000, PERIOD = SECOND / 1000, PRIORITY = 50, WARMING_CYCLES = 200 };
-enum { PATHS = 1000, POINTS = 50, STACK_BYTES = 1 << 20 };
+enum { PATHS = 1000, POINTS = 50, STACK_BYTES = 1 << 20, DEADLINE = 5 * PERIOD };
 
 typedef struct sample {
     int64_t nanoseconds, processor_nanoseconds;
@@ -187,17 +187,32 @@ static void measure_cycles(long trees, long megabytes, long seconds)
     free(samples);
 }
 
+static void spin_in_c(long cycle)
+{
+    (void)cycle;
+    for (int64_t end = read_clock(CLOCK_MONOTONIC) + DEADLINE; read_clock(CLOCK_MONOTONIC) < end;)
+        continue;
+}
+
+static void spin_in_lisp(long cycle)
+{
+    (void)cycle;
+    if (eus_call(ctx, lisp_law, NULL, 0, NULL) != EUS_TIMEOUT)
+        exit(EXIT_FAILURE);
+}
+
+/* The twin in C watches the clock itself, so it is late only if the machine takes its processor. */
 static void measure_deadline(long trials)
 {
     open_lisp((eus_options){0});
-    eus_value law = evaluate("(defun endless () (loop))");
-    check(eus_set_timeout(ctx, 0.005));
+    lisp_law = evaluate("(defun endless () (loop))");
+    check(eus_precompile(ctx, lisp_law));
+    check(eus_set_timeout(ctx, (double)DEADLINE / SECOND));
     printf("@@ %d", take_control());
-    for (long trial = 0; trial < trials; trial++) {
-        sleep_until(read_clock(CLOCK_MONOTONIC) + SECOND / 100);
+    for (long turn = 0; turn < 2 * trials; turn++) {
+        sleep_until(read_clock(CLOCK_MONOTONIC) + DEADLINE);
         int64_t start = read_clock(CLOCK_MONOTONIC);
-        if (eus_call(ctx, law, NULL, 0, NULL) != EUS_TIMEOUT)
-            exit(EXIT_FAILURE);
+        (turn % 2 ? spin_in_lisp : spin_in_c)(turn);
         printf(" %ld", (long)(read_clock(CLOCK_MONOTONIC) - start));
     }
     give_up_control();

@@ -97,10 +97,11 @@ def deadline(bench: Bench) -> list[Goal]:
     bench.progress("a law that never returns")
     real_time, *nanoseconds = map(int, bench.execute(
         [bench.build / PROGRAM, "deadline", str(TRIALS)]).result())
-    times = sorted(time / 1e6 for time in nanoseconds)
+    plain, times = (sorted(time / 1e6 for time in nanoseconds[side::2]) for side in (0, 1))
     bench.report(Table("A deadline of 5 ms on a pinned thread", [
-        "calls", "SCHED_FIFO", "median ms", "longest ms"],
-        [[len(times), "yes" if real_time else "no", percentile(times, 50), times[-1]]]))
+        "law", "calls", "SCHED_FIFO", "median ms", "longest ms"],
+        [[law, len(each), "yes" if real_time else "no", percentile(each, 50), each[-1]]
+         for law, each in (("C that watches the clock", plain), ("Lisp that never returns", times))]))
     return [Goal("a 5 ms deadline under SCHED_FIFO: the longest call in ms",
                  times[-1] if real_time else None, at_most=6)]
 

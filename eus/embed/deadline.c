@@ -169,21 +169,32 @@ static bool set_priority(const watchdog *dog, int priority)
 }
 
 /* A real-time thread that loops keeps all of its own priority off its processor. So the watchdog
- * goes above it or, if the system allows no higher priority, beside it and elsewhere. */
+ * goes above it or, if the system allows no higher priority, beside it and elsewhere. Above it, the
+ * best place is that same processor: another may be in the kernel, and slow to be taken. */
+static void rise_above(const watchdog *dog, const mem_heap *heap, int priority)
+{
+    cpu_set_t processors = *mem_own_processors(heap);
+    int pinned = thread_only_processor();
+    if (!set_priority(dog, priority + 1)) {
+        CPU_CLR(sched_getcpu(), &processors);
+        set_priority(dog, priority);
+    } else if (pinned >= 0 && !mem_options_of(heap).processors) {
+        CPU_ZERO(&processors);
+        CPU_SET(pinned, &processors);
+    }
+    pthread_setaffinity_np(dog->thread.id, sizeof processors, &processors);
+}
+
 static void outrank_caller(watchdog *dog, const mem_heap *heap)
 {
     int priority = thread_priority();
     if (likely(priority <= dog->outranks))
         return;
     lock_watchdog(dog);
-    if (dog->process && priority > dog->outranks && !set_priority(dog, priority + 1)) {
-        cpu_set_t others = *mem_own_processors(heap);
-        CPU_CLR(sched_getcpu(), &others);
-        pthread_setaffinity_np(dog->thread.id, sizeof others, &others);
-        set_priority(dog, priority);
-    }
-    if (priority > dog->outranks)
+    if (dog->process && priority > dog->outranks) {
+        rise_above(dog, heap, priority);
         dog->outranks = priority;
+    }
     pthread_mutex_unlock(&dog->lock);
 }
 

@@ -21,6 +21,7 @@ static inline geo_extent geo_extent_at(geo_point point)
 
 static inline geo_extent geo_extent_join(geo_extent a, geo_extent b)
 {
+#pragma GCC unroll 3
     for (int axis = 0; axis < 3; axis++) {
         a.low.at[axis] = b.low.at[axis] < a.low.at[axis] ? b.low.at[axis] : a.low.at[axis];
         a.high.at[axis] = b.high.at[axis] > a.high.at[axis] ? b.high.at[axis] : a.high.at[axis];
@@ -41,6 +42,7 @@ static inline geo_extent geo_extent_grown(geo_extent extent, double margin)
 
 static inline bool geo_extents_touch(geo_extent a, geo_extent b)
 {
+#pragma GCC unroll 3
     for (int axis = 0; axis < 3; axis++)
         if (a.low.at[axis] > b.high.at[axis] || b.low.at[axis] > a.high.at[axis])
             return false;

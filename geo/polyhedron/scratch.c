@@ -7,8 +7,13 @@
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 
-enum { BLOCK_BYTES = 32 * 1024 };
+enum {
+    BLOCK_BYTES = 32 * 1024,
+    HUGE_PAGE_BYTES = 2 << 20,
+    LARGE_BLOCK_BYTES = 16 * HUGE_PAGE_BYTES
+};
 
 typedef struct block {
     struct block *next;
@@ -79,12 +84,25 @@ static void *add_block(geo_scratch *scratch, size_t bytes)
     return fresh->bytes;
 }
 
+/* A large run spends more on the first touch of small pages than on its work. So from its first
+ * large request on, all its requests share blocks of huge pages, of which only the used ones count.
+ */
+static void start_large_block(geo_scratch *scratch, size_t least)
+{
+    scratch->left = least > LARGE_BLOCK_BYTES ? least : LARGE_BLOCK_BYTES;
+    char *start = add_block(scratch, scratch->left + HUGE_PAGE_BYTES);
+    scratch->next = start + (-(uintptr_t)start & (HUGE_PAGE_BYTES - 1));
+    madvise(scratch->next, scratch->left, MADV_HUGEPAGE);
+}
+
 void *geo_scratch_take_raw(geo_scratch *scratch, size_t count, size_t size)
 {
     if (count > INT_MAX)
         longjmp(scratch->out_of_memory, 1);
     size_t bytes = (count * size | (_Alignof(max_align_t) - 1)) + 1;
-    if (bytes > BLOCK_BYTES / 4)
+    if (bytes > scratch->left && bytes >= HUGE_PAGE_BYTES / 2)
+        start_large_block(scratch, bytes);
+    if (bytes > scratch->left && bytes > BLOCK_BYTES / 4)
         return add_block(scratch, bytes);
     if (bytes > scratch->left) {
         scratch->next = add_block(scratch, BLOCK_BYTES);

@@ -23,14 +23,15 @@
  *
  * - It had it at its snapshot, which is shaded; or it made it since, so it was born black.
  * - It read it from a slot of a safe cell. If a scanned thread put it there, with the barrier or as
- *   a fresh cell's first contents, it is safe already. If an armed thread stored it, that shaded
- * it. Otherwise it was there before 1 ended, or is the first contents of a cell born white. Then
- *   either the marker finds it there, or a store overwrites it, and the first such store has read
- *   and shaded it. That needs 2: without it, a store could read the slot, lose its processor while
- *   a thread with no barrier yet fills the slot, and then overwrite a value that it never saw.
+ *   a fresh cell's first contents, it is safe already. If an armed thread stored it, that store
+ *   shaded it. Otherwise it was there before 1 ended, or is the first contents of a cell born
+ *   white. Then either the marker finds it there, or a store overwrites it, and the first such
+ *   store has read and shaded it. That needs 2: without it, a store could read the slot, lose its
+ *   processor while a thread with no barrier yet fills the slot, and then overwrite a value that it
+ *   never saw.
  * - It read it from a shared root. That is the same case, with mem_store_root as the barrier and
- * the manager's copy as the marker. A root that is written once needs no barrier: an unscanned
- * thread wrote it before that copy, or a scanned one wrote a safe cell.
+ *   the manager's copy as the marker. A root that is written once needs no barrier: an unscanned
+ *   thread wrote it before that copy, or a scanned one wrote a safe cell.
  * - It read it from a weak reference or took it as an action, which shades it.
  *
  * No other way is allowed: threads pass each other cells only through cells and shared roots. After

@@ -7,7 +7,7 @@
     #'(lambda (held place) (ros::type-class (format nil "fuzz/~a" held)))))
 
 (fuzzed-type "Empty")
-(fuzzed-type "Inner" "string[] names" "uint8[] bytes" "Empty[] nothing" "duration span" "bool[2] flags")
+(fuzzed-type "Inner" "string[] names" "uint8[] bytes" "Empty[2] nothing" "duration span" "bool[2] flags")
 
 (defvar user::*fuzzed-class*
   (fuzzed-type "Outer" "Inner[] inner" "int8 tiny" "uint16[] short" "int32[1] word" "uint64[] long" "char[] old"

@@ -70,10 +70,12 @@ static bool shadows(eus_context *ctx, eus_value package, eus_value symbol)
 }
 
 /* `user` is about to inherit `symbol`. The library's late exports yield to a program's names. */
+/* The names that the library happens to use inside its packages stand in no program's way. */
 static void check_inheritance(eus_context *ctx, eus_value user, eus_value symbol)
 {
     eus_value own = find_present(ctx, user, eus_symbol_name(ctx, symbol));
-    if (own != EUS_ABSENT && own != symbol && !ctx->in_library && !shadows(ctx, user, own))
+    if (own != EUS_ABSENT && own != symbol && !ctx->in_library && !shadows(ctx, user, own) &&
+        (!eus_symbol_is(ctx, own, EUS_PRISTINE) || eus_symbol_is(ctx, own, EUS_EXTERNAL)))
         eus_error(ctx, EUS_ERROR_PACKAGE,
                   "symbol conflict: package %v would inherit %v but has a symbol of that name",
                   eus_first(eus_slot(user, EUS_PACKAGE_NAMES)), symbol);

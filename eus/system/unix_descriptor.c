@@ -25,8 +25,9 @@ static int64_t read_some(void *data)
     return read(job->descriptor, job->buffer.bytes, job->buffer.size);
 }
 
-EUS_DEFUN(uread, "unix:uread", "(descriptor &optional buffer size)",
-          "Reads once into a buffer, by default a stream's own, and gives the count of bytes.")
+EUS_DEFUN(
+    uread, "unix:uread", "(descriptor &optional buffer size (start 0))",
+    "Reads once into a buffer, by default a stream's own, from its byte START on. Gives the count of bytes.")
 {
     transfer job = {.descriptor = eus_arg_descriptor(ctx, args, 0, POLLIN)};
     if (eus_has_arg(args, 1))
@@ -36,6 +37,14 @@ EUS_DEFUN(uread, "unix:uread", "(descriptor &optional buffer size)",
     if (!job.buffer.bytes)
         eus_error(ctx, EUS_ERROR_ARGUMENT_COUNT, "%N wants a buffer to read %v into",
                   args.values[0]);
+    if (eus_has_arg(args, 3)) {
+        size_t start = eus_arg_size(ctx, args, 3), room = eus_arg_buffer(ctx, args, 1).size;
+        if (start > room - job.buffer.size)
+            eus_error(ctx, EUS_ERROR_INDEX,
+                      "%N: %zu bytes from byte %zu do not fit a buffer of %zu", job.buffer.size,
+                      start, room);
+        job.buffer.bytes += start;
+    }
     if (!job.buffer.size)
         return eus_fixnum(0);
     return eus_unix_result(eus_call_when_ready(ctx, job.descriptor, POLLIN, read_some, &job));

@@ -9,9 +9,9 @@
 (defun vector-y (point) "The second element of a vector." (aref point 1))
 (defun vector-z (point) "The third element of a vector." (aref point 2))
 
-(defun direction (from to)
+(defun direction (from to &optional result)
   "The unit vector from one point towards another."
-  (normalize-vector (v- to from)))
+  (if result (normalize-vector (v- to from) result) (normalize-vector (v- to from))))
 
 (defun make-matrix (rows columns &optional contents)
   "A new matrix, of zeros where CONTENTS, a sequence of rows, gives no element."

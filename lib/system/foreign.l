@@ -12,8 +12,8 @@
   "The running program as a module, with the libraries that it has loaded."
   (instance foreign-module :init nil))
 
-(defun sys::find-entry (name module)
-  "The address of a C name in a module, or nil."
+(defun sys::find-entry (name &optional (module (sys::sysmod)))
+  "The address of a C name in a module, by default the running program; or nil."
   (unless (derivedp module foreign-module)
     (error type-error "~s is no module from load-foreign" module))
   (send module :find name))

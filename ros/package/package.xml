@@ -4,6 +4,6 @@
   <name>roseus</name>
   <version>1.7.5</version>
   <description>Nereus, standing in for roseus.</description>
-  <maintainer email="nobody@example.org">Nereus</maintainer>
+  <maintainer email="none@nereus.invalid">The Nereus maintainers</maintainer>
   <license>That of Nereus</license>
 </package>

@@ -44,3 +44,9 @@
 
 (test "a symbol that is passed on by a package other than its home prints with a prefix"
   (check (prin1-to-string '(gc car)) "(system:gc car)"))
+
+(test "a name that the library uses inside its own packages can be exported from LISP"
+  (sys:mutex (sys:make-mutex-lock) nil)
+  (let ((name (intern "HELD" "LISP")))
+    (check (null (find-symbol "HELD" "SYSTEM")) nil)
+    (check (export name "LISP") t)))

@@ -49,7 +49,7 @@ static const char program[] =
     "      port (instance sys:synch-memory-port :init))"
     "(send barrier :add :only)"
     "(unix:signal 10 #'(lambda (signal code) (error \"signalled\")))"
-    "(defun work () (dotimes (i 2) (mapcar #'(lambda (x) (list x)) '(1 2))))"
+    "(defun work () (dotimes (i 5) (mapcar #'(lambda (x) (list x)) '(1 2))))"
     "(defun brake () (work) (decf owed))"
     "(defmacro braked (&rest body) `(unwind-protect (progn (incf owed) ,@body) (brake)))"
     "(defun law ()"

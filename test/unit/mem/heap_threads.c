@@ -138,6 +138,8 @@ static void collect_beside_idlers(fixture *world)
 #ifndef __SANITIZE_THREAD__
     pid_t child = mem_fork(&world->mutator);
     if (child == 0) {
+        for (int i = 0; i < all.count; i++)
+            mem_forget_thread(&all.guests[i].mutator);
         make_garbage(&world->mutator, (size_t)8 * MB);
         _exit(live_bytes(world) != 0);
     }

@@ -96,7 +96,8 @@ eus_status eus_set_global(eus_context *ctx, const char *name, eus_value value);
 eus_status eus_set_timeout(eus_context *ctx, double seconds);
 /* Ends the call that `ctx` is in, if any. Safe from any thread and from a signal handler. */
 void eus_interrupt(eus_context *ctx);
-/* The same, but it also ends a REPL in that call, which would go on after an interrupt. */
+/* The same, but it also ends a REPL in that call, which would go on after an interrupt; and if it
+ * comes between two calls, it ends the next. */
 void eus_terminate(eus_context *ctx);
 
 /* Under EUS_GC_CONCURRENT, says that the calling thread runs a control loop, or with 0 that it no

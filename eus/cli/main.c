@@ -135,7 +135,6 @@ static int end_by_signal(eus_context *ctx, eus_status status)
     return -cli_ending_signal(status);
 }
 
-/* Gives the exit status, or minus the signal to die of. */
 /* A switch to native code takes a thread about a millisecond, which a control loop cannot spare.
  * The emulated machines run code of their own. */
 static bool compiles_hot_code(const cli_options *options)
@@ -147,6 +146,7 @@ static bool compiles_hot_code(const cli_options *options)
            options->runtime.collector != EUS_GC_CONCURRENT;
 }
 
+/* Gives the exit status, or minus the signal to die of. */
 static int run(eus_context *ctx, cli_options *options, cli_editor *editor, eus_value *report)
 {
     eus_value words = EUS_NIL;

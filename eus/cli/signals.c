@@ -13,7 +13,7 @@ enum { QUIET_SECONDS = 5, LAST_SECOND = 10 };
 
 /* Signals belong to the process, so this is the command's only global state. */
 static eus_context *_Atomic target;
-static atomic_bool interrupted, continued;
+static atomic_bool interrupted, continued, in_repl;
 static atomic_int handlers_running;
 static atomic_int termination, reminders;
 static pid_t own_process;
@@ -26,8 +26,10 @@ static void on_signal(int number)
     handlers_running++;
     *(number == SIGCONT ? &continued : &interrupted) = true;
     eus_context *ctx = target;
-    if (ctx)
+    if (ctx && in_repl)
         eus_interrupt(ctx);
+    else if (ctx)
+        eus_terminate(ctx); /* which is not lost between two of the command's words */
     handlers_running--;
     errno = saved;
 }
@@ -98,6 +100,7 @@ void cli_catch_signals(eus_context *ctx)
 
 void cli_keep_catching_interrupts(void)
 {
+    in_repl = true;
     set_handler(SIGINT, on_signal, 0);
 }
 

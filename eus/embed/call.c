@@ -23,7 +23,8 @@ static inline eus_status run_program(eus_context *ctx, eus_body *body, request *
     bool timed = false;
     if (!host->depth) {
         eus_forget_interrupts(ctx);
-        __atomic_store_n(&host->terminated, false, __ATOMIC_RELAXED);
+        if (unlikely(__atomic_load_n(&host->terminated, __ATOMIC_SEQ_CST)))
+            eus_interrupt(ctx);
         timed = host->timeout;
     }
     if (timed && eus_watch_deadlines(ctx) != EUS_OK)

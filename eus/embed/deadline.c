@@ -246,6 +246,6 @@ void eus_interrupt(eus_context *ctx)
 
 void eus_terminate(eus_context *ctx)
 {
-    __atomic_store_n(&eus_host_of(ctx)->terminated, true, __ATOMIC_RELEASE);
+    __atomic_store_n(&eus_host_of(ctx)->terminated, true, __ATOMIC_SEQ_CST);
     eus_interrupt(ctx);
 }

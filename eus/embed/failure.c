@@ -77,6 +77,8 @@ eus_status eus_note_failure(eus_context *ctx, eus_outcome outcome)
     eus_host *host = eus_host_of(ctx);
     if (eus_forks_of(ctx->runtime)->is_torn)
         return eus_refuse_after_fork(ctx);
+    if (!host->depth)
+        __atomic_store_n(&host->terminated, false, __ATOMIC_SEQ_CST);
     if (outcome == EUS_EXITED) {
         eus_value status = ctx->condition;
         host->exit_status = eus_is_fixnum(status) ? (int)eus_fixnum_value(status) : 0;

@@ -59,7 +59,7 @@ class Streams(unittest.TestCase):
         self.assertEqual(result.stdout, ":woken\n")
 
     def test_a_reader_error_starts_with_the_place_of_the_form(self):
-        result = self.run_lisp("(print 1)\n\n(defun f (x)\n  (list x)\n")
+        result = self.run_lisp("(print 1)\n\n(let ((x 1))\n  (list x)\n")
         self.assertEqual((result.returncode, result.stdout), (1, "1\n"))
         self.assertRegex(result.stderr, r"^script\.l:3: .*unclosed parenthesis")
 

@@ -215,6 +215,13 @@ static void a_cleanup_may_outlast_its_grace_after_a_single_stop(void)
     GIVES("parked", "t");
 }
 
+static void a_termination_between_two_calls_ends_the_next_one_only(void)
+{
+    eus_terminate(ctx);
+    FAILS(run("(dotimes (i 1000) (setq went-on t))"), EUS_INTERRUPTED, "stopped");
+    GIVES("(boundp 'went-on)", "nil");
+}
+
 int main(void)
 {
     return RUN_SUITE("stopping", open_lisp, close_lisp,
@@ -223,5 +230,6 @@ int main(void)
                      TEST(ten_thousand_random_interrupts_skip_no_cleanup),
                      TEST(an_endless_cleanup_ends_after_its_grace_and_the_next_one_runs),
                      TEST(a_cleanup_cannot_turn_a_stop_aside),
+                     TEST(a_termination_between_two_calls_ends_the_next_one_only),
                      TEST(a_cleanup_may_outlast_its_grace_after_a_single_stop));
 }

@@ -18,7 +18,9 @@ AS_IF([test -z "$qhull_module"],
 AC_CHECK_HEADER([assimp/cimport.h], [], [AC_MSG_ERROR([the header of Assimp is missing: install libassimp-dev])])
 AC_CHECK_HEADER([md5.h], [], [AC_MSG_ERROR([the header of libmd is missing: install libmd-dev])])
 AC_CHECK_HEADER([expat.h], [], [AC_MSG_ERROR([the header of Expat is missing: install libexpat1-dev])])
-AC_CHECK_HEADER([civetweb.h], [], [AC_MSG_ERROR([the header of CivetWeb is missing: install libcivetweb-dev])])
+# Older systems have no package of it.
+AC_CHECK_HEADER([civetweb.h], [], [AC_MSG_WARN([without libcivetweb-dev, the viewer has no server])])
+AM_CONDITIONAL([HAVE_CIVETWEB], [test "$ac_cv_header_civetweb_h" = yes])
 # These are opened at their first use, so only their headers count here.
 PKG_CHECK_MODULES([PIXELS], [libpng libjpeg freetype2])
 PKG_CHECK_MODULES([EDIT], [libedit])

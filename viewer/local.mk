@@ -4,12 +4,17 @@ libinternal_a_SOURCES += \
 	viewer/board.h \
 	viewer/page.c \
 	viewer/page.h \
-	viewer/server.c \
 	viewer/server.h \
 	viewer/session.c \
 	viewer/session.h \
 	viewer/wire.c \
 	viewer/wire.h
+
+if HAVE_CIVETWEB
+libinternal_a_SOURCES += viewer/server.c
+else
+libinternal_a_SOURCES += viewer/no_server.c
+endif
 
 PAGE_FILES += \
 	viewer/page/figures.js \

@@ -79,13 +79,13 @@ void eus_abandon(eus_context *ctx, eus_outcome outcome, eus_value condition)
 __attribute__((noinline, no_sanitize("address"))) static void erase_ended_frames(eus_context *ctx,
                                                                                  eus_value *unused)
 {
-    enum { ERASED_WORDS = 4096 };
+    enum { ERASED_WORDS = 4096, MOST_C_BYTES = 512 << 10 };
     for (eus_value *word = unused; word < ctx->stack_limit && word < ctx->top + ERASED_WORDS;)
         *word++ = 0;
     ptrdiff_t room = (const char *)__builtin_frame_address(0) - ctx->c_stack_limit;
-    if (room > (ptrdiff_t)(ERASED_WORDS * sizeof(eus_value)))
-        explicit_bzero(__builtin_alloca(ERASED_WORDS * sizeof(eus_value)),
-                       ERASED_WORDS * sizeof(eus_value));
+    ptrdiff_t bytes = room / 4 < MOST_C_BYTES ? room / 4 : MOST_C_BYTES;
+    if (bytes > 0)
+        explicit_bzero(__builtin_alloca(bytes), (size_t)bytes);
 }
 
 void eus_forget_failed_work(eus_context *ctx, eus_value thrown, eus_value *unused)

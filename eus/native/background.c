@@ -49,6 +49,11 @@ static int moved_up(int descriptor)
     return high;
 }
 
+/* The headers of glibc 2.31 lack it. Its number is the same on every architecture. */
+#ifndef SYS_close_range
+#define SYS_close_range 436
+#endif
+
 typedef struct launch {
     int descriptors[SOCKET_DESCRIPTOR + 1];
     const char *arguments[EUS_COMPILER_FLAG_COUNT + 6];

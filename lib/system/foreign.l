@@ -30,12 +30,14 @@ looked up as the dynamic linker does. The keywords are ignored."
 (defun make-foreign-code (entry &optional parameter-types (result-type :integer)
                                 (module (sys::sysmod)) name)
   "A function that calls the C function ENTRY, which is a name in MODULE or an address."
-  (sys::foreign-function
-   (or name (make-symbol (string entry)))
-   (or (if (integerp entry) entry (sys::find-entry entry module))
-       (error name-error "there is no C function ~s in ~a"
-              entry (or (module . object-file) "this program")))
-   parameter-types result-type))
+  (let ((address (if (integerp entry) entry (sys::find-entry entry module)))
+        (lack (and name (symbol-package name) (get (symbol-package name) :lacks))))
+    (cond (address (sys::foreign-function (or name (make-symbol (string entry))) address
+                                          parameter-types result-type))
+          ;; A file that adds to the bindings of X or GL loads, though their libraries are not there.
+          (lack #'(lambda (&rest arguments) (error name-error "~s cannot be called~a" name lack)))
+          (t (error name-error "there is no C function ~s in ~a"
+                    entry (or (module . object-file) "this program"))))))
 
 (defmacro defforeign (name module entry parameter-types result-type)
   "Defines NAME to call the C function ENTRY of MODULE. The types are :integer (a long), :int32,

@@ -110,6 +110,7 @@
     (setq width (getf options :width 500) height (getf options :height 500))
     (send self :name (getf options :name (getf options :title)))
     self)
+  (:event-notify (type event) "No event of X ever comes." nil)
   (:parent () parent)
   (:subwindows () subwindows)
   (:resize (across down) (setq width across height down))

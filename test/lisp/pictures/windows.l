@@ -12,3 +12,9 @@
   (check-error (instance dial :create "gain") error "dial needs X")
   (check-error (instance x:panel :create) error "panel needs X")
   (check-error (never-called) error "needs X"))
+
+(defforeign x::flash-border (sys::sysmod) "XFlashBorder" () :integer)
+
+(test "a file may bind more of X's library, and only calling that is an error"
+  (check-error (x::flash-border) name-error "needs X")
+  (check-error (defforeign flash-border (sys::sysmod) "XFlashBorder" () :integer) name-error "no C function"))

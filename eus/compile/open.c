@@ -96,7 +96,7 @@ static eus_value sorted_twin(eus_context *ctx, const eus_primitive *primitive)
 {
     eus_primitive *twin = eus_primitive_of(
         eus_make_primitive(ctx, primitive->name, primitive->type, primitive->data));
-    twin->keywords = primitive->keywords;
+    twin->keywords = mem_load(&primitive->keywords);
     twin->spare = INT32_MAX;
     return eus_object(twin);
 }

@@ -123,11 +123,6 @@ void ros_node_free(ros_node *node)
     free(node);
 }
 
-const char *ros_node_name(const ros_node *node)
-{
-    return node->name;
-}
-
 thread_time ros_node_end(const ros_node *node)
 {
     return node->end;

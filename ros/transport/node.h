@@ -33,7 +33,6 @@ void ros_node_join(ros_node *node);
 /* After ros_node_join. */
 void ros_node_free(ros_node *node);
 
-const char *ros_node_name(const ros_node *node);
 /* When it was shut down, or 0 while it runs. */
 thread_time ros_node_end(const ros_node *node);
 /* Becomes readable at that moment. */
